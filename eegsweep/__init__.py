@@ -1,0 +1,1 @@
+"""Hyperparameter and model search for EEG seizure classification."""

@@ -1,0 +1,50 @@
+"""What every reader returns: recordings, whose signals are read on demand."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+
+class Signal(Protocol):
+    def read(self, start: int, stop: int) -> np.ndarray:
+        """Samples start to stop as float32 (channels, samples), in microvolts."""
+        ...
+
+
+@dataclass(frozen=True, eq=False)
+class ArraySignal:
+    """A (channels, samples) array that is in memory or mapped."""
+
+    samples: np.ndarray
+
+    def read(self, start: int, stop: int) -> np.ndarray:
+        return np.asarray(self.samples[:, start:stop], dtype=np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One continuous stretch of EEG."""
+
+    name: str  # unique in its data set, and the same wherever the data set is kept
+    signal: Signal
+    sfreq: float
+    channels: tuple[str, ...]
+    n_samples: int
+    record: str  # recordings cut from one record always share a fold
+    patient: str | None = None
+    label: str | None = None  # the class of a labelled segment
+
+    @property
+    def seconds(self) -> float:
+        return self.n_samples / self.sfreq
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    layout: str
+    recordings: tuple[Recording, ...]
+    classes: tuple[str, ...] = ()  # of labelled segments, in the layout's usual order
+    seizure_classes: tuple[str, ...] = ()  # those of them that are known to be ictal
+    class_aliases: tuple[tuple[str, str], ...] = ()  # (other name, class), as Bonn's ("E", "S")
+    warnings: tuple[str, ...] = ()

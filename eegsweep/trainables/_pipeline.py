@@ -1,0 +1,47 @@
+"""Run a method's fitted graph: windows in, probabilities out."""
+
+from collections.abc import Iterator, Sequence
+from math import prod
+
+import numpy as np
+
+from eegsweep.trainables._step import SIGNAL, FittedStep, Node, Rows, State
+
+_CHUNK_VALUES = 1 << 19  # steps may hold some tens of times their input
+
+
+def chunks(*inputs: Rows) -> Iterator[slice]:
+    """Slices over the inputs' rows, each small enough for any step to work on in memory."""
+    row_values = sum(prod(rows.shape[1:]) for rows in inputs)
+    size = min(4096, max(1, _CHUNK_VALUES // max(1, row_values)))
+    for start in range(0, len(inputs[0]), size):
+        yield slice(start, start + size)
+
+
+class Pipeline:
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        self.nodes = list(nodes)
+
+    def predict_proba(self, windows: Rows) -> np.ndarray:
+        return np.concatenate([self._run(windows[chunk]) for chunk in chunks(windows)])
+
+    def _run(self, windows: np.ndarray) -> np.ndarray:
+        results = {SIGNAL: windows}
+        for node in self.nodes:
+            results[node.name] = node.step.transform(*(results[name] for name in node.inputs))
+        return results[self.nodes[-1].name]
+
+    def get_state(self) -> State:
+        return {
+            f"{node.name}/{key}": array
+            for node in self.nodes
+            if isinstance(node.step, FittedStep)
+            for key, array in node.step.get_state().items()
+        }
+
+    def set_state(self, state: State) -> None:
+        for node in self.nodes:
+            if isinstance(node.step, FittedStep):
+                prefix = f"{node.name}/"
+                own = {k.removeprefix(prefix): v for k, v in state.items() if k.startswith(prefix)}
+                node.step.set_state(own)

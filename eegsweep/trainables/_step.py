@@ -1,0 +1,103 @@
+"""The pieces that every method is made of: steps, wired into a graph."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+SIGNAL = "signal"  # the graph's input: float32 (windows, channels, samples), in microvolts
+
+State = dict[str, np.ndarray]
+
+
+class Rows(Protocol):
+    """An array with a row for each window, which may be larger than memory.
+
+    A slice or an array of row numbers gives those rows as an ordinary, read-only array.
+    """
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, rows: Any, /) -> np.ndarray: ...
+
+
+@dataclass(frozen=True)
+class SignalSpec:
+    """The windows that a model takes."""
+
+    sfreq: float
+    channels: tuple[str, ...]
+    n_samples: int
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """What a step may know while it is fitted: the training windows' side alone."""
+
+    labels: np.ndarray  # class numbers; a class may be absent from a fold
+    groups: np.ndarray  # numbers of the split's groups, for holding data out of training
+    n_classes: int
+    seed: int
+    device: str = "cpu"
+    report_epoch: Callable[[dict[str, float]], None] = field(default=lambda metrics: None)
+
+
+class Step(ABC):
+    """Arrays to an array, row by row: no row's result depends on the other rows.
+
+    A step is a dataclass. Its constructor's fields are plain values, just those that it reads,
+    because they make its cache key. Learnt state is kept apart from them.
+    """
+
+    version: ClassVar[int] = 1  # raise it when the step's results change
+
+    @abstractmethod
+    def transform(self, *inputs: np.ndarray) -> np.ndarray: ...
+
+
+class FittedStep(Step):
+    """A step that learns from a training fold."""
+
+    @abstractmethod
+    def fit(self, inputs: Sequence[Rows], training: Training) -> None: ...
+
+    @abstractmethod
+    def get_state(self) -> State:
+        """All that was learnt, as numeric arrays, so that storing it needs no pickle."""
+
+    @abstractmethod
+    def set_state(self, state: State) -> None:
+        """Make a new step with the same fields ready to transform, on the CPU."""
+
+
+@dataclass(frozen=True)
+class Node:
+    """A step, and the names of the earlier nodes that feed it."""
+
+    name: str
+    step: Step
+    inputs: tuple[str, ...] = (SIGNAL,)
+
+
+class Method(BaseModel, ABC):
+    """A trainable. Its fields are its parameters, and their defaults are its paper's setting.
+
+    Stored models name their method, parameters, nodes and state arrays: keep those names.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    uses_gpu: ClassVar[bool] = False
+
+    @abstractmethod
+    def nodes(self, spec: SignalSpec) -> list[Node]:
+        """New, unfitted nodes in running order. The last gives (windows, classes) probabilities.
+
+        Cheap, because it also checks a setting: raises InputError if it cannot take such windows.
+        """
