@@ -1,0 +1,44 @@
+"""From what the user typed after --data to a data set."""
+
+import os
+from pathlib import Path
+
+from eegsweep._errors import InputError
+from eegsweep.data._checks import check_fixed_sfreq, check_sfreq, existing_path
+from eegsweep.data._file_tree import open_tree
+from eegsweep.data._readers import READERS
+from eegsweep.data._recording import Dataset
+from eegsweep.data._simulate import SFREQ as SIMULATED_SFREQ
+from eegsweep.data._simulate import simulate_dataset
+from eegsweep.data._wording import some_of
+
+SIMULATED = "simulated"
+
+
+def open_dataset(source: str | os.PathLike[str], sfreq: float | None = None) -> Dataset:
+    """Read the recordings at a path, whatever their layout, or make the `simulated` ones.
+
+    Only the string is the simulator: `./simulated` and `Path("simulated")` are paths.
+    """
+    if sfreq is not None:
+        check_sfreq(sfreq)
+    if source == SIMULATED:
+        check_fixed_sfreq(sfreq, SIMULATED_SFREQ, "The simulated EEG")
+        return simulate_dataset()
+    path = existing_path(source, f"Give a folder or zip of recordings, or the word '{SIMULATED}'.")
+    return _read_layout(path, sfreq)
+
+
+def _read_layout(path: Path, sfreq: float | None) -> Dataset:
+    with open_tree(path) as tree:
+        if not tree.files:
+            raise InputError(f"{path} is empty. Give the folder or zip that holds the recordings.")
+        for reader in READERS:
+            if reader.recognise(tree):
+                return reader.read(tree, sfreq)
+    found = some_of([str(file.path) for file in tree.files], shown=3)
+    layouts = "".join(f"\n  {reader.LAYOUT}: {reader.LOOKS_LIKE}" for reader in READERS)
+    raise InputError(
+        f"{path} is in no layout that eegsweep knows: it holds {found}. "
+        f"Give a folder or zip in one of these:{layouts}"
+    )
