@@ -1,0 +1,53 @@
+"""The Gaussian kernel, and kernel PCA over a set of landmarks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+def gaussian_kernel(points: np.ndarray, others: np.ndarray, gamma: float) -> np.ndarray:
+    """exp(-gamma × squared distance) from each of `points` to each of `others`."""
+    # With the squared norms as two more columns, one product gives the whole exponent.
+    left = np.column_stack([points, np.vecdot(points, points), np.ones(len(points), points.dtype)])
+    right = np.column_stack(
+        [2 * others, -np.ones(len(others), others.dtype), -np.vecdot(others, others)]
+    )
+    exponent = left @ (gamma * right).T
+    # Rounding can pass zero, and below -60 lie denormal numbers, which are very slow.
+    return np.exp(np.clip(exponent, -60, 0, out=exponent), out=exponent)
+
+
+class KernelComponents(NamedTuple):
+    """Principal components under the kernel exp(-squared distance / 2σ²)."""
+
+    landmarks: np.ndarray
+    weights: np.ndarray
+    offset: np.ndarray
+
+
+def fit_kernel_pca(landmarks: np.ndarray, sigma: float, components: int) -> KernelComponents:
+    """Components beyond the rank of the landmarks' kernel matrix project everything to zero."""
+    points = landmarks.astype(np.float64)
+    kernel = gaussian_kernel(points, points, 0.5 / sigma**2)
+    means = kernel.mean(axis=0)
+    values, vectors = np.linalg.eigh(kernel - means - means[:, None] + means.mean())
+    kept = min(components, int((values > 1e-6).sum()))
+    values, vectors = values[::-1][:kept], vectors[:, ::-1][:, :kept]
+    # An eigenvector's sign is arbitrary; fixing it makes fits agree between machines.
+    signs = np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(kept)])
+    weights = np.zeros((len(points), components))
+    weights[:, :kept] = vectors * signs / np.sqrt(values)
+    weights -= weights.mean(axis=0)  # this centres the kernel rows of new points
+    offset = means @ weights
+    return KernelComponents(*(part.astype(np.float32) for part in (points, weights, offset)))
+
+
+def project(points: np.ndarray, fitted: KernelComponents, sigma: float) -> np.ndarray:
+    """(..., dimensions) to float32 (..., components)."""
+    rows = np.asarray(points, np.float32).reshape(-1, points.shape[-1])
+    projected = np.empty((len(rows), len(fitted.offset)), np.float32)
+    block = 256  # its kernel matrix stays in the processor's cache
+    for start in range(0, len(rows), block):
+        kernel = gaussian_kernel(rows[start : start + block], fitted.landmarks, 0.5 / sigma**2)
+        projected[start : start + block] = kernel @ fitted.weights - fitted.offset
+    return projected.reshape(*points.shape[:-1], len(fitted.offset))

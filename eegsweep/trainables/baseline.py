@@ -1,0 +1,76 @@
+"""Band powers and simple statistics into a classical classifier: the score to beat."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from eegsweep.features._frames import FLOOR
+from eegsweep.features._spectra import band_powers
+from eegsweep.features._statistics import shape_statistics
+from eegsweep.trainables._checks import require_samples
+from eegsweep.trainables._classifiers import Classifier, ExtraTrees, Logistic, Svm
+from eegsweep.trainables._step import Method, Node, SignalSpec, Step
+
+
+class Baseline(Method):
+    """Absolute and relative band powers and ten statistics for each channel, then a classifier."""
+
+    classifier: Literal["extra_trees", "svm", "logistic"] = Field(
+        "extra_trees", description="The classifier over the features."
+    )
+    channel_features: Literal["pooled", "each", "both"] = Field(
+        "pooled", description="Each feature's quartiles over channels, its value in each, or both."
+    )
+    trees: int = Field(150, ge=1, le=5000, description="Extra trees: how many.")
+    min_leaf: int = Field(1, ge=1, description="Extra trees: the fewest windows in a leaf.")
+    max_features: float = Field(
+        0.3, gt=0, le=1, description="Extra trees: the share of features tried at each split."
+    )
+    svm_c: float = Field(10.0, gt=0, description="SVM: the cost of a margin violation.")
+    svm_gamma: float = Field(1.0, gt=0, description="SVM: gamma, as a multiple of 1 / features.")
+    logistic_c: float = Field(1.0, gt=0, description="Logistic regression: inverse L2 strength.")
+
+    def nodes(self, spec: SignalSpec) -> list[Node]:
+        require_samples(spec, 4, "baseline")
+        nodes = [Node("features", ChannelFeatures(spec.sfreq))]
+        inputs: tuple[str, ...] = ("features",)
+        if len(spec.channels) > 1 and self.channel_features != "each":
+            nodes.append(Node("pooled", ChannelQuartiles(), inputs))
+            inputs = ("pooled",) if self.channel_features == "pooled" else ("pooled", "features")
+        return [*nodes, Node("classifier", self._classifier(), inputs)]
+
+    def _classifier(self) -> Classifier:
+        if self.classifier == "svm":
+            return Svm(self.svm_c, self.svm_gamma)
+        if self.classifier == "logistic":
+            return Logistic(self.logistic_c)
+        return ExtraTrees(self.trees, self.min_leaf, self.max_features)
+
+
+@dataclass
+class ChannelFeatures(Step):
+    """Signal to (windows, channels, features)."""
+
+    sfreq: float
+
+    def transform(self, *inputs: np.ndarray) -> np.ndarray:
+        (signal,) = inputs
+        powers = band_powers(signal, self.sfreq) + FLOOR
+        shares = powers / powers.sum(axis=-1, keepdims=True)
+        features = [np.log(powers), np.log(shares), shape_statistics(signal)]
+        return np.concatenate(features, axis=-1, dtype=np.float32)
+
+
+@dataclass
+class ChannelQuartiles(Step):
+    """Each feature's extremes and quartiles over channels.
+
+    Seizures start in different places in different patients. These do not depend on the place.
+    """
+
+    def transform(self, *inputs: np.ndarray) -> np.ndarray:
+        (features,) = inputs
+        ranks = np.linspace(0, features.shape[1] - 1, 5).round().astype(int)
+        return np.sort(features, axis=1)[:, np.unique(ranks)]
