@@ -1,6 +1,7 @@
 """Folders and zips, nested in any way, as one flat list of files. Nothing is unpacked to disk."""
 
 import io
+import lzma
 import os
 import zipfile
 import zlib
@@ -21,7 +22,14 @@ MAX_EXPANSION_RATIO = 100
 FREE_EXPANSION_BYTES = 2**30
 
 # RuntimeError is zipfile's answer to a password or to an unknown compression method.
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeDecodeError)
+_ZIP_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    RuntimeError,
+    UnicodeDecodeError,
+)
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def draw_patient(rng: np.random.Generator) -> Patient:
         slope=rng.uniform(1.1, 1.8),
         focus=str(rng.choice(_FOCI)),
         seizure_hz=rng.uniform(2.8, 5.5),
-        seizure_strength=rng.uniform(1.1, 1.9),
+        seizure_strength=rng.uniform(1.5, 2.4),
         spikiness=rng.uniform(1.0, 3.0),
     )
 

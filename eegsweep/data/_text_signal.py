@@ -19,18 +19,14 @@ from eegsweep.data._delimiters import (
     has_decimal_commas,
     split_cells,
 )
+from eegsweep.data._text_header import Column, read_header
 
 _LARGEST = float(np.finfo(np.float32).max)
-_PLAIN_START = re.compile(r"\s*[+-]?\.?\d")
+_PLAIN_START = re.compile(r"(?!\s*0\t1)\s*[+-]?\.?\d")  # 0, 1, ... may be a header
 _EMPTY_ROW = re.compile(r"[\s,;|\"]*")
-_ROW_OF_NUMBERS = re.compile(r"(?=.*\d)[\s\d.,;|\"'+\-eE]+")
-_MISSING = re.compile(r"[+-]?(nan|inf|infinity)|#?n/?a|null|none|#\w+[!?]|-", re.IGNORECASE)
+_ROW_OF_NUMBERS = re.compile(r"(?=.*\d)(?:[\s\d.,;|\"'+-]++|(?<=[\d.])[eE])++")
+_MISSING = re.compile(r"[+-]?(nan|inf|infinity)|#?n/?a|null|none|#[\w/]+[!?]", re.IGNORECASE)
 _MEANT_AS_NUMBER = re.compile(r"[+-]?[.,]?\d\S*")
-_NOT_A_CHANNEL = re.compile(
-    r"|unnamed: 0|(t|times?|timestamps?|seconds?|secs?|samples?|index)([ _]*[(\[].*|[ _]m?s)?",
-    re.IGNORECASE,
-)
-_LONGEST_CHANNEL_NAME = 16  # as in EDF; above a single column, a longer line is a title
 
 
 class TextSignal(NamedTuple):
@@ -68,19 +64,10 @@ def _read_plain(lines: io.StringIO | list[str], delimiter: str | None) -> np.nda
     return table.astype(np.float32) if (np.abs(table) <= _LARGEST).all() else None
 
 
-def _read_table(text: str, name: str) -> tuple[np.ndarray, list[str] | None]:
-    lines = [
-        Line(number, line)
-        for number, line in enumerate(text.split("\n"), start=1)
-        if not _EMPTY_ROW.fullmatch(line)
-    ]
-    start = next((i for i, line in enumerate(lines) if _ROW_OF_NUMBERS.fullmatch(line.text)), None)
-    if start is None:
-        example = f" (line {lines[-1].number} is '{lines[-1].text[:60]}')" if lines else ""
-        raise InputError(
-            f"{name} has no row made only of numbers{example}. "
-            "Give a column of samples for each channel, and no other columns."
-        )
+def _read_table(text: str, name: str) -> tuple[np.ndarray, list[Column] | None]:
+    all_lines = [Line(number, line) for number, line in enumerate(text.split("\n"), start=1)]
+    lines = [line for line in all_lines if not _EMPTY_ROW.fullmatch(line.text)]
+    start = _first_row_of_numbers(lines, name)
     above = lines[start - 1].text.lstrip("# ") if start else ""
     delimiter = find_delimiter(lines[start:], above, name)
     width = len(split_cells(lines[start].text, delimiter))
@@ -88,12 +75,29 @@ def _read_table(text: str, name: str) -> tuple[np.ndarray, list[str] | None]:
     while start and _is_damaged_row(lines[start - 1].text, delimiter, width):
         start -= 1
     rows = [line for line in lines[start:] if not line.text.startswith("# ")]
-    header = _header(above, delimiter, width)
+    # pandas writes a lone column's NaN as "": padding at the end, but a gap before it.
+    for line in all_lines[rows[0].number : rows[-1].number]:
+        if line.text == '""':
+            raise _missing_sample("", f"{name}, line {line.number}")
+    header = read_header(lines[:start], rows[0], delimiter, name)
     if header is None and _is_column_numbering(rows, delimiter):
-        header = split_cells(rows.pop(0).text, delimiter)
         # These are positions, not names; an empty cell before them heads the row numbers.
-        return _read_rows(rows, delimiter, name)[:, header.index("0") :], None
+        first_channel = split_cells(rows[0].text, delimiter).index("0")
+        return _read_rows(rows[1:], delimiter, name)[:, first_channel:], None
     return _read_rows(rows, delimiter, name), header
+
+
+def _first_row_of_numbers(lines: Sequence[Line], name: str) -> int:
+    if not lines:
+        raise InputError(f"{name} is empty. Give a file with a column of samples for each channel.")
+    for i, line in enumerate(lines):
+        if _ROW_OF_NUMBERS.fullmatch(line.text):
+            return i
+    raise InputError(
+        f"{name} has no row made only of numbers (line {lines[-1].number} is "
+        f"'{lines[-1].text[:60]}'). Give a column of samples for each channel, and remove "
+        "columns of text."
+    )
 
 
 def _is_damaged_row(text: str, delimiter: str, width: int) -> bool:
@@ -104,18 +108,14 @@ def _is_damaged_row(text: str, delimiter: str, width: int) -> bool:
     return len(cells) == width and 2 * sum(like_values) >= width
 
 
-def _header(text: str, delimiter: str, width: int) -> list[str] | None:
-    cells = split_cells(text.rstrip(",;") if delimiter == ONE_COLUMN else text, delimiter)
-    is_title = width == 1 and len(text.strip()) > _LONGEST_CHANNEL_NAME
-    return cells if len(cells) == width and not is_title else None
-
-
 def _is_column_numbering(rows: Sequence[Line], delimiter: str) -> bool:
     """Whether the first row is the 0,1,2 that pandas writes over columns with no names."""
     cells = split_cells(rows[0].text, delimiter)
+    if len(cells) < 2 or len(rows) < 2 or len(split_cells(rows[1].text, delimiter)) != len(cells):
+        return False
     numbers = cells[1:] if cells[:1] == [""] else cells
     counts_up = numbers == [str(i) for i in range(len(numbers))]
-    return counts_up and len(cells) > 1 and len(rows) > 1 and ("." in rows[1].text or not cells[0])
+    return counts_up and ("." in rows[1].text or not cells[0])
 
 
 def _read_rows(rows: Sequence[Line], delimiter: str, name: str) -> np.ndarray:
@@ -141,9 +141,7 @@ def _read_rows(rows: Sequence[Line], delimiter: str, name: str) -> np.ndarray:
 
 def _number(cell: str, decimal_commas: bool, where: str) -> float:
     if not cell or _MISSING.fullmatch(cell):
-        raise InputError(
-            f"{where}: a sample is missing ('{cell}'). Fill the gap, or cut the signal before it."
-        )
+        raise _missing_sample(cell, where)
     if decimal_commas and "." in cell:
         raise InputError(
             f"{where}: '{cell[:40]}' has a point, in a file with decimal commas. "
@@ -161,13 +159,24 @@ def _number(cell: str, decimal_commas: bool, where: str) -> float:
     return value
 
 
-def _named_channels(table: np.ndarray, header: list[str], name: str) -> TextSignal:
-    kept = [i for i, cell in enumerate(header) if not _NOT_A_CHANNEL.fullmatch(cell)]
-    if len(header) == 1 and not kept:  # a lone column headed "samples" is the signal
-        return TextSignal(np.ascontiguousarray(table.T), None)
-    if not kept:
-        raise InputError(
-            f"{name} has only times or row numbers ({', '.join(header)}). "
-            "Head each column of samples with the name of its channel."
-        )
-    return TextSignal(np.ascontiguousarray(table.T[kept]), tuple(header[i] for i in kept))
+def _missing_sample(cell: str, where: str) -> InputError:
+    return InputError(
+        f"{where}: a sample is missing ('{cell}'). Fill the gap, or cut the signal before it."
+    )
+
+
+def _named_channels(table: np.ndarray, header: list[Column], name: str) -> TextSignal:
+    scales = np.array([[column.microvolts] for column in header], dtype=np.float32)
+    with np.errstate(over="ignore"):
+        microvolts = table.T * scales
+    if not np.isfinite(microvolts).all():
+        raise InputError(f"{name} has values too large for the unit in its header. Check the unit.")
+    kept = [i for i, column in enumerate(header) if column.is_channel]
+    if kept:
+        return TextSignal(microvolts[kept], tuple(header[i].name for i in kept))
+    if len(header) == 1:  # a lone column headed "samples" is the signal
+        return TextSignal(microvolts, None)
+    raise InputError(
+        f"{name} has only times or row numbers ({', '.join(column.name for column in header)}). "
+        "Head each column of samples with the name of its channel."
+    )
