@@ -1,0 +1,121 @@
+"""From a shipped name, a file or a mapping to a checked space."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from eegsweep._errors import InputError, suggest
+from eegsweep._text import decode_text
+from eegsweep.search_spaces._overrides import Override, apply_override, parse_overrides, settle
+from eegsweep.search_spaces._space import Space
+from eegsweep.search_spaces._values import Key, SpaceError, plain, show
+from eegsweep.search_spaces._yaml import YamlError, read_yaml
+
+MAX_FILE_BYTES = 1_000_000
+
+
+def shipped_spaces() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(__file__).parent.glob("*.yaml"))}
+
+
+def load_space(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    overrides: Mapping[str, Any] | Sequence[str] = (),
+) -> Space:
+    """Read a space and apply `overrides`: `KEY=VALUE` texts, or values by dotted path."""
+    changes = parse_overrides(overrides)
+    lines: dict[Key, int] = {}
+    if isinstance(source, Mapping):
+        name, folder, document = "The search space", Path(), source
+    else:
+        path = _locate(source)
+        name, folder = os.fspath(source), path.parent
+        document, lines = _read(path, name)
+
+    applied: list[Override] = []
+    try:
+        written = plain(document)
+        if changes:
+            _check_before_overrides(written, changes)
+        for change in changes:
+            applied.append(change)
+            apply_override(written, change)
+        space = settle(written, changes) if changes else Space.from_dict(written)
+    except SpaceError as error:
+        raise InputError(f"{_origin(error.key, applied, name, lines)}: {error}") from None
+    overridden = any(change.touches(("trainable",)) for change in changes)
+    return _with_absolute_trainable(space, Path() if overridden else folder)
+
+
+def _locate(source: str | os.PathLike[str]) -> Path:
+    shipped = shipped_spaces()
+    if isinstance(source, str) and source in shipped:
+        return shipped[source]
+    if not isinstance(source, str | os.PathLike) or not os.fspath(source):
+        raise InputError(f"{show(source)} is not a search space. {suggest('', shipped)}")
+    return _expand_home(os.fspath(source))
+
+
+def _expand_home(path: str) -> Path:
+    return Path.home() / path[2:] if path.startswith("~/") else Path(path)
+
+
+def _read(path: Path, name: str) -> tuple[Mapping[str, Any], dict[Key, int]]:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        neighbours = [str(file) for file in sorted(path.parent.glob("*.y*ml"))]
+        raise InputError(
+            f"{name} is neither a shipped search space nor a file. "
+            f"{suggest(name, [*shipped_spaces(), *neighbours])}"
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"{name} cannot be read: {error.strerror}. Give a YAML file or a shipped space's name."
+        ) from None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(
+            f"{name} is over {MAX_FILE_BYTES:,} bytes, the limit for a search space. "
+            "Check that it is the right file."
+        )
+    try:
+        document, lines = read_yaml(decode_text(content, name))
+    except YamlError as error:
+        raise InputError(f"{name}, line {error.line}: {error}") from None
+    if not isinstance(document, dict):
+        raise InputError(
+            f"{name} {'is empty' if document is None else 'holds no keys'}. A search space starts "
+            "like 'trainable: baseline'; 'eegsweep spaces baseline' prints a whole one."
+        )
+    return document, lines
+
+
+def _check_before_overrides(document: dict[str, Any], changes: Sequence[Override]) -> None:
+    """Overrides drop what no longer fits, which must not hide a mistake in the file."""
+    replaced = {change.key[0] for change in changes} - {"params", "first", "stages"}
+    kept = {key: value for key, value in document.items() if key not in replaced}
+    # An override may yet supply the trainable, or the step that the sampler needs.
+    Space.from_dict(kept | {"trainable": "pending", "sampler": "tpe"})
+
+
+def _origin(key: Key, overrides: Sequence[Override], name: str, lines: Mapping[Key, int]) -> str:
+    """The override, or else the line of the file, that gave a key its value."""
+    # A range can be spoilt by a change to its other end, so a parameter counts as one key.
+    for scope in (key, key[:2]):
+        for override in reversed(overrides):
+            if override.touches(scope):
+                return override.label
+    while key and key not in lines:
+        key = key[:-1]
+    return f"{name}, line {lines[key]}" if key else name
+
+
+def _with_absolute_trainable(space: Space, folder: Path) -> Space:
+    """Workers and later commands run in other folders."""
+    file, colon, function = space.trainable.rpartition(":")
+    if not colon:
+        return space
+    path = (folder / _expand_home(file.replace("\\", "/"))).resolve()
+    return space.model_copy(update={"trainable": f"{path}:{function}"})

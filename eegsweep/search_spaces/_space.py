@@ -1,0 +1,235 @@
+"""The schema of a search space."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    InstanceOf,
+    ValidationError,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
+
+from eegsweep._errors import suggest
+from eegsweep.search_spaces import _conditions
+from eegsweep.search_spaces._params import Param, parse_param
+from eegsweep.search_spaces._values import Key, Setting, SpaceError, plain, show, unknown_key
+from eegsweep.search_spaces._yaml import write_yaml
+
+MAX_PARAMS = 300
+
+Metric = Literal[
+    "accuracy",
+    "balanced_accuracy",
+    "macro_f1",
+    "sensitivity",
+    "specificity",
+    "precision",
+    "auc",
+    "kappa",
+]
+
+# Strict, so that `folds: true` is not read as 1.
+_CONFIG = ConfigDict(frozen=True, extra="forbid", strict=True)
+
+
+class Split(BaseModel):
+    model_config = _CONFIG
+
+    by: Literal["auto", "patient", "record"] = "auto"
+    folds: Annotated[int, Field(ge=2)] = 5
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    test_fraction: Annotated[float, Field(gt=0, lt=1)] = 0.2
+
+
+class Space(BaseModel):
+    """What to search and how to score it. Build one with `load_space` or `from_dict`."""
+
+    model_config = _CONFIG
+
+    trainable: str
+    description: str = ""
+    metric: Metric = "balanced_accuracy"
+    sampler: Literal["tpe", "random", "grid", "stages"] = "tpe"
+    pruner: Literal["auto", "none"] = "auto"
+    split: Split = Split()
+    test: Literal["holdout", "none"] = "holdout"
+    score_by: Literal["segment", "window"] = "segment"
+    trials: Annotated[int, Field(ge=1)] | None = None
+    params: dict[str, InstanceOf[Param]] = {}
+    first: dict[str, Any] | None = None
+    stages: list[list[str]] = []
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Self:
+        document = plain(document)
+        try:
+            return cls.model_validate(document)
+        except ValidationError as error:
+            # A mistyped key also leaves the right one missing: name the cause.
+            fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+            raise _explain(fault, document) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain(self.model_dump())
+
+    def to_yaml(self) -> str:
+        document = self.to_dict()
+        return write_yaml({k: v for k, v in document.items() if v not in (None, "", [])})
+
+    def first_setting(self) -> Setting:
+        return _conditions.setting_with(self.params, self.first or {})
+
+    def size(self) -> int | None:
+        """How many settings there are; None if a range is continuous."""
+        return _conditions.count_settings(self.params)
+
+    def grid(
+        self, varied: Collection[str] | None = None, held: Mapping[str, Any] | None = None
+    ) -> Iterator[Setting]:
+        """Every setting, lazily; or those of `varied` alone, with the rest as in `held`."""
+        return _conditions.grid(self.params, self.params if varied is None else varied, held or {})
+
+    def covering_settings(self) -> list[Setting]:
+        """The first setting, and a few more in which every extreme value is active."""
+        return _conditions.covering(self.params, self.first_setting())
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_empty_sections(cls, document: Any) -> Any:
+        """A heading whose lines are all commented out reads as null."""
+        if not isinstance(document, dict):
+            return document
+        sections = ("description", "split", "params", "stages")
+        return {k: v for k, v in document.items() if v is not None or k not in sections}
+
+    @field_validator("trainable")
+    @classmethod
+    def _check_trainable(cls, trainable: str) -> str:
+        file, colon, function = trainable.rpartition(":")
+        if colon:
+            sound = file.endswith(".py") and function.isidentifier()
+        else:
+            sound = bool(trainable.strip()) and not trainable.endswith(".py")
+        if not sound:
+            raise SpaceError(f"{show(trainable)} names no trainable. {_TRAINABLE_FORMS}")
+        return trainable
+
+    @field_validator("params", mode="before")
+    @classmethod
+    def _parse_params(cls, specs: Any) -> dict[str, Param]:
+        params = parse_params(specs)
+        _conditions.check_conditions(params)
+        return params
+
+    @field_serializer("params")
+    def _write_params(self, params: dict[str, Param]) -> dict[str, Any]:
+        return {name: param.to_spec() for name, param in params.items()}
+
+    @model_validator(mode="after")
+    def _check_first(self) -> Self:
+        first = self.first or {}
+        for name, value in first.items():
+            param = self._named(name, ("first", name))
+            if not param.contains(value):
+                raise SpaceError(
+                    f"{name} is never {show(value)}. {param.advice(value)}", ("first", name)
+                )
+        active = self.first_setting()
+        for name in first:
+            if name not in active:
+                raise SpaceError(
+                    f"{name} is not active in the first setting: it needs "
+                    f"{show(self.params[name].when)}. Remove it, or set its parents.",
+                    ("first", name),
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_sampler(self) -> Self:
+        for index, stage in enumerate(self.stages):
+            if not stage:
+                raise SpaceError("A stage is empty. Name its parameters.", ("stages", index))
+            for name in stage:
+                self._named(name, ("stages", index))
+        if self.sampler == "stages" and not self.stages:
+            raise SpaceError(
+                "The stages sampler needs stages. Add them like stages: [[window], [heads, l1]].",
+                ("sampler",),
+            )
+        staged = [name for stage in self.stages for name in stage]
+        for name in {"grid": list(self.params), "stages": staged}.get(self.sampler, []):
+            if self.params[name].count() is None:
+                raise SpaceError(
+                    f"The {self.sampler} sampler cannot cover a continuous range. "
+                    "Add a step (without log), or list the values.",
+                    ("params", name),
+                )
+        return self
+
+    def _named(self, name: str, key: Key) -> Param:
+        if name not in self.params:
+            raise SpaceError(f"{show(name)} is not in params. {suggest(name, self.params)}", key)
+        return self.params[name]
+
+
+def parse_params(specs: Any) -> dict[str, Param]:
+    """Each parameter by itself; conditions are checked apart."""
+    if not isinstance(specs, dict):
+        raise SpaceError(f"Expected one 'name: values' a line, not {show(specs)}.")
+    if len(specs) > MAX_PARAMS:
+        raise SpaceError(f"A space has at most {MAX_PARAMS} parameters. Remove some.")
+    params = {}
+    for name, spec in specs.items():
+        try:
+            if not name.isidentifier():
+                raise SpaceError("Name it with letters, digits and _, and put ': ' after the name.")
+            params[name] = spec if isinstance(spec, Param) else parse_param(spec)
+        except SpaceError as error:
+            raise error.under(name) from None
+    return params
+
+
+_TRAINABLE_FORMS = "Give a method's name, such as baseline, or file.py:function."
+_EXPECTED = {
+    "int_type": "a whole number",
+    "float_type": "a number",
+    "string_type": "text",
+    "dict_type": "keys with values, like {{name: value}}",
+    "model_type": "keys with values, like {{name: value}}",
+    "list_type": "a list for each stage, like [[window], [heads, l1]]",
+    "greater_than": "a number above {gt}",
+    "greater_than_equal": "at least {ge}",
+    "less_than": "a number below {lt}",
+}
+
+
+def _explain(fault: Mapping[str, Any], document: Any) -> SpaceError:
+    """One of pydantic's faults, in the user's terms."""
+    key, kind, given = tuple(fault["loc"]), fault["type"], fault["input"]
+    context = fault.get("ctx", {})
+    model: type[BaseModel] = Split if len(key) > 1 and key[0] == "split" else Space
+    if isinstance(context.get("error"), SpaceError):
+        return context["error"].under(*key)
+    if kind == "extra_forbidden":
+        known = list(model.model_fields)
+        if model is Space and key[0] in Split.model_fields:
+            return SpaceError(f"Unknown key. Did you mean 'split.{key[0]}'?", key)
+        if model is Space and isinstance(params := document.get("params"), dict):
+            known += [f"params.{name}" for name in params]
+            if key[0] in params:
+                return SpaceError(f"Unknown key. Did you mean 'params.{key[0]}'?", key)
+        return unknown_key(key, known)
+    if kind == "missing":
+        return SpaceError(f"The key is missing. {_TRAINABLE_FORMS}", key)
+    if kind == "literal_error":
+        allowed = get_args(model.model_fields[key[-1]].annotation)
+        return SpaceError(f"{show(given)} is not an option. {suggest(given, allowed)}", key)
+    if kind not in _EXPECTED:
+        return SpaceError(f"{fault['msg']}.", key)
+    expected = _EXPECTED[kind].format(**context)
+    return SpaceError(f"{show(given)} cannot be used. Give {expected}.", key)
