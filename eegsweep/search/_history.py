@@ -1,0 +1,85 @@
+"""What the sampler and the pruner are shown: a bounded part of the trials, so cost stays flat."""
+
+import math
+from collections import deque
+from collections.abc import Container, Iterable
+from copy import copy
+
+import optuna
+from optuna.pruners import MedianPruner, PercentilePruner
+from optuna.samplers import BaseSampler, RandomSampler
+from optuna.storages import InMemoryStorage
+from optuna.study import StudyDirection
+from optuna.trial import FrozenTrial, TrialState, create_trial
+
+from eegsweep.search._journal import quiet_optuna
+
+BEST_TRIALS = 20
+LATEST_TRIALS = 100
+COMPLETE_BEFORE_PRUNING = 5
+
+
+class _Showing(InMemoryStorage):
+    """Answers with given trials, where adding them to a study would deep-copy each."""
+
+    def __init__(self, trials: Iterable[FrozenTrial]) -> None:
+        super().__init__()
+        self._shown = list(trials)
+
+    def get_all_trials(
+        self, study_id: int, deepcopy: bool = True, states: Container[TrialState] | None = None
+    ) -> list[FrozenTrial]:
+        return [trial for trial in self._shown if states is None or trial.state in states]
+
+
+def scratch_study(trials: Iterable[FrozenTrial], sampler: BaseSampler) -> optuna.Study:
+    """A study to draw from and throw away, so that rejected draws leave no trace."""
+    storage = _Showing(trials)
+    with quiet_optuna():
+        storage.create_new_study([StudyDirection.MAXIMIZE], "scratch")
+    return optuna.Study("scratch", storage, sampler)
+
+
+class History:
+    def __init__(self) -> None:
+        self._added = 0
+        self._best: list[tuple[int, FrozenTrial]] = []
+        self._latest: deque[FrozenTrial] = deque(maxlen=LATEST_TRIALS)
+        self._yardsticks: deque[FrozenTrial] = deque(maxlen=LATEST_TRIALS)
+
+    def add(self, trial: FrozenTrial) -> None:
+        if trial.state == TrialState.COMPLETE:
+            self._best.append((self._added, trial))
+            self._best.sort(key=lambda entry: -(entry[1].value or 0))
+            del self._best[BEST_TRIALS:]
+            # With no score to compare on the last fold, nothing is pruned there, however
+            # many folds the data allowed.
+            yardstick = copy(trial)
+            yardstick.intermediate_values = dict(list(trial.intermediate_values.items())[:-1])
+            self._yardsticks.append(yardstick)
+        elif trial.state == TrialState.FAIL:
+            # TPE ignores failed trials and would return to them. This ranks them last instead.
+            trial = copy(trial)
+            trial.state = TrialState.PRUNED
+            trial.intermediate_values = {}
+        self._latest.append(trial)
+        self._added += 1
+
+    def for_sampler(self) -> list[FrozenTrial]:
+        """The best and the latest trials, oldest first."""
+        oldest = self._added - len(self._latest)
+        earlier = sorted((entry for entry in self._best if entry[0] < oldest), key=lambda e: e[0])
+        return [*(trial for _, trial in earlier), *self._latest]
+
+    def lags(self, fold: int, score: float) -> bool:
+        """Whether a running score is too far behind the complete trials' to carry on."""
+        if not math.isfinite(score):
+            return False  # Such a trial is to be recorded as failed, not as pruned.
+        # One fold is a noisy guide, so it stops only the worst quarter.
+        pruner = (
+            PercentilePruner(75, n_startup_trials=COMPLETE_BEFORE_PRUNING)
+            if fold == 0
+            else MedianPruner(n_startup_trials=COMPLETE_BEFORE_PRUNING)
+        )
+        trial = create_trial(state=TrialState.RUNNING, intermediate_values={fold: score})
+        return bool(pruner.prune(scratch_study(self._yardsticks, RandomSampler()), trial))
