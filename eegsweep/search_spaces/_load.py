@@ -89,7 +89,20 @@ def _read(path: Path, name: str) -> tuple[Mapping[str, Any], dict[Key, int]]:
             f"{name} {'is empty' if document is None else 'holds no keys'}. A search space starts "
             "like 'trainable: baseline'; 'eegsweep spaces baseline' prints a whole one."
         )
+    if not _is_unicode(content):
+        # The code page is a guess: good enough for a description, but not for a name or a value.
+        for key, value in document.items():
+            if key != "description" and not repr(value).isascii():
+                raise InputError(
+                    f"{name}, line {lines.get((key,), 1)}: {key}: The file is not UTF-8, so the "
+                    "letters outside ASCII here are ambiguous. Save it as UTF-8."
+                )
     return document, lines
+
+
+def _is_unicode(content: bytes) -> bool:
+    # Only UTF-16 and UTF-32 hold zeros.
+    return b"\0" in content or content.decode(errors="ignore").encode() == content
 
 
 def _check_before_overrides(document: dict[str, Any], changes: Sequence[Override]) -> None:

@@ -111,8 +111,9 @@ def settle(document: dict[str, Any], overrides: Sequence[Override]) -> Space:
     space = Space.from_dict(settled)
     if space.sampler == "stages":
         staged = {name for stage in space.stages for name in stage}
+        replaced = {override.key for override in overrides}
         for name, param in params.items():
-            if name not in staged and param.count() != 1 and explicit("params", name):
+            if name not in staged and param.count() != 1 and ("params", name) in replaced:
                 raise SpaceError(
                     "It is in no stage, so its values would not be tried. Add it to stages.",
                     ("params", name),

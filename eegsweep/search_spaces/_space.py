@@ -232,4 +232,6 @@ def _explain(fault: Mapping[str, Any], document: Any) -> SpaceError:
     if kind not in _EXPECTED:
         return SpaceError(f"{fault['msg']}.", key)
     expected = _EXPECTED[kind].format(**context)
+    if kind in ("int_type", "float_type") and isinstance(given, str):
+        expected += ", without quotes"
     return SpaceError(f"{show(given)} cannot be used. Give {expected}.", key)

@@ -16,6 +16,9 @@ _FLOAT = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]
 _NOT_FINITE = re.compile(r"[-+]?\.inf|\.?nan", re.IGNORECASE)
 _NUMBERS_WITH_COMMAS = re.compile(r"[-+]?[0-9.]+(?:, *[-+]?[0-9.]+)+")
 _LONGEST_NUMBER = 100
+# Text copied from a web page or a chat brings no-break spaces and code fences along.
+_LAYOUT = re.compile(r"^[ \xa0]+|\xa0?[:,]\xa0*|\xa0$", re.MULTILINE)
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 
 
 class YamlError(InputError):
@@ -26,6 +29,7 @@ class YamlError(InputError):
 
 def read_yaml(text: str) -> tuple[Any, dict[Key, int]]:
     """The one document in `text`, and the line on which each key stands."""
+    text = _LAYOUT.sub(lambda match: match[0].replace("\xa0", " "), _FENCE.sub("", text))
     reader = _Reader(yaml.parse(text, Loader=yaml.BaseLoader))
     try:
         return reader.document(), reader.lines
