@@ -1,1 +1,63 @@
-"""Hyperparameter and model search for EEG seizure classification."""
+"""Hyperparameter and model search for EEG seizure classification.
+
+The public API is what this module and `eegsweep.features` export. Each name is imported when it
+is first used, so that `import eegsweep` costs nothing and a served model never loads Ray.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from eegsweep._errors import InputError, SweepError
+
+if TYPE_CHECKING:
+    from eegsweep.api._datasets import describe_data, download
+    from eegsweep.api._demo import demo
+    from eegsweep.api._inspect import list_sweeps, show, ui
+    from eegsweep.api._predict import load_model, predict
+    from eegsweep.api._promote import promote
+    from eegsweep.api._run import resume, run
+    from eegsweep.api._spaces import list_spaces, show_space
+    from eegsweep.trainables._model import Model
+
+_EXPORTS = {
+    "api._datasets": ("describe_data", "download"),
+    "api._demo": ("demo",),
+    "api._inspect": ("list_sweeps", "show", "ui"),
+    "api._predict": ("load_model", "predict"),
+    "api._promote": ("promote",),
+    "api._run": ("resume", "run"),
+    "api._spaces": ("list_spaces", "show_space"),
+    "trainables._model": ("Model",),
+}
+
+__all__ = [
+    "InputError",
+    "Model",
+    "SweepError",
+    "demo",
+    "describe_data",
+    "download",
+    "list_spaces",
+    "list_sweeps",
+    "load_model",
+    "predict",
+    "promote",
+    "resume",
+    "run",
+    "show",
+    "show_space",
+    "ui",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "features":
+        return import_module(f"{__name__}.features")
+    for module, names in _EXPORTS.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "features"]

@@ -1,0 +1,25 @@
+"""The command line: parse, call the Python API, print."""
+
+import signal
+import sys
+from types import FrameType
+
+from eegsweep._errors import InputError, SweepError
+from eegsweep.cli._commands import app
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, _interrupt)
+    # A shell ignores Ctrl-C in its background jobs, and Python would inherit that.
+    signal.signal(signal.SIGINT, _interrupt)
+    try:
+        app(prog_name="eegsweep")
+    except (InputError, SweepError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    raise KeyboardInterrupt

@@ -1,12 +1,13 @@
 """The public data sets that `eegsweep download` knows."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from filelock import FileLock, Timeout
-
 from eegsweep._errors import InputError, SweepError, suggest
+from eegsweep._files import locked
 from eegsweep.data._fetch import Progress, fetch
 
 
@@ -53,17 +54,16 @@ def download(
     if source is None:
         raise InputError(f"There is no data set '{name}' to download. {suggest(name, SOURCES)}")
     base_url = source.base_url if mirror is None else _checked_mirror(mirror)
-    lock = _lock(folder)
-    try:
-        for file in source.files:
-            fetch(f"{base_url}/{file.remote_path}", folder / file.local_path, file.sha256, progress)
-    except OSError as error:
-        raise SweepError(
-            f"Could not write to {folder} ({error.strerror or error}). "
-            "Check the free space and permissions, then run the command again to carry on."
-        ) from error
-    finally:
-        lock.release()
+    with _alone_in(folder):
+        try:
+            for file in source.files:
+                url = f"{base_url}/{file.remote_path}"
+                fetch(url, folder / file.local_path, file.sha256, progress)
+        except OSError as error:
+            raise SweepError(
+                f"Could not write to {folder} ({error.strerror or error}). "
+                "Check the free space and permissions, then run the command again to carry on."
+            ) from error
     return folder
 
 
@@ -78,16 +78,17 @@ def _checked_mirror(mirror: str) -> str:
     return mirror.rstrip("/")
 
 
-def _lock(folder: Path) -> FileLock:
+@contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
     """Two downloads into one folder would append to the same partial file."""
-    lock = FileLock(folder / ".download.lock")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire(blocking=False)
-    except Timeout:
-        raise InputError(f"Another download into {folder} is running. Wait for it.") from None
-    except OSError as error:
-        raise InputError(
-            f"{folder} cannot be used as a folder ({error.strerror}). Choose another with --to."
-        ) from None
-    return lock
+    with ExitStack() as stack:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(locked(folder / ".download.lock", patience=0))
+        except BlockingIOError:
+            raise InputError(f"Another download into {folder} is running. Wait for it.") from None
+        except OSError as error:
+            raise InputError(
+                f"{folder} cannot be used as a folder ({error.strerror}). Choose another with --to."
+            ) from None
+        yield

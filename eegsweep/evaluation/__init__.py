@@ -1,0 +1,1 @@
+"""Splits, the units that scores are counted in, metrics and statistics."""

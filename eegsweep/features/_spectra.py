@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.fft import rfft, rfftfreq
 
-from eegsweep.features._frames import FLOOR, centre, frames
+from eegsweep.features._frames import centre, frames
 
 # In Hz: the clinical bands, each split so that a rhythm's place within its band shows.
 BAND_EDGES = (0.5, 2, 4, 6, 8, 10, 13, 16, 20, 25, 30, 40, 48, 62, 80, 128)
@@ -16,10 +16,6 @@ def stft_amplitudes(signals: np.ndarray, window: int, step: int) -> np.ndarray:
     taper = np.hamming(window + 1)[:-1]
     taper = (taper / taper.sum()).astype(np.float32)
     return np.abs(rfft(frames(np.asarray(signals, np.float32), window, step) * taper))
-
-
-def log_stft(signals: np.ndarray, window: int, step: int) -> np.ndarray:
-    return np.log(stft_amplitudes(signals, window, step) + FLOOR)
 
 
 def band_powers(signals: np.ndarray, sfreq: float) -> np.ndarray:

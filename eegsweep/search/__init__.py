@@ -1,0 +1,1 @@
+"""Ray Tune and Optuna: the searcher, the trial and the cache of steps."""

@@ -19,3 +19,21 @@ def capped_rows(labels: np.ndarray, limit: int, seed: int) -> np.ndarray:
         members = shuffled[labels[shuffled] == label]
         place_in_class[members] = np.arange(len(members))
     return np.sort(np.argsort(place_in_class, kind="stable")[:limit])
+
+
+def held_out_rows(
+    labels: np.ndarray, groups: np.ndarray, share: float, rng: np.random.Generator
+) -> np.ndarray:
+    """A mask over whole groups: about `share` of those with each mix of classes.
+
+    One group of each mix always stays in training, so with very few groups the mask is empty.
+    """
+    names, group_of_row = np.unique(groups, return_inverse=True)
+    has_class = np.zeros((len(names), labels.max() + 1), bool)
+    has_class[group_of_row, labels] = True
+    mix_of_group = np.unique(has_class, axis=0, return_inverse=True)[1].ravel()
+    held = np.zeros(len(names), bool)
+    for mix in np.unique(mix_of_group):
+        members = rng.permutation(np.flatnonzero(mix_of_group == mix))
+        held[members[: min(len(members) - 1, max(1, round(share * len(members))))]] = True
+    return held[group_of_row]

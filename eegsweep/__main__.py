@@ -1,0 +1,3 @@
+from eegsweep.cli import main
+
+main()

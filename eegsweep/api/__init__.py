@@ -1,0 +1,1 @@
+"""The functions that `eegsweep` exports. Each returns what its command prints as JSON."""

@@ -1,0 +1,35 @@
+"""Describe and fetch data sets."""
+
+from pathlib import Path
+from typing import Any
+
+from eegsweep._progress import Reporter
+from eegsweep.data import _download
+from eegsweep.data._describe import describe
+from eegsweep.data._open import open_dataset
+from eegsweep.store._home import Home, PathLike
+
+
+def describe_data(data: PathLike, *, sfreq: float | None = None) -> dict[str, Any]:
+    """The size of a data set, and what could spoil a result on it."""
+    return describe(open_dataset(data, sfreq))
+
+
+def download(
+    dataset: str,
+    *,
+    to: PathLike | None = None,
+    mirror: str | None = None,
+    home: PathLike | None = None,
+    quiet: bool = False,
+) -> dict[str, Any]:
+    """Fetch a public data set, by default into the home. `path` in the result is for `data`."""
+    folder = Path(to).expanduser() if to else Home.find(home).folder / "data" / dataset.lower()
+    with Reporter(quiet).bar("Downloading") as update:
+        _download.download(
+            dataset,
+            folder,
+            mirror=mirror,
+            progress=lambda file, done, total: update(done, total, f"{file}, {done / 1e6:.1f} MB"),
+        )
+    return {"dataset": dataset.lower(), "path": str(folder.resolve())}

@@ -1,0 +1,42 @@
+"""The whole path on simulated EEG: sweep, promote, predict."""
+
+from typing import Any
+
+import numpy as np
+
+from eegsweep.api._predict import predict
+from eegsweep.api._promote import promote
+from eegsweep.api._run import run
+from eegsweep.data._open import SIMULATED, open_dataset
+from eegsweep.store._home import Home, PathLike
+
+_TRIALS = 24
+
+
+def demo(
+    *, home: PathLike | None = None, tracking_uri: str | None = None, quiet: bool = False
+) -> dict[str, Any]:
+    """Sweep `baseline` on simulated EEG, promote the winner, and predict two test segments."""
+    place = Home.find(home)
+    sweep = run(
+        "baseline",
+        SIMULATED,
+        name=place.new_name("demo"),
+        trials=_TRIALS,
+        overrides={"params.window": [2, 4, 8], "first.window": 8},
+        home=home,
+        tracking_uri=tracking_uri,
+        quiet=quiet,
+    )
+    promoted = promote(sweep["name"], model="demo", force=True, home=home)
+    patient = sweep["split"]["test"][0]
+    unseen = [each for each in open_dataset(SIMULATED).recordings if each.patient == patient]
+    files = []
+    for label, recording in {each.label: each for each in unseen}.items():
+        files.append(place.folder / f"simulated-{label}.csv")
+        samples = recording.signal.read(0, recording.n_samples).T
+        np.savetxt(
+            files[-1], samples, "%.3f", ",", header=",".join(recording.channels), comments=""
+        )
+    predictions = predict(promoted["uri"], files, home=home, tracking_uri=tracking_uri)
+    return {"sweep": sweep, "promoted": promoted, "predictions": predictions}

@@ -1,0 +1,101 @@
+"""Run a claimed sweep to its end, keeping its status, MLflow and the progress bar in step."""
+
+import time
+
+from eegsweep._errors import SweepError
+from eegsweep._progress import Reporter, Update
+from eegsweep.search._actor import Assignment
+from eegsweep.search._cache import StepCache, size_limit
+from eegsweep.search._problem import Problem
+from eegsweep.search._ray import Resources, ray_session
+from eegsweep.search._schedule import Schedule
+from eegsweep.search._tune import run_schedule
+from eegsweep.store._home import Home
+from eegsweep.store._records import FAILED, FINISHED, INTERRUPTED, RUNNING, Status, TrialRecord
+from eegsweep.store._sweep import Sweep
+from eegsweep.tracking._writer import RunWriter
+
+_SECONDS_BETWEEN_SAVES = 1
+_PATIENCE_AFTER_CTRL_C = 10
+
+
+def drive(
+    home: Home,
+    sweep: Sweep,
+    problem: Problem,
+    status: Status,
+    resources: Resources,
+    reporter: Reporter,
+    began: float,
+) -> None:
+    spent_before = status.elapsed
+
+    def elapsed() -> float:
+        return spent_before + time.monotonic() - began
+
+    def on_trial(record: TrialRecord) -> None:
+        writer.add(record)
+        _show_progress(update, schedule, status, elapsed(), problem.space.metric)
+        if elapsed() - status.elapsed > _SECONDS_BETWEEN_SAVES:
+            status.elapsed = elapsed()
+            sweep.save_status(status)
+
+    schedule = Schedule(sweep, problem, status, elapsed, on_trial)
+    has_work = not schedule.finished
+    status.state, status.error = RUNNING, None
+    sweep.save_status(status)
+    writer = RunWriter(home, sweep, problem.corpus)
+    try:
+        if has_work:
+            cache = StepCache(home.cache, size_limit())
+            assignment = Assignment(
+                problem, home.signals, cache, resources.cpus, schedule.reports_folds
+            )
+            with reporter.bar("Searching") as update, ray_session():
+                _show_progress(update, schedule, status, elapsed(), problem.space.metric)
+                run_schedule(schedule, assignment, resources)
+        schedule.require_winner()
+        status.state = FINISHED
+    except OSError as error:
+        status.state, status.error = FAILED, str(error)
+        raise SweepError(
+            f"The sweep stopped: {error}. Its finished trials are kept. "
+            f"Mend the cause, then run: eegsweep resume {sweep.name}"
+        ) from error
+    except Exception as error:
+        status.state, status.error = FAILED, str(error)
+        raise
+    except BaseException:
+        status.state = INTERRUPTED
+        reporter.say(f"Interrupted. Carry on with: eegsweep resume {sweep.name}")
+        raise
+    finally:
+        status.elapsed = elapsed() if has_work else spent_before
+        _close(sweep, status, writer, reporter)
+
+
+def _close(sweep: Sweep, status: Status, writer: RunWriter, reporter: Reporter) -> None:
+    # MLflow first: a sweep that reads as finished has its runs, even if it is killed just then.
+    try:
+        behind = writer.finish(
+            status, _PATIENCE_AFTER_CTRL_C if status.state == INTERRUPTED else None
+        )
+    finally:
+        sweep.save_status(status)
+    if behind:
+        reporter.warn(
+            f"MLflow is behind ({behind}). No trial is lost: "
+            f"`eegsweep resume {sweep.name}` writes the rest."
+        )
+
+
+def _show_progress(
+    update: Update, schedule: Schedule, status: Status, elapsed: float, metric: str
+) -> None:
+    done = schedule.n_finished
+    text = f"{done} of {status.trials} trials" if status.trials else f"{done} trials"
+    if best := schedule.best:
+        text += f", best validation {metric} {best.score:.4f}"
+    shares = [done / status.trials] if status.trials else []
+    shares += [elapsed / status.seconds] if status.seconds else []
+    update(max(shares, default=0), 1 if shares else None, text)

@@ -1,0 +1,32 @@
+"""The flags that several commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+Name = Annotated[str, Argument(metavar="NAME", help="The sweep's name.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON value.")]
+Home = Annotated[
+    str | None,
+    Option(metavar="FOLDER", help="Where state lives. Else EEGSWEEP_HOME, else ./eegsweep-home."),
+]
+TrackingUri = Annotated[
+    str | None,
+    Option(metavar="URI", help="MLflow. Else MLFLOW_TRACKING_URI, else SQLite in the home."),
+]
+# A stored sweep knows its own MLflow. The flag is taken, so that scripts can give it everywhere.
+UnusedTrackingUri = Annotated[str | None, Option(hidden=True)]
+UnusedHome = Annotated[str | None, Option(hidden=True)]
+Sfreq = Annotated[
+    float | None, Option(metavar="HZ", help="The rate, for files that do not state it.")
+]
+Trials = Annotated[int | None, Option(metavar="N", help="The most trials, in total.")]
+Time = Annotated[
+    str | None, Option("--time", metavar="TIME", help="The longest in total: 90s, 10m, 1h30m.")
+]
+Cpus = Annotated[float | None, Option(metavar="X", help="Cores for each trial. Else 1.")]
+Gpus = Annotated[
+    float | None,
+    Option(metavar="X", help="GPUs for each trial. Else 1 for a network, if there are any."),
+]
+Port = Annotated[int, Option(metavar="P", help="The port, on loopback.")]

@@ -1,0 +1,176 @@
+"""The API's results as text for people."""
+
+import json
+import shlex
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]
+
+_LEADERS = 5
+
+
+def result(summary: Json) -> None:
+    """For the end of a run, whose notices were printed when it began."""
+    _scores(summary)
+    if summary["extended"]:
+        print(f"Note: {summary['notices'][-1]}")
+
+
+def sweep(summary: Json) -> None:
+    _scores(summary)
+    if summary["notices"] or summary["error"]:
+        print()
+    for notice in summary["notices"]:
+        print(f"Note: {notice}")
+    if summary["error"]:
+        print(f"Error: {summary['error']}")
+
+
+def _scores(summary: Json) -> None:
+    data, split, best, test = (summary[key] for key in ("data", "split", "best", "test"))
+    metric = summary["metric"]
+    counts = ", ".join(f"{count} {state}" for state, count in summary["trials"].items())
+    print(f"Sweep {summary['name']}, {summary['state']} after {_duration(summary['seconds'])}")
+    _table(
+        [
+            ["data", f"{data['source']} ({data['task']})"],
+            [
+                "split",
+                f"by {split['by']}: {len(split['folds'])} folds, {len(split['test'])} in test",
+            ],
+            ["trials", counts],
+        ]
+    )
+    if not best:
+        return
+    print()
+    leaders = summary["leaderboard"][:_LEADERS]
+    varied = [k for k in _keys(leaders) if len({str(t["params"].get(k)) for t in leaders}) > 1]
+    _table(
+        [["trial", f"validation {metric}", "differs in"]]
+        + [
+            [t["trial"], _number(t["validation"][metric]), _setting(t["params"], varied)]
+            for t in leaders
+        ]
+    )
+    print(f"\nWinner: trial {best['trial']}, {_setting(best['params'], best['params'])}\n")
+    columns = [best["validation"], test["scores"]] if test else [best["validation"]]
+    _table(
+        [["", "validation", "test"][: len(columns) + 1]]
+        + [[name, *(_number(column.get(name)) for column in columns)] for name in columns[0]]
+    )
+    if not test:
+        print("\nThere is no test score. Validation chose the winner, so it flatters it.")
+        return
+    low, high = test["interval"]
+    print(
+        f"\nTest {metric}: {_number(test['scores'][metric])} (95% interval {low:.3f} to "
+        f"{high:.3f}). Report this one: validation chose the winner."
+    )
+
+
+def sweeps(summaries: list[Json]) -> None:
+    if not summaries:
+        print("There are no sweeps in this home.")
+        return
+    rows = [["name", "state", "trainable", "data", "trials", "metric", "validation", "test"]]
+    for each in summaries:
+        metric, best, test = each["metric"], each["best"], each["test"]
+        rows.append(
+            [
+                each["name"],
+                each["state"],
+                Path(each["trainable"]).name,
+                Path(each["data"]["source"]).name,
+                str(sum(each["trials"].values())),
+                metric,
+                _number(best and best["validation"][metric]),
+                _number(test and test["scores"][metric]),
+            ]
+        )
+    _table(rows)
+
+
+def promotion(promoted: Json) -> None:
+    previous = promoted["previous_version"]
+    replaced = (
+        f", in place of version {previous}" if previous not in (None, promoted["version"]) else ""
+    )
+    print(f"{promoted['uri']} is version {promoted['version']}{replaced}.")
+
+
+def predictions(results: list[Json]) -> None:
+    classes = list(results[0]["probabilities"])
+    _table(
+        [["file", "label", *classes]]
+        + [[r["file"], r["label"], *map(_number, r["probabilities"].values())] for r in results]
+    )
+
+
+def spaces(shipped: list[Json]) -> None:
+    _table([[space["name"], space["description"]] for space in shipped])
+
+
+def data(found: Json) -> None:
+    classes = ", ".join(f"{name} ({count})" for name, count in found["classes"].items())
+    _table(
+        [
+            ["layout", found["layout"]],
+            ["recordings", found["recordings"]],
+            ["patients", found["patients"] or "unknown"],
+            ["hours", f"{found['hours']:.2f}"],
+            ["seizures", f"{found['seizures']} ({found['seizure_seconds']:,.0f} s)"],
+            ["classes", classes or "none"],
+            ["channels", " ".join(found["channels"])],
+            ["rate", f"{found['sfreq']:g} Hz" if found["sfreq"] else "unknown"],
+        ]
+    )
+    for warning in found["warnings"]:
+        print(f"Warning: {warning}")
+
+
+def demo(outcome: Json, home: str | None) -> None:
+    result(outcome["sweep"])
+    print()
+    promotion(outcome["promoted"])
+    print("\nTwo simulated segments from a test patient:")
+    predictions([{**each, "file": Path(each["file"]).name} for each in outcome["predictions"]])
+    program = "eegsweep" if shutil.which("eegsweep") else sys.argv[0]
+    command = shlex.join([program, "ui", *(["--home", home] if home else [])])
+    print(
+        f"\nThe EEG was simulated, so the scores say nothing of real EEG.\n"
+        f"See the runs with: {command}"
+    )
+
+
+def _keys(trials: list[Json]) -> list[str]:
+    return list(dict.fromkeys(name for trial in trials for name in trial["params"]))
+
+
+def _setting(params: Json, names: Iterable[str]) -> str:
+    return " ".join(f"{name}={_value(params[name])}" for name in names if name in params)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.3g}"
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _number(score: float | None) -> str:
+    return "-" if score is None else f"{score:.4f}"
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.1f} min"
+
+
+def _table(rows: Sequence[Sequence[Any]]) -> None:
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (str(cell).ljust(width) for cell, width in zip(row, widths, strict=True))
+        print(f"  {'  '.join(cells)}".rstrip())

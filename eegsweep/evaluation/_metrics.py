@@ -1,0 +1,72 @@
+"""Classification scores. All but the AUC come from the confusion matrix, which makes them cheap."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+Scores = dict[str, float | None]  # None where the examples leave a score undefined
+
+
+def confusion_matrix(labels: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+    """True classes down, predicted classes across."""
+    return confusion_by_group(labels, probabilities, np.zeros_like(labels), 1)[0]
+
+
+def confusion_by_group(
+    labels: np.ndarray, probabilities: np.ndarray, groups: np.ndarray, n_groups: int
+) -> np.ndarray:
+    n = probabilities.shape[1]
+    cells = (groups * n + labels) * n + probabilities.argmax(axis=1)
+    return np.bincount(cells, minlength=n_groups * n * n).reshape(n_groups, n, n)
+
+
+def score(labels: np.ndarray, probabilities: np.ndarray, positive: int | None) -> Scores:
+    """Every score. Without a positive class, one-sided scores are means over the classes."""
+    scores = matrix_scores(confusion_matrix(labels, probabilities), positive)
+    scores["auc"] = weighted_auc(labels, probabilities, positive)(np.ones(len(labels)))
+    return {name: float(value) if np.isfinite(value) else None for name, value in scores.items()}
+
+
+def matrix_scores(matrix: np.ndarray, positive: int | None) -> dict[str, float]:
+    hits = np.diag(matrix).astype(float)
+    true, called, total = matrix.sum(axis=1), matrix.sum(axis=0), float(matrix.sum())
+    present, seen = true > 0, true + called > 0
+
+    def one_sided(values: np.ndarray, counted: np.ndarray) -> float:
+        return values[counted].mean() if positive is None else values[positive]
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        accuracy = hits.sum() / total
+        recall = hits / true
+        by_chance = (true / total * called / total).sum()
+        return {
+            "accuracy": accuracy,
+            "balanced_accuracy": recall[present].mean(),
+            "macro_f1": (2 * hits / (true + called))[seen].mean(),
+            "sensitivity": one_sided(recall, present),
+            "specificity": one_sided((total - true - called + hits) / (total - true), seen),
+            "precision": one_sided(hits / np.maximum(called, 1), seen),
+            "kappa": (accuracy - by_chance) / (1 - by_chance),
+        }
+
+
+def weighted_auc(
+    labels: np.ndarray, probabilities: np.ndarray, positive: int | None
+) -> Callable[[np.ndarray], float]:
+    """The one-against-the-rest AUC as a function of the examples' weights: it sorts only once."""
+    classes = range(probabilities.shape[1]) if positive is None else [positive]
+    ranked = [
+        (labels == number, np.unique(probabilities[:, number], return_inverse=True)[1])
+        for number in classes
+    ]
+
+    def auc(weights: np.ndarray) -> float:
+        areas = []
+        for inside, rank in ranked:
+            ours = np.bincount(rank, weights * inside)
+            others = np.bincount(rank, weights * ~inside)
+            if pairs := ours.sum() * others.sum():
+                areas.append((ours * (np.cumsum(others) - others / 2)).sum() / pairs)
+        return float(np.mean(areas)) if areas else np.nan
+
+    return auc

@@ -1,0 +1,65 @@
+"""Which spans of signal train, validate and test."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from eegsweep._digest import digest
+
+
+@dataclass(frozen=True)
+class Fold:
+    train: list[int]  # numbers of groups
+    scored: list[int]
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    by: str
+    groups: list[str]
+    spans: list[list[int]]  # start, stop and group; in order, and covering the corpus
+    folds: list[Fold]
+    final: Fold  # the winner's refit, and the test
+    notices: list[str]
+
+    @cached_property
+    def ranges(self) -> np.ndarray:
+        return np.array(self.spans, dtype=np.int64)[:, :2]
+
+    @cached_property
+    def span_groups(self) -> np.ndarray:
+        return np.array([span[2] for span in self.spans], dtype=np.int64)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.spans, [asdict(fold) for fold in [*self.folds, self.final]])
+
+    def group_at(self, positions: np.ndarray) -> np.ndarray:
+        return self.span_groups[self._span_at(positions)]
+
+    def within(self, ranges: np.ndarray, groups: list[int]) -> np.ndarray:
+        """Whether every sample of each (start, stop) range belongs to those groups."""
+        outside_so_far = np.cumsum(np.r_[0, ~np.isin(self.span_groups, groups)])
+        first, last = self._span_at(ranges[:, 0]), self._span_at(ranges[:, 1] - 1)
+        return outside_so_far[last + 1] == outside_so_far[first]
+
+    def _span_at(self, positions: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.ranges[:, 0], positions, side="right") - 1
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "by": self.by,
+            "folds": [[self.groups[group] for group in fold.scored] for fold in self.folds],
+            "test": [self.groups[group] for group in self.final.scored],
+            "fingerprint": self.fingerprint,
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Split":
+        folds = [Fold(**fold) for fold in stored["folds"]]
+        return cls(**{**stored, "folds": folds, "final": Fold(**stored["final"])})

@@ -1,0 +1,106 @@
+"""Steps' results on disk, shared by the trials and the sweeps of a home."""
+
+import json
+import math
+import os
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eegsweep._errors import InputError
+from eegsweep._files import PARTIAL, atomic_write, locked
+
+_ABANDONED_SECONDS = 3600
+_FOOTER_BYTES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    array: np.ndarray
+    notes: Any
+
+
+def size_limit() -> int:
+    text = os.environ.get("EEGSWEEP_CACHE_GB") or "20"
+    with suppress(ValueError):
+        if 0 <= float(text) < math.inf:
+            return int(float(text) * 1e9)
+    raise InputError(f"EEGSWEEP_CACHE_GB is '{text}'. Give gigabytes as a number, such as 20.")
+
+
+class StepCache:
+    """An entry is one file: the array's bytes, a JSON footer, and the footer's length.
+
+    With the footer last, rows are written as they come, and a cut file is never taken for whole.
+    """
+
+    def __init__(self, folder: Path, limit: int) -> None:
+        self._folder, self._limit = folder, limit
+        self._unswept = math.inf  # bytes written since the size was last checked
+
+    def get(self, key: str) -> Entry | None:
+        path = self._folder / key
+        try:
+            content = np.asarray(np.memmap(path, np.uint8, "r"))
+            end = len(content) - _FOOTER_BYTES
+            start = end - int.from_bytes(content[end:].tobytes(), "little")
+            if not 0 <= start < end:
+                return None
+            dtype, shape, notes = json.loads(content[start:end].tobytes())
+            entry = Entry(content[:start].view(dtype).reshape(shape), notes)
+        except (OSError, ValueError, TypeError):
+            return None
+        with suppress(OSError):
+            os.utime(path)  # eviction goes by last use
+        return entry
+
+    def put(self, key: str, compute: Callable[[], tuple[Iterable[np.ndarray], Any]]) -> Entry:
+        """Store the blocks of rows and the notes that `compute` gives, unless a rival is first."""
+        self._folder.mkdir(parents=True, exist_ok=True)
+        lock = self._folder / f"{key}.lock"
+        with locked(lock):
+            try:
+                while (entry := self.get(key)) is None:  # again only if evicted at once
+                    self._write(key, *compute())
+            finally:
+                lock.unlink(missing_ok=True)
+        if self._unswept > self._limit / 20:
+            self._evict()
+        return entry
+
+    def _write(self, key: str, blocks: Iterable[np.ndarray], notes: Any) -> None:
+        with atomic_write(self._folder / key, durable=False) as file:
+            n_rows, layouts = 0, set()
+            for block in blocks:
+                file.write(np.ascontiguousarray(block).data)
+                n_rows += len(block)
+                layouts.add((block.dtype.str, block.shape[1:]))
+            if len(layouts) != 1:
+                raise ValueError(f"A step must give rows of one type and shape, not {layouts}.")
+            [(dtype, row_shape)] = layouts
+            footer = json.dumps([dtype, [n_rows, *row_shape], notes]).encode()
+            file.write(footer + len(footer).to_bytes(_FOOTER_BYTES, "little"))
+            self._unswept += file.tell()
+
+    def _evict(self) -> None:
+        """Remove the longest unused. A process that has one mapped keeps it until it lets go."""
+        self._unswept = 0
+        entries = []
+        for path in self._folder.iterdir():
+            with suppress(FileNotFoundError):
+                stat = path.stat()
+                if not path.suffix:
+                    entries.append((stat.st_mtime, stat.st_size, path))
+                elif path.suffix == PARTIAL and time.time() - stat.st_mtime > _ABANDONED_SECONDS:
+                    path.unlink()
+        excess = sum(size for _, size, _ in entries) - self._limit
+        for _, size, path in sorted(entries):
+            if excess <= 0:
+                break
+            path.unlink(missing_ok=True)
+            excess -= size

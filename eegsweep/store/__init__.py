@@ -1,0 +1,1 @@
+"""What a home holds on disk. Imports nothing heavy, so that `list` and `show` are quick."""

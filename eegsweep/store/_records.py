@@ -1,0 +1,71 @@
+"""The stored records. A new field needs a default, so that older sweeps still open."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+COMPLETE, PRUNED, FAILED = "complete", "pruned", "failed"
+TRIAL_STATES = (COMPLETE, PRUNED, FAILED)
+RUNNING, INTERRUPTED, FINISHED = "running", "interrupted", "finished"
+
+
+@dataclass(frozen=True)
+class Definition:
+    """What a sweep is. It never changes."""
+
+    id: str
+    created: float
+    space: dict[str, Any]
+    seed: int
+    source: str  # an absolute path, or `simulated`
+    sfreq: float | None  # as the user gave them, to read the source again
+    task: str | None
+    data: dict[str, Any]  # layout, task, classes, channels, sfreq, recordings, fingerprint
+    split: dict[str, Any]
+    notices: list[str]
+    tracking_uri: str | None  # None is the home's own database, wherever the home is moved
+    versions: dict[str, str]
+
+
+@dataclass
+class Status:
+    """The budget, and how much of it is spent."""
+
+    state: str
+    trials: int | None
+    seconds: float | None
+    cpus_per_trial: float
+    gpus_per_trial: float | None
+    elapsed: float = 0.0
+    error: str | None = None
+
+
+@dataclass
+class TrialRecord:
+    number: int
+    params: dict[str, Any]
+    state: str = RUNNING
+    started: float = 0.0
+    seconds: float = 0.0
+    score: float | None = None  # the sweep's metric, if the trial is complete or pruned
+    validation: dict[str, float | None] = field(default_factory=dict)  # over the folds, pooled
+    confusion: list[list[int]] = field(default_factory=list)
+    folds: list[dict[str, float | None]] = field(default_factory=list)
+    fold_scores: list[float] = field(default_factory=list)  # the pooled score after each fold
+    epochs: list[list[dict[str, float | None]]] = field(default_factory=list)  # [fold][epoch]
+    computed: list[str] = field(default_factory=list)  # the steps that were not in the cache
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Winner:
+    """The best trial, refitted on all the development data."""
+
+    trial: int
+    test: dict[str, Any] | None
+    refits: int  # above 1, an extended sweep has shown the test data to more than one winner
+
+
+def ranked(records: list[TrialRecord]) -> list[TrialRecord]:
+    """The complete trials, best first. The earlier one wins a tie."""
+    complete = [record for record in records if record.state == COMPLETE]
+    return sorted(complete, key=lambda record: (-(record.score or 0.0), record.number))

@@ -1,0 +1,52 @@
+"""A sweep as plain values: what `run`, `resume` and `show` return."""
+
+from typing import Any
+
+from eegsweep.store._home import Home, without_password
+from eegsweep.store._records import TRIAL_STATES, ranked
+from eegsweep.store._sweep import Sweep
+
+_LEADERS = 10
+
+
+def summarise(home: Home, sweep: Sweep) -> dict[str, Any]:
+    definition, status, winner = sweep.definition, sweep.status(), sweep.winner()
+    records, run_ids = sweep.trials(), sweep.run_ids()
+    leaders = [
+        {
+            "trial": record.number,
+            "run_id": run_ids.get(str(record.number)),
+            "params": record.params,
+            "validation": record.validation,
+            "seconds": record.seconds,
+        }
+        for record in ranked(records)[:_LEADERS]
+    ]
+    # While an extension runs, the stored test can belong to a trial that no longer leads.
+    leader_is_tested = winner and leaders and winner.trial == leaders[0]["trial"]
+    notices = list(definition.notices)
+    extended = bool(winner and winner.test and winner.refits > 1)
+    if winner and extended:
+        notices.append(
+            f"The sweep was extended, so its test data has scored {winner.refits} winners. "
+            "Report the last score, and do not choose among them by it."
+        )
+    return {
+        "name": sweep.name,
+        "state": status.state,
+        "created": definition.created,
+        "seconds": status.elapsed,
+        "trainable": definition.space["trainable"],
+        "data": {"source": definition.source, **definition.data},
+        "tracking_uri": without_password(home.tracking_uri(definition.tracking_uri)),
+        "run_id": run_ids.get("sweep"),
+        "metric": definition.space["metric"],
+        "split": definition.split,
+        "trials": {state: sum(r.state == state for r in records) for state in TRIAL_STATES},
+        "best": leaders[0] if leaders else None,
+        "leaderboard": leaders,
+        "test": winner.test if winner and leader_is_tested else None,
+        "extended": extended,
+        "notices": notices,
+        "error": status.error,
+    }

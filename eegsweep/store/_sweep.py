@@ -1,0 +1,134 @@
+"""One sweep's folder."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from eegsweep._errors import InputError
+from eegsweep._files import atomic_write, is_locked, locked, read_json, write_json
+from eegsweep.store._records import INTERRUPTED, RUNNING, Definition, Status, TrialRecord, Winner
+
+if TYPE_CHECKING:
+    from numpy import ndarray
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Sweep:
+    folder: Path
+
+    @property
+    def name(self) -> str:
+        return self.folder.name
+
+    @cached_property
+    def definition(self) -> Definition:
+        stored = self._read("sweep.json")
+        if (found := stored.pop("format")) > FORMAT:
+            raise InputError(
+                f"Sweep '{self.name}' has format {found}, and this eegsweep reads up to {FORMAT}. "
+                "Upgrade eegsweep."
+            )
+        return Definition(**stored)
+
+    def define(self, definition: Definition, problem: dict[str, Any]) -> None:
+        write_json(self.folder / "sweep.json", {"format": FORMAT, **asdict(definition)})
+        write_json(self.folder / "problem.json", problem)
+
+    def problem(self) -> dict[str, Any]:
+        """The corpus, the split and the user's code: large, so kept apart from the definition."""
+        return self._read("problem.json")
+
+    @contextmanager
+    def claim(self) -> Iterator[None]:
+        """Be the one process that writes to the sweep."""
+        with ExitStack() as stack:
+            try:
+                # A moment's patience, because readers touch the lock to see if the sweep runs.
+                stack.enter_context(locked(self.folder / "lock", patience=0.5))
+            except BlockingIOError:
+                raise InputError(
+                    f"Sweep '{self.name}' is still running. Wait for it, or stop it with Ctrl-C."
+                ) from None
+            yield
+
+    def status(self) -> Status:
+        is_claimed = is_locked(self.folder / "lock")
+        status = Status(**self._read("status.json"))
+        if status.state == RUNNING and not is_claimed:
+            status.state = INTERRUPTED  # killed, with no chance to say so
+        return status
+
+    def save_status(self, status: Status) -> None:
+        write_json(self.folder / "status.json", asdict(status))
+
+    @property
+    def study_path(self) -> Path:
+        return self.folder / "study.log"
+
+    def trials(self) -> list[TrialRecord]:
+        paths = (self.folder / "trials").glob("[0-9]*.json")
+        records = [TrialRecord(**self._read(f"trials/{path.name}")) for path in paths]
+        return sorted(records, key=lambda record: record.number)
+
+    def save_trial(self, record: TrialRecord, predictions: "dict[str, ndarray] | None") -> None:
+        if predictions is not None:
+            _write_arrays(self._trial_path(record.number, "npz"), predictions)
+        # Last, because the record is what makes the trial finished.
+        write_json(self._trial_path(record.number, "json"), vars(record))
+
+    def out_of_fold(self, number: int) -> "dict[str, ndarray]":
+        return _read_arrays(self._trial_path(number, "npz"))
+
+    def _trial_path(self, number: int, suffix: str) -> Path:
+        return self.folder / "trials" / f"{number:05}.{suffix}"
+
+    def winner(self) -> Winner | None:
+        return Winner(**self._read("winner.json")) if self._has("winner.json") else None
+
+    def model_folder(self, trial: int) -> Path:
+        return self.folder / "models" / f"{trial:05}"
+
+    def save_winner(self, winner: Winner, predictions: "dict[str, ndarray] | None") -> None:
+        if predictions is not None:
+            _write_arrays(self._trial_path(winner.trial, "test.npz"), predictions)
+        write_json(self.folder / "winner.json", asdict(winner))
+
+    def test_predictions(self, trial: int) -> "dict[str, ndarray]":
+        return _read_arrays(self._trial_path(trial, "test.npz"))
+
+    def run_ids(self) -> dict[str, str]:
+        """MLflow's ids as last seen: under `sweep`, and under each trial's number."""
+        return self._read("runs.json") if self._has("runs.json") else {}
+
+    def save_run_ids(self, run_ids: dict[str, str]) -> None:
+        write_json(self.folder / "runs.json", run_ids)
+
+    def _has(self, name: str) -> bool:
+        return (self.folder / name).exists()
+
+    def _read(self, name: str) -> Any:
+        try:
+            return read_json(self.folder / name)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"{self.folder / name} cannot be read ({error}). Restore it from a copy."
+            ) from None
+
+
+def _write_arrays(path: Path, arrays: dict[str, Any]) -> None:
+    import numpy as np
+
+    with atomic_write(path) as file:
+        np.savez(file, **arrays)
+
+
+def _read_arrays(path: Path) -> "dict[str, ndarray]":
+    import numpy as np
+
+    with np.load(path) as arrays:
+        return dict(arrays)

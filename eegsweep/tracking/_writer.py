@@ -1,0 +1,75 @@
+"""Keep MLflow up to date from a thread, so that no trial waits for it."""
+
+import threading
+import time
+from collections import deque
+
+from eegsweep.data._corpus import Corpus
+from eegsweep.store._home import Home
+from eegsweep.store._records import Status, TrialRecord
+from eegsweep.store._sweep import Sweep
+from eegsweep.tracking._runs import SweepRuns
+
+_RETRY_SECONDS = 2
+_RETRIES_AT_THE_END = 3
+_SECONDS_BETWEEN_SAVES = 1
+
+
+class RunWriter:
+    """Starts from the stored trials, so it also writes what an earlier process could not."""
+
+    def __init__(self, home: Home, sweep: Sweep, corpus: Corpus) -> None:
+        self._home, self._sweep, self._corpus = home, sweep, corpus
+        self._backlog = deque(sweep.trials())
+        self._news = threading.Event()
+        self._final: Status | None = None
+        self._error: Exception | None = None
+        self._thread = threading.Thread(target=self._keep_trying, name="mlflow", daemon=True)
+        self._thread.start()
+
+    def add(self, record: TrialRecord) -> None:
+        self._backlog.append(record)
+        self._news.set()
+
+    def finish(self, status: Status, timeout: float | None = None) -> str | None:
+        """Write the rest and end the sweep's run. Returns what went wrong, if MLflow is behind."""
+        self._final = status
+        self._news.set()
+        self._thread.join(timeout)
+        if self._error:
+            return " ".join(str(self._error).split())[:300]
+        return "there was no time to write everything" if self._thread.is_alive() else None
+
+    def _keep_trying(self) -> None:
+        retries_left = _RETRIES_AT_THE_END
+        while True:
+            try:
+                self._write()
+            except Exception as error:  # whatever ails MLflow must not end the sweep
+                self._error = error
+                if self._final and (retries_left := retries_left - 1) < 0:
+                    return
+                time.sleep(_RETRY_SECONDS)
+            else:
+                self._error = None
+                return
+
+    def _write(self) -> None:
+        # Looked up anew after a failure: a call can take effect though its answer is lost.
+        runs = SweepRuns(self._home, self._sweep, self._corpus)
+        runs.open()
+        saved, saved_at = 0, 0.0
+        while True:
+            self._news.clear()
+            final = self._final  # read first: no trial is added once it is set
+            while self._backlog:
+                runs.write_trial(self._backlog[0])
+                self._backlog.popleft()
+            is_due = final or time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES
+            if is_due and len(runs.run_ids) > saved:
+                self._sweep.save_run_ids(runs.run_ids)
+                saved, saved_at = len(runs.run_ids), time.monotonic()
+            if final:
+                runs.close(final)
+                return
+            self._news.wait(_SECONDS_BETWEEN_SAVES)

@@ -1,0 +1,77 @@
+"""The step that trains a network and runs it.
+
+Torch is imported only when a network is fitted or loaded, so checking a setting stays cheap.
+"""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from eegsweep.trainables._step import FittedStep, Rows, State, Training
+
+if TYPE_CHECKING:
+    from eegsweep.trainables._layers import Network
+
+FusionKind = Literal["concat", "mean", "dynamic", "self_attention", "cross_attention"]
+Shape = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How a network is trained."""
+
+    epochs: int
+    batch_size: int
+    learning_rate: float
+    weight_decay: float = 0.0  # decoupled, as in AdamW
+    anneal: bool = False  # warm the learning rate up, then lower it to zero along a cosine
+    epoch_windows: int | None = None  # each epoch draws at most so many windows, afresh
+    patience: int | None = None  # stop after so many epochs with no gain on held-out groups
+    held_out: float = 0.1  # the share of the training groups that `patience` watches
+
+
+class NetworkStep(FittedStep):
+    """A subclass says which network to build and on what schedule to train it."""
+
+    _network: "Network"
+    _layout: State
+
+    @abstractmethod
+    def build(self, shapes: Sequence[Shape], n_classes: int) -> "Network":
+        """A new network, given the shape of one row of each input."""
+
+    @abstractmethod
+    def schedule(self) -> Schedule: ...
+
+    def fit(self, inputs: Sequence[Rows], training: Training) -> None:
+        from eegsweep.trainables._training import seeded, train
+
+        self._layout = {f"shape.{i}": np.array(rows.shape[1:]) for i, rows in enumerate(inputs)}
+        self._layout["classes"] = np.array([training.n_classes])
+        with seeded(training.seed, training.device):
+            self._network = self._build()
+            train(self._network, inputs, training, self.schedule())
+
+    def transform(self, *inputs: np.ndarray) -> np.ndarray:
+        return self._network.run(inputs)
+
+    def get_state(self) -> State:
+        weights = self._network.get_arrays()
+        return self._layout | {f"weights.{name}": array for name, array in weights.items()}
+
+    def set_state(self, state: State) -> None:
+        from eegsweep.trainables._training import seeded
+
+        self._layout = {name: state[name] for name in state if not name.startswith("weights.")}
+        with seeded(0, "cpu"):  # building draws weights, which must not move the caller's stream
+            self._network = self._build().eval()
+        weights = state.keys() - self._layout.keys()
+        self._network.set_arrays({name.removeprefix("weights."): state[name] for name in weights})
+
+    def _build(self) -> "Network":
+        inputs = range(sum(name.startswith("shape.") for name in self._layout))
+        shapes = [tuple(self._layout[f"shape.{i}"].tolist()) for i in inputs]
+        return self.build(shapes, int(self._layout["classes"][0]))

@@ -1,0 +1,62 @@
+"""A shipped method or a user's function, behind one face."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+
+from eegsweep._errors import InputError, suggest
+from eegsweep.trainables._registry import get_method
+from eegsweep.trainables._step import Method, Node, SignalSpec
+from eegsweep.trainables._user import UserEstimator, UserFunction
+
+
+@dataclass(frozen=True)
+class Trainable:
+    name: str
+    function: UserFunction | None = None
+
+    @classmethod
+    def find(cls, name: str) -> "Trainable":
+        if ":" in name:
+            return cls(name, UserFunction.read(name))
+        if name.endswith(".py"):
+            raise InputError(f"The trainable {name} names no function. Write {name}:FUNCTION.")
+        get_method(name)
+        return cls(name)
+
+    @property
+    def is_users(self) -> bool:
+        return ":" in self.name
+
+    @property
+    def uses_gpu(self) -> bool:
+        return not self.is_users and get_method(self.name).uses_gpu
+
+    def with_defaults(self, params: dict[str, Any]) -> dict[str, Any]:
+        """Every parameter's value, so that a stored model outlasts a change of defaults."""
+        return params if self.is_users else self._method(params).model_dump(mode="json")
+
+    def nodes(self, params: dict[str, Any], spec: SignalSpec) -> list[Node]:
+        """Unfitted nodes. Raises InputError if the parameters do not suit the method or windows."""
+        if not self.is_users:
+            return self._method(params).nodes(spec)
+        if self.function:
+            self.function.check(params)
+        return [Node("estimator", UserEstimator(self.function, params, spec))]
+
+    def _method(self, params: dict[str, Any]) -> Method:
+        method = get_method(self.name)
+        try:
+            return method(**params)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            name = str(fault["loc"][0]) if fault["loc"] else None
+            if fault["type"] == "extra_forbidden":
+                known = [*method.model_fields, "window", "overlap"]
+                message = f"has no parameter '{name}'. {suggest(name, known)}"
+            elif name:
+                message = f"cannot take {name} = {params.get(name)!r}. {fault['msg']}."
+            else:
+                message = f"cannot take this setting. {fault['msg'].removeprefix('Value error, ')}"
+            raise InputError(f"{self.name} {message}") from None

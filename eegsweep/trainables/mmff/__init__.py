@@ -1,0 +1,129 @@
+"""Multi-modal feature fusion: kernel PCA, STFT and sample entropy, fused by attention."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+from pydantic import Field
+
+from eegsweep._errors import InputError
+from eegsweep.trainables._checks import require_samples
+from eegsweep.trainables._classifiers import Svm
+from eegsweep.trainables._network import FusionKind, NetworkStep, Schedule, Shape
+from eegsweep.trainables._step import Method, Node, SignalSpec
+from eegsweep.trainables.mmff._modalities import EntropyTokens, KernelPcaTokens, StftTokens
+
+if TYPE_CHECKING:
+    from eegsweep.trainables._layers import Network
+
+
+class Mmff(Method):
+    """Huang et al. (2024), "Multi-modal feature fusion with multi-head self-attention for
+    epileptic EEG signals".
+
+    Each modality passes through self-attention. The results are fused and mapped to Y under a
+    squared loss with an L1 penalty on Y, and a one-vs-rest SVM classifies Y.
+
+    Departures from the paper:
+
+    - Kernel PCA is over short frames of the z-scored window, not over whole records.
+    - Attention runs across the time tokens of one example, not across examples. A token holds
+      the mean and deviation of its frames; the STFT's are logs.
+    - Tokens are whitened and embedded with a GELU, and attention is added to its input.
+    - The squared loss is against the one-hot label, through a linear head on Y, and the L1 norm
+      is divided by the width of Y.
+    - Training sees half the tokens at a time, with noise, dropout and weight decay.
+    - Several channels are summarised by their mean and deviation.
+    """
+
+    uses_gpu: ClassVar[bool] = True
+
+    use_stft: bool = Field(True, description="Use the STFT branch.")
+    use_gpca: bool = Field(True, description="Use the kernel PCA branch.")
+    use_sampen: bool = Field(True, description="Use the sample entropy branch.")
+    gpca_sigma: float = Field(5.0, gt=0, description="Kernel bandwidth σ, in standard deviations.")
+    gpca_frame: int = Field(16, ge=2, description="Samples in a kernel PCA frame.")
+    gpca_landmarks: int = Field(512, ge=2, le=4096, description="Frames that fit kernel PCA.")
+    gpca_components: int = Field(32, ge=1, le=512, description="Kernel principal components.")
+    stft_window: int = Field(64, ge=4, le=2048, description="Samples in an STFT frame.")
+    stft_step: int = Field(8, ge=1, description="Samples between STFT frames.")
+    sampen_window: int = Field(64, ge=4, description="Samples in a sample entropy window.")
+    sampen_overlap: float = Field(0.8, ge=0, lt=1, description="Overlap R of those windows.")
+    sampen_r: float = Field(0.15, gt=0, description="Tolerance r, in standard deviations.")
+    tokens: int = Field(8, ge=1, le=256, description="Spans of time that attention runs across.")
+    width: int = Field(32, ge=1, le=1024, description="Width of each branch.")
+    fusion: FusionKind = Field("self_attention", description="How the branches are joined.")
+    heads: int = Field(6, ge=1, le=64, description="Heads of the two attention fusions.")
+    l1: float = Field(0.0625, ge=0, description="Weight λ of the L1 penalty on Y.")
+    noise: float = Field(0.5, ge=0, description="Deviation of training noise on whitened tokens.")
+    epochs: int = Field(40, ge=1, description="Passes over at most 2,048 training windows each.")
+    learning_rate: float = Field(5e-3, gt=0, description="AdamW's peak learning rate.")
+    svm_c: float = Field(1.0, gt=0, description="The SVM's cost of a margin violation.")
+    svm_gamma: float = Field(0.3, gt=0, description="The SVM's gamma, times the width of Y.")
+
+    def nodes(self, spec: SignalSpec) -> list[Node]:
+        modalities = self._modalities(spec)
+        if not modalities:
+            raise InputError("mmff has no branch left. Turn on use_stft, use_gpca or use_sampen.")
+        heads = self.heads if self.fusion.endswith("attention") else 1  # or it splits the cache
+        network = FusedFeatures(
+            self.width, self.fusion, heads, self.l1, self.noise, self.epochs, self.learning_rate
+        )
+        return [
+            *modalities,
+            Node("network", network, tuple(node.name for node in modalities)),
+            Node("svm", Svm(self.svm_c, self.svm_gamma), ("network",)),
+        ]
+
+    def _modalities(self, spec: SignalSpec) -> list[Node]:
+        """The STFT is first: the strongest branch gives cross-attention its queries."""
+        nodes = []
+        if self.use_stft:
+            require_samples(spec, self.stft_window, f"stft_window = {self.stft_window}")
+            nodes.append(Node("stft", StftTokens(self.stft_window, self.stft_step, self.tokens)))
+        if self.use_gpca:
+            require_samples(spec, self.gpca_frame, f"gpca_frame = {self.gpca_frame}")
+            sizes = self.gpca_frame, self.gpca_landmarks, self.gpca_components, self.tokens
+            nodes.append(Node("gpca", KernelPcaTokens(self.gpca_sigma, *sizes)))
+        if self.use_sampen:
+            require_samples(spec, self.sampen_window, f"sampen_window = {self.sampen_window}")
+            step = max(1, round(self.sampen_window * (1 - self.sampen_overlap)))
+            entropy = EntropyTokens(self.sampen_window, step, self.sampen_r, self.tokens)
+            nodes.append(Node("sampen", entropy))
+        return nodes
+
+
+@dataclass
+class FusedFeatures(NetworkStep):
+    """The modalities' tokens to Y."""
+
+    width: int
+    fusion: FusionKind
+    heads: int
+    l1: float
+    noise: float
+    epochs: int
+    learning_rate: float
+
+    def build(self, shapes: Sequence[Shape], n_classes: int) -> "Network":
+        from eegsweep.trainables.mmff._model import MmffNetwork
+
+        return MmffNetwork(
+            [features for _, features in shapes],
+            n_classes,
+            width=self.width,
+            fusion=self.fusion,
+            heads=self.heads,
+            l1=self.l1,
+            noise=self.noise,
+        )
+
+    def schedule(self) -> Schedule:
+        return Schedule(
+            self.epochs,
+            batch_size=32,
+            learning_rate=self.learning_rate,
+            weight_decay=0.05,
+            anneal=True,
+            epoch_windows=2048,
+        )

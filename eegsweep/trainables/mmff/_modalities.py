@@ -1,0 +1,84 @@
+"""MMFF's three views of a signal, each as (windows, tokens, features).
+
+A token describes one span of time by the mean and the deviation of that span's frames.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from eegsweep.features._entropy import sliding_sample_entropy
+from eegsweep.features._frames import FLOOR, centre, frames, pool, z_score
+from eegsweep.features._kernel_pca import KernelComponents, fit_kernel_pca, project
+from eegsweep.features._spectra import stft_amplitudes
+from eegsweep.trainables._step import FittedStep, Rows, State, Step, Training
+
+
+@dataclass
+class KernelPcaTokens(FittedStep):
+    """Short frames of the z-scored signal, projected on the components of training frames."""
+
+    sigma: float
+    frame: int
+    landmarks: int
+    components: int
+    tokens: int
+
+    def fit(self, inputs: Sequence[Rows], training: Training) -> None:
+        (signal,) = inputs
+        rng = np.random.default_rng(training.seed)
+        rows = np.sort(rng.permutation(len(signal))[: self.landmarks])
+        per_row = ceil(self.landmarks / len(rows))
+        drawn = []
+        for row in rows:
+            candidates = frames(z_score(signal[row : row + 1][0]), self.frame, 1)
+            channels, starts = rng.integers(candidates.shape[:2], size=(per_row, 2)).T
+            drawn.append(candidates[channels, starts])
+        landmarks = rng.permutation(np.concatenate(drawn))[: self.landmarks]
+        self._fitted = fit_kernel_pca(landmarks, self.sigma, self.components)
+
+    def transform(self, *inputs: np.ndarray) -> np.ndarray:
+        (signal,) = inputs
+        points = frames(z_score(signal), self.frame, self.frame)
+        return _join_channels(pool(project(points, self._fitted, self.sigma), self.tokens))
+
+    def get_state(self) -> State:
+        return self._fitted._asdict()
+
+    def set_state(self, state: State) -> None:
+        self._fitted = KernelComponents(**state)
+
+
+@dataclass
+class StftTokens(Step):
+    window: int
+    step: int
+    tokens: int
+
+    def transform(self, *inputs: np.ndarray) -> np.ndarray:
+        (signal,) = inputs
+        amplitudes = stft_amplitudes(centre(signal), self.window, self.step)
+        # The log comes after pooling: before it, near-empty frames would outweigh brief spikes.
+        return _join_channels(np.log(pool(amplitudes, self.tokens) + FLOOR))
+
+
+@dataclass
+class EntropyTokens(Step):
+    window: int
+    step: int
+    r: float
+    tokens: int
+
+    def transform(self, *inputs: np.ndarray) -> np.ndarray:
+        (signal,) = inputs
+        entropy = sliding_sample_entropy(signal, self.window, self.step, r=self.r)
+        return _join_channels(pool(entropy[..., None].astype(np.float32), self.tokens))
+
+
+def _join_channels(pooled: np.ndarray) -> np.ndarray:
+    """Several channels become their mean and deviation, whatever their number and order."""
+    if pooled.shape[1] == 1:
+        return pooled[:, 0]
+    return np.concatenate([pooled.mean(axis=1), pooled.std(axis=1)], axis=-1)

@@ -1,0 +1,73 @@
+"""MMFF's network: tokens of each modality to the fused features Y."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor, nn
+
+from eegsweep.trainables._fusion import Fusion
+from eegsweep.trainables._layers import Attention, Network, Whiten
+from eegsweep.trainables._network import FusionKind
+
+_RIDGE = 0.5
+_DROPOUT = 0.1
+_Y_WIDTH = 32
+
+
+class _Branch(nn.Module):
+    def __init__(self, features: int, width: int, noise: float) -> None:
+        super().__init__()
+        self.noise = noise
+        self.whiten = Whiten(features, _RIDGE)
+        self.embed = nn.Linear(features, width)
+        self.attention = Attention(width, heads=1)
+
+    def forward(self, tokens: Tensor) -> Tensor:
+        tokens = self.whiten(tokens)
+        if self.training and self.noise:
+            tokens = tokens.add(torch.randn_like(tokens), alpha=self.noise)
+        return self.attention(nn.functional.gelu(self.embed(tokens)))
+
+
+class MmffNetwork(Network):
+    def __init__(
+        self,
+        features: Sequence[int],
+        n_classes: int,
+        *,
+        width: int,
+        fusion: FusionKind,
+        heads: int,
+        l1: float,
+        noise: float,
+    ) -> None:
+        super().__init__()
+        self.l1 = l1
+        self.branches = nn.ModuleList(_Branch(count, width, noise) for count in features)
+        self.fusion = Fusion(fusion, len(features), width, heads)
+        self.dropout = nn.Dropout(_DROPOUT)
+        self.to_y = nn.Linear(self.fusion.out_width, _Y_WIDTH)
+        self.head = nn.Linear(_Y_WIDTH, n_classes)
+
+    def prepare(self, sample: Sequence[Tensor]) -> None:
+        whitening = (module for module in self.branches.modules() if isinstance(module, Whiten))
+        for whiten, tokens in zip(whitening, sample, strict=True):
+            whiten.fit(tokens)
+
+    def forward(self, *inputs: Tensor) -> Tensor:
+        attended = [branch(tokens) for branch, tokens in zip(self.branches, inputs, strict=True)]
+        return self.to_y(self.dropout(self.fusion(attended)))
+
+    def losses(self, inputs: Sequence[Tensor], labels: Tensor) -> Tensor:
+        y = self(*(_random_half(inputs) if self.training else inputs))
+        errors = self.head(y) - nn.functional.one_hot(labels, self.head.out_features)
+        return errors.square().sum(dim=1) + self.l1 * y.abs().mean(dim=1)
+
+
+def _random_half(inputs: Sequence[Tensor]) -> list[Tensor]:
+    """Half of each example's tokens, the same spans in every modality, against overfitting."""
+    examples, tokens = inputs[0].shape[:2]
+    device = inputs[0].device
+    kept = torch.rand(examples, tokens, device=device).argsort(dim=1)[:, : max(2, tokens // 2)]
+    rows = torch.arange(examples, device=device)[:, None]
+    return [modality[rows, kept] for modality in inputs]
