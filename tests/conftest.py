@@ -4,8 +4,14 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from eegsweep.tracking._client import STAY_LOCAL
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+os.environ.update(STAY_LOCAL)
+for variable in ("EEGSWEEP_HOME", "MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
+    os.environ.pop(variable, None)
 
 
 @pytest.fixture(scope="session")

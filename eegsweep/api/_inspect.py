@@ -45,7 +45,8 @@ def ui(*, port: int = 5000, home: PathLike | None = None, tracking_uri: str | No
     require_free_port(port)
     uri = place.tracking_uri(named)
     experiment = require_reachable(uri).get_experiment_by_name(EXPERIMENT)
-    page = f"/#/experiments/{experiment.experiment_id}/runs" if experiment else ""
+    page = f"/#/experiments/{experiment.experiment_id}/runs" if experiment else "/#/"
+    page += "?workflowType=machine_learning"  # or it opens on the pages for language models
     place.make()
     serve_ui(
         uri,

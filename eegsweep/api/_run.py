@@ -17,7 +17,6 @@ from eegsweep.data._corpus import Corpus, require_unchanged, stage_corpus
 from eegsweep.data._open import SIMULATED, open_dataset
 from eegsweep.data._recording import Dataset
 from eegsweep.data._task import segment_task
-from eegsweep.evaluation._splitting import make_split
 from eegsweep.search._cache import size_limit
 from eegsweep.search._problem import Problem
 from eegsweep.search._ray import plan_resources
@@ -83,7 +82,7 @@ def run(
     if uri := named_tracking_uri(tracking_uri):
         require_reachable(uri)
     corpus = _stage(dataset, task, place, reporter)
-    problem = _pose(searched, trainable, corpus, seed)
+    problem = Problem.pose(searched, trainable, corpus, seed)
     notices = [*dataset.warnings, *problem.split.notices, *problem.check()]
     definition = Definition(
         id=uuid.uuid4().hex,
@@ -175,14 +174,3 @@ def _restage(definition: Definition, corpus: Corpus, home: Home, reporter: Repor
         return
     dataset = open_dataset(source, definition.sfreq)
     require_unchanged(corpus, _stage(dataset, definition.task, home, reporter))
-
-
-def _pose(space: Space, trainable: Trainable, corpus: Corpus, seed: int) -> Problem:
-    split = make_split(
-        corpus,
-        space.split.by,
-        n_folds=space.split.folds,
-        test_fraction=0 if space.test == "none" else space.split.test_fraction,
-        seed=space.split.seed,
-    )
-    return Problem(space, trainable, corpus, split, seed)

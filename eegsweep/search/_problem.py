@@ -10,6 +10,7 @@ from eegsweep._errors import InputError
 from eegsweep.data._corpus import Corpus
 from eegsweep.evaluation._examples import Examples, Windowing
 from eegsweep.evaluation._split import Split
+from eegsweep.evaluation._splitting import make_split
 from eegsweep.search_spaces._space import Space
 from eegsweep.trainables._step import SignalSpec
 from eegsweep.trainables._trainable import Trainable
@@ -23,6 +24,17 @@ class Problem:
     corpus: Corpus
     split: Split
     seed: int
+
+    @classmethod
+    def pose(cls, space: Space, trainable: Trainable, corpus: Corpus, seed: int) -> "Problem":
+        split = make_split(
+            corpus,
+            space.split.by,
+            n_folds=space.split.folds,
+            test_fraction=0 if space.test == "none" else space.split.test_fraction,
+            seed=space.split.seed,
+        )
+        return cls(space, trainable, corpus, split, seed)
 
     def examples(self, windowing: Windowing) -> Examples:
         return Examples(self.corpus, self.split, windowing, self.space.score_by)

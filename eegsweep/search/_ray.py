@@ -5,21 +5,24 @@ import math
 import os
 import secrets
 import signal
+import subprocess
 import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from unittest.mock import patch
 
 import ray
-from ray._private import ray_constants
+from ray._private import ray_constants, services
 from ray._private.accelerators import get_accelerator_manager_for_resource
 from ray._private.node import Node
 from ray._private.utils import get_num_cpus
-from ray._raylet import AuthenticationTokenLoader
+from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from eegsweep._errors import InputError
+from eegsweep._watchdog import doomed_group
 
 _STAY_LOCAL = {
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on Linux too, this binds everything to loopback
@@ -81,44 +84,48 @@ def _local_gpus() -> int:
 
 @contextmanager
 def ray_session() -> Iterator[None]:
-    """Use the Ray that the caller has started, or else start a private one and end it after.
-
-    Ray's processes are tied to this one by the kernel, so they end with it even after `kill -9`.
-    """
+    """Use the Ray that the caller has started, or else start a private one and end it after."""
     if ray.is_initialized():
         yield
         return
+    base = tempfile.gettempdir()
+    base = base if len(os.fsencode(base)) < _LONGEST_TEMP_FOLDER else "/tmp"
+    folder = tempfile.mkdtemp(prefix="eegsweep", dir=base)
     with ExitStack() as stack:
-        base = tempfile.gettempdir()
-        folder = stack.enter_context(
-            tempfile.TemporaryDirectory(
-                prefix="eegsweep",
-                dir=base if len(os.fsencode(base)) < _LONGEST_TEMP_FOLDER else "/tmp",
-                ignore_cleanup_errors=True,
-            )
-        )
+        # Left to themselves, Ray's agents outlive a driver that is killed.
+        group = stack.enter_context(doomed_group(folder, grace=0.1))
         # A token for this Ray alone keeps other users out, and leaves no file in ~/.ray.
-        token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
-        stack.enter_context(environment(_STAY_LOCAL | token))
+        stack.enter_context(environment(_STAY_LOCAL | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}))
         tokens = AuthenticationTokenLoader.instance()
         tokens.reset_cache()
         stack.callback(tokens.reset_cache)
         stack.enter_context(patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
-        if threading.current_thread() is threading.main_thread():
-            stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
+        # Ray prints a worker's death whatever the settings. The trial's record holds it.
+        stack.enter_context(patch("ray._private.worker.print_to_stdstream", lambda *_, **__: None))
         stack.callback(ray.shutdown)
+        _start_private(folder, group)
+        yield
+
+
+def _start_private(folder: str, group: int) -> None:
+    on_terminate = signal.getsignal(signal.SIGTERM)
+    with (
         # The head's API server asks the cloud metadata addresses where it runs, and no setting
         # stops it. A sweep needs neither it nor the autoscaler's monitor.
-        with patch.object(Node, "start_api_server"), patch.object(Node, "start_monitor"):
-            ray.init(
-                address="local",
-                include_dashboard=False,
-                log_to_driver=False,
-                logging_level=logging.CRITICAL,
-                _node_ip_address="127.0.0.1",
-                _temp_dir=folder,
-            )
-        yield
+        patch.object(Node, "start_api_server"),
+        patch.object(Node, "start_monitor"),
+        patch.object(services, "ConsolePopen", partial(subprocess.Popen, process_group=group)),
+    ):
+        ray.init(
+            address="local",
+            include_dashboard=False,
+            log_to_driver=False,
+            logging_level=logging.CRITICAL,
+            _node_ip_address="127.0.0.1",
+            _temp_dir=folder,
+        )
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, on_terminate)  # Ray's handler prints a stack dump
 
 
 @contextmanager

@@ -4,8 +4,6 @@ It uses only eegsweep's public names, because a process that has already importe
 release runs it with that release instead of the copy that is shipped beside it.
 """
 
-from typing import Any
-
 import pandas as pd
 from mlflow.models import set_model
 from mlflow.pyfunc import PythonModel, PythonModelContext
@@ -14,12 +12,13 @@ import eegsweep
 
 
 class SeizureModel(PythonModel):
-    _skip_type_hint_validation = True  # the tensor signature checks the input
+    # MLflow would turn hints on the input into a schema, in place of the tensor signature.
+    _skip_type_hint_validation = True
 
     def load_context(self, context: PythonModelContext) -> None:
         self.model = eegsweep.load_model(context.artifacts["model"])
 
-    def predict(self, context: Any, model_input: Any, params: Any = None) -> pd.DataFrame:
+    def predict(self, context, model_input, params=None) -> pd.DataFrame:  # type: ignore[no-untyped-def]  # noqa: ANN001
         return pd.DataFrame(self.model.predict_proba(model_input), columns=self.model.classes)
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from mlflow.entities import Run
 
 EXPERIMENT = "eegsweep"
+_OPENS_ON_RUNS = {"mlflow.experimentKind": "custom_model_development"}
 _SWEEP_STATUS = {FINISHED: "FINISHED", INTERRUPTED: "KILLED", FAILED: "FAILED"}
 
 
@@ -81,7 +82,7 @@ class SweepRuns:
             folder = database.with_name("artifacts") if database else home.artifacts
             location = None if uri.startswith(("http", "databricks")) else folder.as_uri()
             try:
-                return self._client.create_experiment(EXPERIMENT, location)
+                return self._client.create_experiment(EXPERIMENT, location, _OPENS_ON_RUNS)
             except MlflowException:  # another sweep may have been first
                 if (experiment := self._client.get_experiment_by_name(EXPERIMENT)) is None:
                     raise

@@ -1,23 +1,19 @@
 """Run MLflow's web interface on loopback."""
 
 import os
-import signal
 import socket
 import subprocess
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from http.client import HTTPConnection
 from pathlib import Path
 
 from eegsweep._errors import InputError, SweepError
+from eegsweep._watchdog import doomed_group
 from eegsweep.tracking._client import STAY_LOCAL
 
 _HOST = "127.0.0.1"
-# Runs the server, and ends its whole process group once our end of the pipe closes: the
-# kernel closes it however we die.
-_WATCHDOG = '"$@" & server=$!; { cat <&3 >/dev/null; kill 0; } & wait $server; kill 0'
 
 
 def require_free_port(port: int) -> None:
@@ -40,26 +36,20 @@ def serve_ui(uri: str, artifacts: Path, port: int, log: Path, ready: Callable[[s
         "MLFLOW_BACKEND_STORE_URI": uri,  # not an argument, which would show a password in `ps`
         "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
     }
-    with (
-        log.open("wb") as output,
-        subprocess.Popen(
-            ["sh", "-c", f"exec 3<&0; {_WATCHDOG}", "sh", *command],
+    with log.open("wb") as output, doomed_group(grace=1) as group:
+        server = subprocess.Popen(
+            command,
             env=os.environ | STAY_LOCAL | settings,
-            stdin=subprocess.PIPE,
+            stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
-            start_new_session=True,
-        ) as server,
-    ):
-        try:
-            while server.poll() is None and not _answers(port):
-                time.sleep(0.2)
-            if server.poll() is None:
-                ready(f"http://{_HOST}:{port}")
-                server.wait()
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(server.pid, signal.SIGTERM)
+            process_group=group,
+        )
+        while server.poll() is None and not _answers(port):
+            time.sleep(0.2)
+        if server.poll() is None:
+            ready(f"http://{_HOST}:{port}")
+            server.wait()
     raise SweepError(f"The MLflow server ended. From {log}:\n{log.read_text()[-1500:]}")
 
 

@@ -4,9 +4,9 @@ import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from filelock import FileLock
 
 from eegsweep._errors import InputError, SweepError
+from eegsweep._files import locked
 from eegsweep.data import _download, _fetch
 from eegsweep.data._download import RemoteFile, Source, download
 
@@ -139,6 +139,6 @@ def test_bad_input_is_refused_before_any_request(server, tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="cannot be used as a folder"):
         download("bonn", tmp_path / "file")
-    with FileLock(tmp_path / ".download.lock"), pytest.raises(InputError, match="Another download"):
+    with locked(tmp_path / ".download.lock"), pytest.raises(InputError, match="Another download"):
         download("bonn", tmp_path)
     assert server.requests == []

@@ -58,4 +58,4 @@ def test_the_penalty_shrinks_y():
         network.fit([tokens], Training(labels, np.arange(32), 2, seed=0))
         return np.abs(network.transform(tokens)).mean()
 
-    assert size_of_y(1.0) < size_of_y(0.0) / 2
+    assert size_of_y(4.0) < size_of_y(1.0) < 0.8 * size_of_y(0.0)

@@ -55,7 +55,7 @@ class Mmff(Method):
     fusion: FusionKind = Field("self_attention", description="How the branches are joined.")
     heads: int = Field(6, ge=1, le=64, description="Heads of the two attention fusions.")
     l1: float = Field(0.0625, ge=0, description="Weight λ of the L1 penalty on Y.")
-    noise: float = Field(0.5, ge=0, description="Deviation of training noise on whitened tokens.")
+    token_noise: float = Field(0.5, ge=0, description="Deviation of training noise on tokens.")
     epochs: int = Field(40, ge=1, description="Passes over at most 2,048 training windows each.")
     learning_rate: float = Field(5e-3, gt=0, description="AdamW's peak learning rate.")
     svm_c: float = Field(1.0, gt=0, description="The SVM's cost of a margin violation.")
@@ -67,7 +67,13 @@ class Mmff(Method):
             raise InputError("mmff has no branch left. Turn on use_stft, use_gpca or use_sampen.")
         heads = self.heads if self.fusion.endswith("attention") else 1  # or it splits the cache
         network = FusedFeatures(
-            self.width, self.fusion, heads, self.l1, self.noise, self.epochs, self.learning_rate
+            self.width,
+            self.fusion,
+            heads,
+            self.l1,
+            self.token_noise,
+            self.epochs,
+            self.learning_rate,
         )
         return [
             *modalities,

@@ -1,0 +1,44 @@
+"""Trainables as a user would write them."""
+
+import os
+import time
+
+import numpy as np
+
+
+class NearestSpread:
+    def __init__(self, power, pause, fault):
+        self.power, self.pause, self.fault = power, pause, fault
+
+    def fit(self, windows, labels):
+        time.sleep(self.pause)
+        if self.fault == "raise":
+            raise ZeroDivisionError("the planted fault")
+        if self.fault == "die":
+            os._exit(1)
+        features = self._features(windows)
+        self.centres = np.array([features[labels == n].mean(axis=0) for n in np.unique(labels)])
+
+    def predict_proba(self, windows):
+        distances = np.abs(self._features(windows)[:, None] - self.centres).sum(axis=-1)
+        closeness = 1 / (distances + 1e-9)
+        shares = closeness / closeness.sum(axis=1, keepdims=True)
+        return shares * np.nan if self.fault == "nan" else shares
+
+    def _features(self, windows):
+        return np.log((np.abs(np.diff(windows, axis=-1)) ** self.power).mean(axis=-1) + 1e-9)
+
+
+def spread(power=2.0, pause=0.0, fault=None):
+    print("chatter from the user's code")
+    return NearestSpread(power, pause, fault)
+
+
+def threads(expected):
+    import torch
+    from threadpoolctl import threadpool_info
+
+    found = {torch.get_num_threads(), *(pool["num_threads"] for pool in threadpool_info())}
+    if found != {expected}:
+        raise RuntimeError(f"threads: {found}")
+    return spread()

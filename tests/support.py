@@ -1,0 +1,124 @@
+"""Small data sets, and ways to run sweeps on them."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from eegsweep.data._corpus import stage_corpus
+from eegsweep.data._recording import ArraySignal, Dataset, Recording
+from eegsweep.data._task import segment_task
+from eegsweep.search._cache import StepCache
+from eegsweep.search._problem import Problem
+from eegsweep.search._worker import Job, Worker
+from eegsweep.search_spaces._load import load_space
+from eegsweep.tracking._client import connect
+from eegsweep.trainables._trainable import Trainable
+
+ROOT = Path(__file__).parents[1]
+ESTIMATORS = Path(__file__).with_name("estimators.py")
+EEGSWEEP = [sys.executable, "-m", "eegsweep"]
+
+
+def segments(signals, labels, sfreq=128.0, patients=None):
+    recordings = tuple(
+        Recording(
+            name=f"r{number:03}",
+            signal=ArraySignal(signal),
+            sfreq=sfreq,
+            channels=tuple(f"C{n}" for n in range(len(signal))),
+            n_samples=signal.shape[1],
+            record=f"r{number:03}",
+            patient=patients and patients[number],
+            label=str(label),
+        )
+        for number, (signal, label) in enumerate(zip(signals, labels, strict=True))
+    )
+    return Dataset("test", recordings, classes=tuple(sorted({str(label) for label in labels})))
+
+
+def two_rhythms(n=40, samples=512, seed=0):
+    rng = np.random.default_rng(seed)
+    labels = np.arange(n) % 2
+    waves = np.sin(np.arange(samples) * (0.3 + 0.5 * labels[:, None, None]))
+    return (rng.normal(0, 10, (n, 1, samples)) + 6 * waves).astype(np.float32), labels
+
+
+def pose(dataset, folder, space, overrides=()):
+    space = load_space(space, overrides)
+    corpus = stage_corpus(segment_task(dataset, None), folder / "signals")
+    return Problem.pose(space, Trainable.find(space.trainable), corpus, 0)
+
+
+def worker_for(problem, folder):
+    return Worker(problem, folder / "signals", StepCache(folder / "cache", 10**9), "cpu")
+
+
+def run_trial(worker, params):
+    *_, scored = worker.run_trial(Job(0, params))
+    return scored
+
+
+def write_space(folder, function="spread", **keys):
+    """A space over one of the estimators in estimators.py."""
+    path = folder / "space.yaml"
+    path.write_text(json.dumps({"trainable": f"{ESTIMATORS}:{function}", **keys}))
+    return path
+
+
+def cli(*arguments, status=0, **options):
+    done = subprocess.run(
+        [*EEGSWEEP, *map(str, arguments)], capture_output=True, text=True, timeout=400, **options
+    )
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def cli_json(*arguments, **options):
+    return json.loads(cli(*arguments, "--json", **options).stdout)
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+
+
+def processes_marked(mark):
+    """The live processes that inherited EEGSWEEP_TEST_MARK with this value."""
+    found = []
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            if process.environ().get("EEGSWEEP_TEST_MARK") == mark:
+                found.append(process)
+    return found
+
+
+def marked(mark):
+    # Without SPT_NOENV, Ray's workers write their titles over their environment.
+    return os.environ | {"EEGSWEEP_TEST_MARK": mark, "SPT_NOENV": "1"}
+
+
+def trial_runs(summary):
+    client = connect(summary["tracking_uri"])
+    experiment = client.get_run(summary["run_id"]).info.experiment_id
+    query = f"tags.mlflow.parentRunId = '{summary['run_id']}'"
+    runs = client.search_runs([experiment], query, max_results=5000)
+    trials = [run for run in runs if "eegsweep.state" in run.data.tags]
+    return sorted(trials, key=lambda run: int(run.data.tags["eegsweep.trial"]))
+
+
+def assert_mlflow_matches(summary, records):
+    runs = trial_runs(summary)
+    found = [
+        (int(run.data.tags["eegsweep.trial"]), run.data.tags["eegsweep.state"]) for run in runs
+    ]
+    assert found == [(record.number, record.state) for record in records]
+    assert "RUNNING" not in {run.info.status for run in runs}

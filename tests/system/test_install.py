@@ -1,0 +1,52 @@
+"""Installed copies run away from the checkout. They borrow this environment's dependencies."""
+
+import json
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT
+
+pytestmark = pytest.mark.system
+
+
+def call(*command, **options):
+    return subprocess.check_output(list(map(str, command)), text=True, **options)
+
+
+def committed_copy(folder):
+    for name in call("git", "ls-files", cwd=ROOT).splitlines():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, folder / name)
+    call("git", "init", "-q", cwd=folder)
+    call("git", "add", ".", cwd=folder)
+    call(
+        "git", "-c", "user.name=test", "-c", "user.email=test", "commit", "-qm", "copy", cwd=folder
+    )
+    return folder
+
+
+@pytest.mark.parametrize("form", ["wheel", "git"])
+def test_an_installed_copy_runs_the_demo(tmp_path, form):
+    source = committed_copy(tmp_path / "source")
+    requirement = f"git+{source.as_uri()}"
+    if form == "wheel":
+        call(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, source)
+        [requirement] = tmp_path.glob("*.whl")
+    call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
+    python = tmp_path / "venv/bin/python"
+    [packages] = tmp_path.glob("venv/lib/*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"]
+    call(python, "-m", "pip", "install", *offline, requirement, cwd=tmp_path)
+    shutil.rmtree(source)
+
+    found = call(python, "-c", "import eegsweep; print(eegsweep.__file__)", cwd=tmp_path)
+    assert Path(found.strip()).is_relative_to(packages)
+    result = json.loads(call(python.with_name("eegsweep"), "demo", "--json", cwd=tmp_path))
+    assert result["sweep"]["test"]["scores"]["balanced_accuracy"] > 0.6
+    assert len(result["predictions"]) == 2

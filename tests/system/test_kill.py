@@ -1,0 +1,59 @@
+import os
+import signal
+import subprocess
+import uuid
+
+import pytest
+
+from eegsweep.store._home import Home
+from tests.support import (
+    EEGSWEEP,
+    assert_mlflow_matches,
+    cli,
+    cli_json,
+    marked,
+    processes_marked,
+    wait_for,
+    write_space,
+)
+
+pytestmark = pytest.mark.system
+
+
+@pytest.mark.parametrize(
+    ("stop", "status"),
+    [
+        (lambda pid: os.killpg(pid, signal.SIGINT), 130),
+        (lambda pid: os.kill(pid, signal.SIGTERM), 130),
+        (lambda pid: os.kill(pid, signal.SIGKILL), -9),
+    ],
+    ids=["ctrl-c", "terminate", "kill-9"],
+)
+def test_a_stopped_sweep_leaves_no_process_and_resumes_whole(tmp_path, stop, status):
+    space = write_space(tmp_path, params={"power": {"low": 0.5, "high": 3}, "pause": 0.2})
+    home, mark = tmp_path / "home", uuid.uuid4().hex
+    command = ["run", space, "--data", "simulated", "--name", "s", "--trials", "999"]
+    driver = subprocess.Popen(
+        [*EEGSWEEP, *command, "--home", home], env=marked(mark), start_new_session=True
+    )
+    try:
+        wait_for(lambda: len(list(home.glob("sweeps/s/trials/*.json"))) >= 4)
+        assert "still running" in cli("resume", "s", "--home", home, status=2).stderr
+        assert "still running" in cli(*command, "--home", home, status=2).stderr
+        assert len(processes_marked(mark)) > 3
+        stop(driver.pid)
+        assert driver.wait(60) == status
+        wait_for(lambda: not processes_marked(mark), 20)
+    finally:
+        for process in processes_marked(mark):
+            process.kill()
+
+    sweep = Home(home).open("s")
+    before = sweep.trials()
+    assert cli_json("show", "s", "--home", home)["state"] == "interrupted"
+    summary = cli_json("resume", "s", "--trials", len(before) + 4, "--home", home)
+    after = sweep.trials()
+    assert summary["state"] == "finished"
+    assert [record.number for record in after] == list(range(len(before) + 4))
+    assert all(record in after for record in before)
+    assert_mlflow_matches(summary, after)
