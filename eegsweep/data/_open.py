@@ -6,7 +6,7 @@ from pathlib import Path
 from eegsweep._errors import InputError
 from eegsweep.data._checks import check_fixed_sfreq, check_sfreq, existing_path
 from eegsweep.data._file_tree import open_tree
-from eegsweep.data._readers import READERS
+from eegsweep.data._readers import readers
 from eegsweep.data._recording import Dataset
 from eegsweep.data._simulate import SFREQ as SIMULATED_SFREQ
 from eegsweep.data._simulate import simulate_dataset
@@ -33,11 +33,11 @@ def _read_layout(path: Path, sfreq: float | None) -> Dataset:
     with open_tree(path) as tree:
         if not tree.files:
             raise InputError(f"{path} is empty. Give the folder or zip that holds the recordings.")
-        for reader in READERS:
+        for reader in readers():
             if reader.recognise(tree):
                 return reader.read(tree, sfreq)
     found = some_of([str(file.path) for file in tree.files], shown=3)
-    layouts = "".join(f"\n  {reader.LAYOUT}: {reader.LOOKS_LIKE}" for reader in READERS)
+    layouts = "".join(f"\n  {reader.LAYOUT}: {reader.LOOKS_LIKE}" for reader in readers())
     raise InputError(
         f"{path} is in no layout that eegsweep knows: it holds {found}. "
         f"Give a folder or zip in one of these:{layouts}"

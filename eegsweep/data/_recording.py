@@ -34,6 +34,9 @@ class Recording:
     record: str  # recordings cut from one record always share a fold
     patient: str | None = None
     label: str | None = None  # the class of a labelled segment
+    # Onsets and offsets in seconds: sorted, apart and inside the recording. None is unannotated.
+    seizures: tuple[tuple[float, float], ...] | None = None
+    start: float | None = None  # seconds since 1970 on the ward's own clock, where that is known
 
     @property
     def seconds(self) -> float:

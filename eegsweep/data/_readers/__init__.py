@@ -1,14 +1,16 @@
-"""One module a layout. To add a layout, write a module that fits `Reader` and list it here."""
+"""One module a layout. To add a layout, write a module here that fits `Reader`."""
 
-from typing import Protocol
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Protocol, cast
 
 from eegsweep.data._file_tree import FileTree
-from eegsweep.data._readers import _bonn
 from eegsweep.data._recording import Dataset
 
 
 class Reader(Protocol):
     LAYOUT: str
+    RANK: int  # the lowest to recognise a tree reads it, so particular layouts rank low
     LOOKS_LIKE: str  # one line, shown when no layout is recognised
 
     def recognise(self, tree: FileTree) -> bool:
@@ -20,5 +22,6 @@ class Reader(Protocol):
         ...
 
 
-# The first to recognise a tree reads it, so particular layouts come before general ones.
-READERS: tuple[Reader, ...] = (_bonn,)
+def readers() -> list[Reader]:
+    modules = [import_module(f"{__name__}.{module.name}") for module in iter_modules(__path__)]
+    return sorted(cast(list[Reader], modules), key=lambda reader: reader.RANK)

@@ -15,6 +15,7 @@ from eegsweep.data._text_signal import parse_text_signal
 from eegsweep.data._wording import some_of
 
 LAYOUT = "bonn"
+RANK = 50
 LOOKS_LIKE = "files such as Z001.txt or S001.txt, in sets Z, O, N, F, S (or A to E)"
 
 SFREQ = 173.61
