@@ -7,6 +7,7 @@ from eegsweep._progress import Reporter
 from eegsweep.data import _download
 from eegsweep.data._describe import describe
 from eegsweep.data._open import open_dataset
+from eegsweep.data._simulate_long import write_simulated_recordings
 from eegsweep.store._home import Home, PathLike
 
 
@@ -33,3 +34,32 @@ def download(
             progress=lambda file, done, total: update(done, total, f"{file}, {done / 1e6:.1f} MB"),
         )
     return {"dataset": dataset.lower(), "path": str(folder.resolve())}
+
+
+def simulate(
+    folder: PathLike,
+    *,
+    patients: int = 6,
+    hours: float = 6.0,
+    seizures: int = 3,
+    seed: int = 0,
+    quiet: bool = False,
+) -> dict[str, Any]:
+    """Write long simulated EDFs into a new folder. Hours and seizures are for each patient."""
+    path = Path(folder).expanduser()
+    with Reporter(quiet).bar("Simulating") as update:
+        truth = write_simulated_recordings(
+            path,
+            n_patients=patients,
+            hours=hours,
+            seizures=seizures,
+            seed=seed,
+            progress=lambda done, total: update(done, total, f"{done} of {total} files"),
+        )
+    return {
+        "path": str(path.resolve()),
+        "patients": patients,
+        "recordings": len(truth),
+        "hours": patients * hours,
+        "seizures": patients * seizures,
+    }

@@ -5,6 +5,7 @@ It has the traits that make seizure detection hard, but it is not a model of the
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -94,6 +95,27 @@ def seizure(
     return strength * rng.lognormal(0, 0.25) * envelope * field * discharge
 
 
+def around_seizures(
+    patient: Patient,
+    channels: Sequence[str],
+    sfreq: float,
+    preictal: np.ndarray,
+    postictal: np.ndarray,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """To add to background: fast activity before a seizure and slow waves after it.
+
+    `preictal` and `postictal` give the strength of each at every sample, from 0 to about 1.
+    """
+    n_samples = len(preictal)
+    hz = np.fft.rfftfreq(n_samples, 1 / sfreq)
+    fast = _coloured_noise(1 / (1 + ((hz - 1.6 * patient.alpha_hz) / 3) ** 4), 1, n_samples, rng)
+    slow = _coloured_noise(1 / (1 + ((hz - 1.8) / 1.0) ** 4), 1, n_samples, rng)
+    scale = _BACKGROUND_MICROVOLTS * patient.gain
+    before = _field(channels, patient.focus, 0.9) * (0.6 * scale * preictal * fast)
+    return before + _field(channels, patient.focus, 1.5) * (1.8 * scale * postictal * slow)
+
+
 def _add_transients(
     epoch: np.ndarray,
     patient: Patient,
@@ -138,11 +160,15 @@ def _spike_wave(cycles: np.ndarray, hz: np.ndarray | float, spikiness: float) ->
 
 def _field(channels: Sequence[str], electrode: str, reach: np.ndarray | float = 0.6) -> np.ndarray:
     """How strongly each channel sees a source under an electrode, as a column."""
+    return 1 / (1 + (_distances(tuple(channels), electrode) / reach) ** 3)
+
+
+@lru_cache(maxsize=256)
+def _distances(channels: tuple[str, ...], electrode: str) -> np.ndarray:
     midpoints = np.array(
         [[ELECTRODES[end] for end in channel.upper().split("-")] for channel in channels]
     ).mean(axis=1)
-    distance = np.linalg.norm(midpoints - ELECTRODES[electrode], axis=1, keepdims=True)
-    return 1 / (1 + (distance / reach) ** 3)
+    return np.linalg.norm(midpoints - ELECTRODES[electrode], axis=1, keepdims=True)
 
 
 def _coloured_noise(
