@@ -33,12 +33,25 @@ _ZIP_ERRORS = (
 
 
 @dataclass(frozen=True)
+class Address:
+    """Where a file is, in a form that outlives the tree and can be pickled."""
+
+    path: Path  # absolute: the file itself, or the outermost zip
+    entries: tuple[str, ...] = ()  # the way through the zips
+
+
+@dataclass(frozen=True)
 class File:
     path: PurePosixPath  # within the tree, where a zip counts as a folder
     location: str  # the whole path, for messages
     size: int
     open: Callable[[], IO[bytes]]
-    on_disk: Path | None = None  # None inside a zip
+    address: Address
+
+    @property
+    def on_disk(self) -> Path | None:
+        """None inside a zip."""
+        return None if self.address.entries else self.address.path
 
     def read_bytes(self) -> bytes:
         if self.size > MAX_BYTES_IN_MEMORY:
@@ -46,7 +59,7 @@ class File:
                 f"{self.location} holds {self.size:,} bytes, and the limit for a text file or a "
                 f"zip in a zip is {MAX_BYTES_IN_MEMORY:,}. Split it, or unpack it first."
             )
-        with _explaining_errors(self.location), self.open() as stream:
+        with explaining_errors(self.location), self.open() as stream:
             return stream.read()
 
 
@@ -77,10 +90,10 @@ def open_tree(path: Path) -> Iterator[FileTree]:
 
 
 def disk_file(path: Path, within_tree: PurePosixPath | None = None) -> File:
-    with _explaining_errors(str(path)):
+    with explaining_errors(str(path)):
         size = path.stat().st_size
     within_tree = within_tree or PurePosixPath(path.name)
-    return File(within_tree, str(path), size, lambda: path.open("rb"), path)
+    return File(within_tree, str(path), size, lambda: path.open("rb"), Address(path.absolute()))
 
 
 def _files_on_disk(root: Path) -> Iterator[File]:
@@ -95,7 +108,7 @@ def _files_on_disk(root: Path) -> Iterator[File]:
         real = folder.resolve()
         if real in above:
             continue
-        with _explaining_errors(str(folder)):
+        with explaining_errors(str(folder)):
             for child in folder.iterdir():
                 if _is_hidden(child.name):
                     continue
@@ -130,7 +143,7 @@ def _expand(outermost: File, open_zips: ExitStack) -> Iterator[File]:
 
 def _entries(archive: File, open_zips: ExitStack) -> list[File]:
     source = archive.on_disk or io.BytesIO(archive.read_bytes())
-    with _explaining_errors(archive.location):
+    with explaining_errors(archive.location):
         opened = open_zips.enter_context(zipfile.ZipFile(source))
     entries = []
     for info in opened.infolist():
@@ -144,7 +157,8 @@ def _entries(archive: File, open_zips: ExitStack) -> list[File]:
         if path.parts and not name.endswith("/") and not any(map(_is_hidden, path.parts)):
             location = f"{archive.location}/{path}"
             opener = partial(opened.open, info)
-            entries.append(File(archive.path / path, location, info.file_size, opener))
+            address = Address(archive.address.path, (*archive.address.entries, info.filename))
+            entries.append(File(archive.path / path, location, info.file_size, opener, address))
     return entries
 
 
@@ -164,7 +178,7 @@ def _is_hidden(name: str) -> bool:
 
 
 @contextmanager
-def _explaining_errors(location: str) -> Iterator[None]:
+def explaining_errors(location: str) -> Iterator[None]:
     try:
         yield
     except _ZIP_ERRORS as error:
