@@ -56,11 +56,17 @@ def background(
     sfreq: float,
     n_samples: int,
     rng: np.random.Generator,
+    *,
+    quick: bool = False,
 ) -> np.ndarray:
-    """(channels, samples) of 1/f activity, rhythms, artefacts and bursts that mimic seizures."""
+    """(channels, samples) of 1/f activity, rhythms, artefacts and bursts that mimic seizures.
+
+    `quick` is for hours of signal: the same statistics from other draws, in single precision.
+    """
+    noise = _quick_noise if quick else _coloured_noise
     hz = np.fft.rfftfreq(n_samples, 1 / sfreq)
     one_over_f = np.maximum(hz, 1.0) ** (-patient.slope / 2) * np.minimum(hz / 0.5, 1.0)
-    sources = _coloured_noise(one_over_f, len(channels) + 1, n_samples, rng)
+    sources = noise(one_over_f, len(channels) + 1, n_samples, rng)
     signal = 0.9 * sources[1:] + 0.45 * sources[0]  # channels share part of their activity
     rhythms = (
         (patient.alpha_hz, 0.7, patient.alpha_strength, "PZ"),
@@ -68,7 +74,7 @@ def background(
     )
     for centre, width, strength, electrode in rhythms:
         peak = 1 / (1 + ((hz - centre) / width) ** 4)
-        rhythm = _coloured_noise(peak, len(channels), n_samples, rng)
+        rhythm = noise(peak, len(channels), n_samples, rng)
         signal += strength * rng.lognormal(0, 0.3) * _field(channels, electrode, 1.0) * rhythm
     step = round(_EPOCH_SECONDS * sfreq)
     for start in range(0, n_samples, step):
@@ -109,8 +115,8 @@ def around_seizures(
     """
     n_samples = len(preictal)
     hz = np.fft.rfftfreq(n_samples, 1 / sfreq)
-    fast = _coloured_noise(1 / (1 + ((hz - 1.6 * patient.alpha_hz) / 3) ** 4), 1, n_samples, rng)
-    slow = _coloured_noise(1 / (1 + ((hz - 1.8) / 1.0) ** 4), 1, n_samples, rng)
+    fast = _quick_noise(1 / (1 + ((hz - 1.6 * patient.alpha_hz) / 3) ** 4), 1, n_samples, rng)
+    slow = _quick_noise(1 / (1 + ((hz - 1.8) / 1.0) ** 4), 1, n_samples, rng)
     scale = _BACKGROUND_MICROVOLTS * patient.gain
     before = _field(channels, patient.focus, 0.9) * (0.6 * scale * preictal * fast)
     return before + _field(channels, patient.focus, 1.5) * (1.8 * scale * postictal * slow)
@@ -176,3 +182,12 @@ def _coloured_noise(
 ) -> np.ndarray:
     white = np.fft.rfft(rng.standard_normal((n_rows, n_samples)))
     return np.fft.irfft(white * amplitudes / np.sqrt(np.mean(amplitudes**2)), n_samples)
+
+
+def _quick_noise(
+    amplitudes: np.ndarray, n_rows: int, n_samples: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Random phases on the wanted spectrum: one transform, and no normal draws."""
+    phases = 2 * np.pi * rng.random((n_rows, len(amplitudes)), dtype=np.float32)
+    scale = (amplitudes * np.sqrt(n_samples / np.mean(amplitudes**2))).astype(np.float32)
+    return np.fft.irfft(scale * (np.cos(phases) + 1j * np.sin(phases)), n_samples)

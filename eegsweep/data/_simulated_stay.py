@@ -115,6 +115,6 @@ class Stay:
                 postictal = np.maximum(postictal, fading)
         preictal += np.interp(times, self._drift_times, self._drift)
         shared = (self._patient, self._channels, self._sfreq)
-        block = background(*shared, len(times), self._rng)
+        block = background(*shared, len(times), self._rng, quick=True)
         block += around_seizures(*shared, preictal, postictal, self._rng)
         return block

@@ -25,6 +25,7 @@ _EDF_STEM = re.compile(r"((?:chb|sim)\d+)[a-z]?_\d+\+?")
 # Its summary lists only the files with seizures, as RECORDS-WITH-SEIZURES bears out.
 _LISTS_ONLY_SEIZURES = "chb24"
 _ITS_SEIZURE_FREE_FILES = frozenset(f"chb24_{n:02d}" for n in (2, 5, 8, 10, 12, 16, 18, 19, 20, 22))
+_OUTSIDE_SHOWN = 5
 
 Listed = dict[str, tuple[Interval, ...]]
 
@@ -46,6 +47,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
     if _LISTS_ONLY_SEIZURES not in cases.values():
         free = set()
     warnings: list[str] = []
+    outside: list[str] = []
     recordings = []
     for stem, file in edfs.items():
         case = _case_of(stem) or cases[stem]
@@ -55,7 +57,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         )
         check_fixed_sfreq(sfreq, recording.sfreq, file.location)
         if stem in listed or stem in free:
-            recording = with_seizures(recording, listed.get(stem, ()), warnings)
+            recording = with_seizures(recording, listed.get(stem, ()), outside)
         recordings.append(recording)
     simulated = [recording.name for recording in recordings if recording.name.startswith("sim")]
     return Dataset(
@@ -64,6 +66,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         warnings=(
             *_simulation_warnings(simulated, len(recordings)),
             *_listing_warnings(listed, edfs, free, strangers),
+            *_outside_warnings(outside),
             *warnings,
         ),
     )
@@ -120,6 +123,15 @@ def _simulation_warnings(simulated: list[str], n_recordings: int) -> Iterator[st
         yield "These recordings are simulated: a score on them says nothing about real patients."
     elif simulated:
         yield f"Simulated recordings are mixed in with real ones: {some_of(simulated)}."
+
+
+def _outside_warnings(outside: list[str]) -> Iterator[str]:
+    yield from outside[:_OUTSIDE_SHOWN]
+    if len(outside) > _OUTSIDE_SHOWN:
+        yield (
+            f"{len(outside):,} seizures in all are partly or wholly outside their files. "
+            "Check that the EDFs are whole."
+        )
 
 
 def _listing_warnings(
