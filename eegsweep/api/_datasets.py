@@ -1,5 +1,6 @@
 """Describe and fetch data sets."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,17 +20,22 @@ def describe_data(data: PathLike, *, sfreq: float | None = None) -> dict[str, An
 def download(
     dataset: str,
     *,
+    patients: Sequence[str] | None = None,
     to: PathLike | None = None,
     mirror: str | None = None,
     home: PathLike | None = None,
     quiet: bool = False,
 ) -> dict[str, Any]:
-    """Fetch a public data set, by default into the home. `path` in the result is for `data`."""
+    """Fetch a public data set, by default all its patients and into the home.
+
+    `path` in the result is for `data`.
+    """
     folder = Path(to).expanduser() if to else Home.find(home).folder / "data" / dataset.lower()
     with Reporter(quiet).bar("Downloading") as update:
         _download.download(
             dataset,
             folder,
+            patients=patients,
             mirror=mirror,
             progress=lambda file, done, total: update(done, total, f"{file}, {done / 1e6:.1f} MB"),
         )

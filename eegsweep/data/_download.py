@@ -1,25 +1,22 @@
 """The public data sets that `eegsweep download` knows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 from eegsweep._errors import InputError, SweepError, suggest
 from eegsweep._files import locked
-from eegsweep.data._fetch import Progress, fetch
-
-
-@dataclass(frozen=True)
-class RemoteFile:
-    remote_path: str  # under the base URL
-    local_path: str
-    sha256: str
+from eegsweep.data._fetch import Progress, RemoteFile, fetch
+from eegsweep.data._physionet import Release
+from eegsweep.data._readers._chbmit import SAME_PATIENT
 
 
 @dataclass(frozen=True)
 class Source:
+    """A fixed list of files."""
+
     base_url: str
     files: tuple[RemoteFile, ...]
 
@@ -32,7 +29,7 @@ _BONN_SETS = (
     ("s", 21875, "befda5a0f352e3bd222b2a8dafa715eb4dc6337ac2bf7a050de62a467615fc3a"),
 )
 
-SOURCES = {
+SOURCES: dict[str, Source | Release] = {
     "bonn": Source(
         "https://www.ukbonn.de/site/assets/files",
         tuple(
@@ -40,24 +37,40 @@ SOURCES = {
             for letter, asset, sha256 in _BONN_SETS
         ),
     ),
+    "chbmit": Release("https://physionet.org/files/chbmit/1.0.0", SAME_PATIENT),
+    "siena": Release("https://physionet.org/files/siena-scalp-eeg/1.0.0"),
 }
 
 
 def download(
-    name: str, folder: Path, *, mirror: str | None = None, progress: Progress | None = None
+    name: str,
+    folder: Path,
+    *,
+    patients: Sequence[str] | None = None,
+    mirror: str | None = None,
+    progress: Progress | None = None,
 ) -> Path:
     """Fetch a data set's files straight into `folder`, and return it, ready for `open_dataset`.
 
-    `mirror` replaces the base URL. `progress` gets a file's name, the bytes done and their total.
+    `patients` are all by default. `mirror` replaces the base URL.
+    `progress` gets a file's name, the bytes done and their total.
     """
     source = SOURCES.get(name.lower())
     if source is None:
         raise InputError(f"There is no data set '{name}' to download. {suggest(name, SOURCES)}")
+    patients = [patients] if isinstance(patients, str) else list(patients or ())
+    if patients and isinstance(source, Source):
+        raise InputError(f"The files of {name} do not say whose they are. Leave --patient out.")
     base_url = source.base_url if mirror is None else _checked_mirror(mirror)
     with _alone_in(folder):
         try:
-            for file in source.files:
-                url = f"{base_url}/{file.remote_path}"
+            files = (
+                source.files
+                if isinstance(source, Source)
+                else source.choose(base_url, folder, patients)
+            )
+            for file in files:
+                url = f"{base_url}/{quote(file.remote_path)}"
                 fetch(url, folder / file.local_path, file.sha256, progress)
         except OSError as error:
             raise SweepError(

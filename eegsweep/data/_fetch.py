@@ -2,7 +2,9 @@
 
 import hashlib
 import os
+import tempfile
 from collections.abc import Callable
+from dataclasses import dataclass
 from http import HTTPStatus
 from pathlib import Path
 from time import sleep
@@ -18,8 +20,16 @@ Progress = Callable[[str, int, int | None], None]
 ATTEMPTS = 5  # in a row that get no further
 FIRST_PAUSE_SECONDS = 1.0
 TIMEOUT_SECONDS = 30.0  # to connect, and between bytes
+MAX_TEXT_BYTES = 2**25  # CHB-MIT's checksums take 73 kB
 _CHUNK_BYTES = 2**14  # a dropped connection loses at most this much
 _WORTH_RETRYING = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
+
+
+@dataclass(frozen=True)
+class RemoteFile:
+    remote_path: str  # under the base URL
+    local_path: str
+    sha256: str
 
 
 class _TransientError(Exception):
@@ -43,14 +53,30 @@ def fetch(url: str, target: Path, sha256: str, progress: Progress | None = None)
     report(_size(target), _size(target))
 
 
+def fetch_text(url: str) -> str:
+    """A small file that has no checksum to go by, such as the list of checksums. Never kept."""
+
+    def limit(done: int, total: int | None) -> None:
+        if max(done, total or 0) > MAX_TEXT_BYTES:
+            raise SweepError(
+                f"{url} is over {MAX_TEXT_BYTES:,} bytes, the limit for an index. "
+                "Check the address, or give another --mirror URL."
+            )
+
+    with tempfile.TemporaryDirectory() as folder:
+        partial = Path(folder) / "text"
+        _fetch_with_retries(url, partial, None, limit)
+        return partial.read_text("utf-8-sig", errors="replace")
+
+
 def _fetch_with_retries(
-    url: str, partial: Path, sha256: str, report: Callable[[int, int | None], None]
+    url: str, partial: Path, sha256: str | None, report: Callable[[int, int | None], None]
 ) -> None:
     furthest, failures = _size(partial), 0
     while True:
         try:
             _transfer(url, partial, report)
-            if _matches(partial, sha256):
+            if sha256 is None or _matches(partial, sha256):
                 return
             partial.unlink()
             raise _TransientError("its SHA-256 checksum is wrong; the file may have been replaced")
