@@ -1,6 +1,7 @@
 """The one place where a file that people save becomes text."""
 
 import codecs
+import re
 
 from eegsweep._errors import InputError
 
@@ -26,6 +27,11 @@ def decode_text(content: bytes, name: str) -> str:
         raise InputError(f"{name} holds binary data where text is expected. Save it as UTF-8.")
     # Ctrl-Z ends files from DOS; a second mark is left where files were joined or saved twice.
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+
+
+def may_be_another_code_page(content: bytes) -> bool:
+    """Western words seldom have three accents in a row; other scripts read as theirs do."""
+    return _encoding(content) == "cp1252" and bool(re.search(rb"[\x80-\xff]{3}", content))
 
 
 def _encoding(content: bytes) -> str:

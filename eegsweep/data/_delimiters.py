@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from eegsweep._errors import InputError
@@ -18,6 +19,14 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 class Line(NamedTuple):
     number: int
     text: str
+
+
+@contextmanager
+def explaining_quotes(name: str) -> Iterator[None]:
+    try:
+        yield
+    except csv.Error as error:
+        raise InputError(f"{name} is not a table ({error}). Check its quotes.") from None
 
 
 def split_cells(text: str, delimiter: str) -> list[str]:

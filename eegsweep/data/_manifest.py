@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 from typing import TypeVar
 
 from eegsweep._errors import InputError
+from eegsweep._text import may_be_another_code_page
 from eegsweep.data._file_tree import File, FileTree
 from eegsweep.data._listed_paths import ListedPaths
 from eegsweep.data._seizures import Interval
@@ -55,7 +56,13 @@ def read_manifest(
 ) -> dict[PurePosixPath, Listed]:
     """The listed files that exist, by their path in the tree. Warns of those that do not."""
     required = ("file", "patient") if needs_patient else ("file",)
-    table = read_table(manifest.read_bytes(), manifest.location, required, _ALIASES)
+    content = manifest.read_bytes()
+    table = read_table(content, manifest.location, required, _ALIASES)
+    if may_be_another_code_page(content):
+        warnings.append(
+            f"{manifest.location} was read as Western European text (Windows-1252), which it may "
+            "not be. If its names look wrong, save it as UTF-8."
+        )
     _check_columns(table, warnings)
     labelled = _is_labelled(table)
     paths = ListedPaths(tree, manifest)

@@ -1,32 +1,52 @@
 """From what the user typed after --data to a data set."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from eegsweep._errors import InputError
 from eegsweep.data._checks import check_fixed_sfreq, check_sfreq, existing_path
 from eegsweep.data._file_tree import open_tree
+from eegsweep.data._in_memory import dataset_in_memory
+from eegsweep.data._manifest import MANIFEST_NAMES
 from eegsweep.data._readers import readers
 from eegsweep.data._recording import Dataset
 from eegsweep.data._simulate import SFREQ as SIMULATED_SFREQ
 from eegsweep.data._simulate import simulate_dataset
 from eegsweep.data._wording import some_of
 
+if TYPE_CHECKING:
+    from mne import BaseEpochs
+    from mne.io import BaseRaw
+
 SIMULATED = "simulated"
 
+DataSource: TypeAlias = Union[
+    str, os.PathLike[str], tuple[Any, ...], list[Any], Mapping[Any, Any], "BaseRaw", "BaseEpochs"
+]
 
-def open_dataset(source: str | os.PathLike[str], sfreq: float | None = None) -> Dataset:
-    """Read the recordings at a path, whatever their layout, or make the `simulated` ones.
+
+def is_in_memory(source: DataSource) -> bool:
+    """False for a path, and for the simulator's name."""
+    return not isinstance(source, str | os.PathLike)
+
+
+def open_dataset(source: DataSource, sfreq: float | None = None) -> Dataset:
+    """Read the recordings at a path, whatever their layout, or in memory, or `simulated` ones.
 
     Only the string is the simulator: `./simulated` and `Path("simulated")` are paths.
     """
     if sfreq is not None:
         check_sfreq(sfreq)
+    if not isinstance(source, str | os.PathLike):
+        return dataset_in_memory(source, sfreq)
     if source == SIMULATED:
         check_fixed_sfreq(sfreq, SIMULATED_SFREQ, "The simulated EEG")
         return simulate_dataset()
     path = existing_path(source, f"Give a folder or zip of recordings, or the word '{SIMULATED}'.")
-    return _read_layout(path, sfreq)
+    is_manifest = path.name.lower() in MANIFEST_NAMES and path.is_file()
+    return _read_layout(path.parent if is_manifest else path, sfreq)
 
 
 def _read_layout(path: Path, sfreq: float | None) -> Dataset:

@@ -1,83 +1,92 @@
-"""One unlabelled signal in a file of its own, as `predict` takes it."""
+"""One signal in a file of its own: text, NumPy, MATLAB, EDF or BDF."""
 
 import os
-from collections.abc import Callable
-from pathlib import Path
-
-import numpy as np
+from dataclasses import replace
 
 from eegsweep._errors import InputError
-from eegsweep.data._checks import check_sfreq, existing_path
-from eegsweep.data._file_tree import disk_file
+from eegsweep.data import _edf
+from eegsweep.data._array_files import MappedSignal, load_mat, load_npy
+from eegsweep.data._checks import check_finite, check_sfreq, existing_path, same_rate
+from eegsweep.data._file_tree import File, disk_file
+from eegsweep.data._labels import numbered_channels
 from eegsweep.data._recording import ArraySignal, Recording
+from eegsweep.data._sample_store import SampleStore
 from eegsweep.data._text_signal import parse_text_signal
 
-_Loaded = tuple[np.ndarray, tuple[str, ...] | None]  # (channels, samples), and any names
+TEXT_SUFFIXES = (".txt", ".csv", ".tsv")
+SEGMENT_SUFFIXES = (*TEXT_SUFFIXES, ".npy", ".mat")
+SIGNAL_SUFFIXES = (*_edf.SUFFIXES, *SEGMENT_SUFFIXES)
+
+_REMEDY = f"Give a signal file ({', '.join(SIGNAL_SUFFIXES)})."
 
 
-def read_signal_file(path: str | os.PathLike[str], sfreq: float | None) -> Recording:
-    """Read a text or .npy signal. Channels that the file does not name are "1", "2", ..."""
-    remedy = f"Give a signal file ({', '.join(_LOADERS)})."
-    file = existing_path(path, remedy)
+def read_signal_file(
+    path: str | os.PathLike[str], sfreq: float | None, warnings: list[str] | None = None
+) -> Recording:
+    """A file to predict. `sfreq` is for those that state no rate."""
+    file = existing_path(path, _REMEDY)
     if file.is_dir():
-        raise InputError(f"{file} is a folder. {remedy}")
-    load = _LOADERS.get(file.suffix.lower())
-    if load is None:
-        raise InputError(f"{file} is not a kind of file that eegsweep reads. {remedy}")
-    if sfreq is None:
-        raise InputError(f"{file} does not state its sampling rate. Give it with --sfreq HZ.")
-    check_sfreq(sfreq)
-    samples, channels = load(file)
-    return Recording(
-        name=file.stem,
-        signal=ArraySignal(samples),
-        sfreq=sfreq,
-        channels=channels or tuple(str(number + 1) for number in range(len(samples))),
-        n_samples=samples.shape[1],
-        record=file.stem,
-    )
+        raise InputError(f"{file} is a folder. {_REMEDY}")
+    reader = SignalReader(sfreq, [] if warnings is None else warnings)
+    return replace(reader.open(disk_file(file)), name=file.stem, record=file.stem)
 
 
-def _load_text(path: Path) -> _Loaded:
-    return parse_text_signal(disk_file(path).read_bytes(), str(path))
+class SignalReader:
+    """Opens the signal files of one data set."""
 
+    def __init__(self, sfreq: float | None, warnings: list[str]) -> None:
+        self._sfreq = sfreq
+        self._warnings = warnings
+        self._store = SampleStore()
+        self._needed_sfreq = False
+        self._other_rate: str | None = None
 
-def _load_npy(path: Path) -> _Loaded:
-    try:
-        # Mapping never unpickles, and checks the header's shape against the size of the file.
-        array = np.lib.format.open_memmap(path, mode="r")
-    except (ValueError, OSError) as error:
-        raise InputError(
-            f"{path} is not a whole NumPy array of numbers ({error}). Save it again with np.save."
-        ) from None
-    if array.dtype.kind not in "fiu":
-        raise InputError(f"{path} holds {array.dtype} values. Save the samples as real numbers.")
-    with np.errstate(over="ignore"):
-        samples = np.array(_channels_first(array, path), dtype=np.float32, order="C")
-    finite = np.isfinite(samples)
-    if not finite.all():
-        channel, sample = np.unravel_index(finite.argmin(), finite.shape)
-        raise InputError(
-            f"{path}: sample {sample + 1} of channel {channel + 1} is {samples[channel, sample]}. "
-            "Fill the gap, or cut the signal before it."
+    def open(self, file: File) -> Recording:
+        """Named for its path. Channels that the file does not name are "1", "2", ..."""
+        suffix = file.path.suffix.lower()
+        if suffix not in SIGNAL_SUFFIXES:
+            raise InputError(
+                f"{file.location} is not a kind of file that eegsweep reads. {_REMEDY}"
+            )
+        if suffix in _edf.SUFFIXES:
+            recording = _edf.open_edf(file, self._warnings)
+            self._rate(file, recording.sfreq)
+            return recording
+        if suffix == ".mat":
+            mat = load_mat(file)
+            sfreq, samples, channels = self._rate(file, mat.sfreq), mat.samples, mat.channels
+        elif suffix == ".npy":
+            sfreq, samples, channels = self._rate(file, None), load_npy(file), None
+        else:
+            sfreq = self._rate(file, None)
+            samples, channels = parse_text_signal(file.read_bytes(), file.location)
+        check_finite(ArraySignal(samples), samples.shape[1], file.location)
+        mappable = file.on_disk if suffix == ".npy" else None
+        name = str(file.path.with_suffix(""))
+        return Recording(
+            name=name,
+            signal=MappedSignal(mappable) if mappable else self._store.keep(samples),
+            sfreq=sfreq,
+            channels=channels or numbered_channels(len(samples)),
+            n_samples=samples.shape[1],
+            record=name,
         )
-    return samples, None
 
+    def warn_of_unused_sfreq(self) -> None:
+        if self._other_rate and not self._needed_sfreq:
+            self._warnings.append(
+                f"--sfreq is not used, as the files state their own rate: {self._other_rate}."
+            )
 
-def _channels_first(array: np.ndarray, path: Path) -> np.ndarray:
-    """Time is the longer axis."""
-    squeezed = np.atleast_2d(array.squeeze())
-    if squeezed.ndim > 2 or squeezed.size == 0 or squeezed.shape[0] == squeezed.shape[1]:
-        raise InputError(
-            f"{path} has the shape {array.shape}. Save one example a file, as (samples,) or "
-            "(channels, samples), with more samples than channels."
-        )
-    return squeezed if squeezed.shape[0] < squeezed.shape[1] else squeezed.T
-
-
-_LOADERS: dict[str, Callable[[Path], _Loaded]] = {
-    ".txt": _load_text,
-    ".csv": _load_text,
-    ".tsv": _load_text,
-    ".npy": _load_npy,
-}
+    def _rate(self, file: File, stated: float | None) -> float:
+        if stated is not None:
+            if self._sfreq is not None and not same_rate(self._sfreq, stated):
+                self._other_rate = self._other_rate or f"{stated:g} Hz in {file.path}"
+            return stated
+        if self._sfreq is None:
+            raise InputError(
+                f"{file.location} does not state its sampling rate. Give it with --sfreq HZ."
+            )
+        check_sfreq(self._sfreq)
+        self._needed_sfreq = True
+        return self._sfreq

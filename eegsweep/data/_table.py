@@ -2,32 +2,22 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
-from functools import lru_cache
-from itertools import islice
 from typing import Any
 
 from eegsweep._errors import InputError
 from eegsweep._text import decode_text
 from eegsweep.data._cells import Spelling, parse_moment, parse_number, parse_seconds
-from eegsweep.data._delimiters import SPACES, split_cells
-from eegsweep.data._wording import some_of
+from eegsweep.data._delimiters import SPACES, explaining_quotes
+from eegsweep.data._table_header import column_keys, find_header, normalised
 
 MAX_TABLE_BYTES = 2**27
-MAX_LINES_ABOVE_HEADER = 100
 
-_DELIMITERS = ("\t", ";", ",", "|", SPACES)
+_PADDING = " \t\n\N{NO-BREAK SPACE}\N{IDEOGRAPHIC SPACE}\N{ZERO WIDTH SPACE}'"
 _NO_TEXT = ("n/a", "#n/a")
 _NO_VALUE = ("", "na", "n.a.", "nan", "nat", "null", "none", "-", "--", "–", "—")
-_IN_SECONDS = re.compile(r"(?:[\s_]+|\s*[(\[])(?:in )?(?:s|secs?|seconds?|h?h:mm:ss)[)\]]?$")
-
-
-@lru_cache(maxsize=1024)
-def normalised(header: str) -> str:
-    """`Trial type` and `trial_type` are one name, and so are `Onset (s)` and `onset`."""
-    return re.sub(r"[\W_]+", "", _IN_SECONDS.sub("", header.strip().casefold()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +90,17 @@ def read_table(
 
     `name` is what messages call the file. `aliases` maps other names of a column to its own.
     """
+    table, keys, rows = stream_table(content, name, required, aliases)
+    table.rows.extend(
+        Row(table, line, dict(zip(keys, cells, strict=False))) for line, cells in rows
+    )
+    return table
+
+
+def stream_table(
+    content: bytes, name: str, required: Sequence[str], aliases: Mapping[str, str] | None = None
+) -> tuple[Table, list[str], Iterator[tuple[int, list[str]]]]:
+    """For wide tables: one with no rows, its columns in order, and each row's line and cells."""
     if len(content) > MAX_TABLE_BYTES:
         raise InputError(
             f"{name} holds {len(content):,} bytes, and the limit for a table is "
@@ -107,63 +108,27 @@ def read_table(
         )
     lines = decode_text(content, name).split("\n")
     renamed = {normalised(other): normalised(own) for other, own in (aliases or {}).items()}
-    try:
-        number, delimiter, typed = _find_header(lines, name, required, renamed)
-        keys = _keys(typed, renamed)
-        columns = {key: cell for key, cell in zip(keys, typed, strict=True) if key}
-        table = Table(name, number, columns, delimiter)
-        if twice := [key for key in columns if keys.count(key) > 1]:
-            raise InputError(
-                f"{name}, line {number}: two columns are named '{columns[twice[0]]}'. "
-                "Remove or rename one."
-            )
-        for line, cells in _records(lines, table):
-            _check_width(cells, lines[number - 1], len(keys), table, line)
-            if any(cells) and cells[: len(typed)] != typed:  # joined files repeat their header
-                table.rows.append(Row(table, line, dict(zip(keys, cells, strict=False))))
-    except csv.Error as error:
-        raise InputError(f"{name} is not a table ({error}). Check its quotes.") from None
-    return table
-
-
-def _keys(typed: Sequence[str], renamed: Mapping[str, str]) -> list[str]:
-    keys = [normalised(cell) for cell in typed]
-    return [key if renamed.get(key) in keys else renamed.get(key, key) for key in keys]
-
-
-def _find_header(
-    lines: Sequence[str], name: str, required: Sequence[str], renamed: Mapping[str, str]
-) -> tuple[int, str, list[str]]:
-    filled = ((number, line) for number, line in enumerate(lines, 1) if line.strip(' \t,;|"'))
-    candidates = [
-        (number, delimiter, split_cells(line, delimiter))
-        for number, line in islice(filled, MAX_LINES_ABOVE_HEADER + 1)
-        for delimiter in _DELIMITERS
-        if delimiter != SPACES or not re.search(r"[\t;,|]", line)
-    ]
-    if not candidates:
-        raise InputError(f"{name} is empty. Give it the columns {', '.join(required)}.")
-
-    def lacking(candidate: tuple[int, str, list[str]]) -> list[str]:
-        keys = _keys(candidate[2], renamed)
-        return [column for column in required if normalised(column) not in keys]
-
-    # Words between spaces come last, or a title that mentions the columns would pass for them.
-    best = min(candidates, key=lambda each: (len(lacking(each)), each[1] == SPACES, -len(each[2])))
-    if not lacking(best):
-        whole = [each for each in candidates if each[1] == best[1] and not lacking(each)]
-        return max(whole, key=lambda each: len(each[2]))
-    column, typed = lacking(best)[0], {normalised(cell): cell for cell in best[2]}
-    nearest = get_close_matches(normalised(column), typed, n=1)
-    raise InputError(
-        f"{name}, line {best[0]}: there is no column '{column}' among "
-        f"{some_of([repr(cell[:30]) for cell in best[2]], 8)}. "
-        + (
-            f"If '{typed[nearest[0]]}' is meant, rename it '{column}'."
-            if nearest
-            else f"The table needs a header with {', '.join(required)}."
+    with explaining_quotes(name):
+        number, delimiter, typed = find_header(lines, name, required, renamed)
+    keys = column_keys(typed, renamed)
+    columns = {key: cell for key, cell in zip(keys, typed, strict=True) if key}
+    if twice := [key for key, count in Counter(keys).items() if key and count > 1]:
+        raise InputError(
+            f"{name}, line {number}: two columns are named '{columns[twice[0]]}'. "
+            "Remove or rename one."
         )
-    )
+    table = Table(name, number, columns, delimiter)
+    return table, keys, _filled_rows(lines, table, typed)
+
+
+def _filled_rows(
+    lines: Sequence[str], table: Table, header: list[str]
+) -> Iterator[tuple[int, list[str]]]:
+    with explaining_quotes(table.name):
+        for line, cells in _records(lines, table):
+            if any(cells) and cells[: len(header)] != header:  # joined files repeat their header
+                _check_width(cells, lines[table.header_line - 1], len(header), table, line)
+                yield line, cells
 
 
 def _records(lines: Sequence[str], table: Table) -> Iterator[tuple[int, list[str]]]:
@@ -186,7 +151,7 @@ def _records(lines: Sequence[str], table: Table) -> Iterator[tuple[int, list[str
                     f"{table.name}, line {line}: a quote is never closed. Close or remove it."
                 ) from None
         done = reader.line_num
-        yield line, [cell.strip().strip("'").strip() for cell in cells]
+        yield line, [cell.strip(_PADDING) for cell in cells]
 
 
 def _check_width(cells: list[str], header: str, named: int, table: Table, line: int) -> None:

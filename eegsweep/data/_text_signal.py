@@ -1,6 +1,5 @@
 """A signal saved as text: a column a channel, under an optional title and header."""
 
-import csv
 import io
 import math
 import re
@@ -15,6 +14,7 @@ from eegsweep.data._delimiters import (
     ONE_COLUMN,
     SPACES,
     Line,
+    explaining_quotes,
     find_delimiter,
     has_decimal_commas,
     split_cells,
@@ -40,10 +40,8 @@ def parse_text_signal(content: bytes, name: str) -> TextSignal:
     table = _read_plain(io.StringIO(text), None) if _PLAIN_START.match(text) else None
     header = None
     if table is None:
-        try:
+        with explaining_quotes(name):
             table, header = _read_table(text, name)
-        except csv.Error as error:
-            raise InputError(f"{name} is not a table ({error}). Check its quotes.") from None
     if header is not None:
         return _named_channels(table, header, name)
     n_rows, n_columns = table.shape
@@ -53,6 +51,17 @@ def parse_text_signal(content: bytes, name: str) -> TextSignal:
             "separate examples. Save one example a file, with a column for each channel."
         )
     return TextSignal(np.ascontiguousarray(table if n_rows == 1 else table.T), None)
+
+
+def is_mostly_numbers(text: str) -> bool:
+    """Whether text ends as a signal does, though a damaged one, and not as a note."""
+    lines = [line for line in text.split("\n") if not _EMPTY_ROW.fullmatch(line)][-200:]
+    cells = re.findall(r"[^\s,;|\"]+", " ".join(lines))
+    return 2 * sum(map(_is_like_a_value, cells)) > len(cells)
+
+
+def _is_like_a_value(cell: str) -> bool:
+    return bool(_MEANT_AS_NUMBER.fullmatch(cell) or _MISSING.fullmatch(cell))
 
 
 def _read_plain(lines: io.StringIO | list[str], delimiter: str | None) -> np.ndarray | None:
@@ -102,10 +111,7 @@ def _first_row_of_numbers(lines: Sequence[Line], name: str) -> int:
 
 def _is_damaged_row(text: str, delimiter: str, width: int) -> bool:
     cells = split_cells(text, delimiter)
-    like_values = [
-        bool(_MEANT_AS_NUMBER.fullmatch(cell) or _MISSING.fullmatch(cell)) for cell in cells
-    ]
-    return len(cells) == width and 2 * sum(like_values) >= width
+    return len(cells) == width and 2 * sum(map(_is_like_a_value, cells)) >= width
 
 
 def _is_column_numbering(rows: Sequence[Line], delimiter: str) -> bool:

@@ -1,5 +1,3 @@
-import io
-import zipfile
 from collections import Counter
 
 import numpy as np
@@ -9,6 +7,7 @@ from eegsweep._errors import InputError
 from eegsweep.data import _file_tree
 from eegsweep.data._describe import describe
 from eegsweep.data._open import open_dataset
+from tests.signal_files import write_files, zipped
 
 SETS = "ZONFS"
 ALIAS = dict(zip(SETS, "ABCDE", strict=True))
@@ -28,14 +27,6 @@ def records(pattern="{label}/{label}{number:03d}.txt", labels=SETS, length=4097)
     }
 
 
-def zipped(files):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
-
-
 def zip_a_set():
     pattern = "{label}{number:03d}.txt"
     return {f"{label.lower()}.zip": zipped(records(pattern, label)) for label in SETS}
@@ -43,13 +34,7 @@ def zip_a_set():
 
 @pytest.fixture
 def folder_of(tmp_path):
-    def write(files):
-        for name, content in files.items():
-            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / name).write_bytes(content)
-        return tmp_path
-
-    return write
+    return lambda files: write_files(tmp_path, files)
 
 
 CLUTTER = {"__MACOSX/Z/Z003.txt": b"\0", "Z/._Z002.txt": b"\0", ".old/S9.txt": b"1", "a.txt": b"x"}
@@ -107,6 +92,25 @@ def test_a_rate_may_repeat_the_layouts_but_not_contradict_it(folder_of):
             open_dataset(source, sfreq)
 
 
+@pytest.mark.parametrize(
+    ("pattern", "length"),
+    [
+        ("{alias}/{alias}{number:03d}.txt", 500),
+        ("{label}/{label}{number:03d}.txt", 500),
+        ("{alias}/{number}.txt", 4096),
+        ("{alias}/{alias}{number:03d}.txt", 4097),
+    ],
+)
+def test_other_peoples_class_folders_are_not_bonn(folder_of, pattern, length):
+    dataset = open_dataset(folder_of(records(pattern, "ZO", length)), 256)
+    assert (dataset.layout, dataset.recordings[0].sfreq) == ("class folders", 256)
+
+
+def test_bonn_as_published_keeps_its_rate(folder_of):
+    with pytest.raises(InputError, match=r"sampled at 173\.61 Hz"):
+        open_dataset(folder_of(records()), 256)
+
+
 def test_links_are_followed_but_not_in_circles(folder_of):
     folder = folder_of(records(labels="ZS"))
     (folder / "Z" / "up").symlink_to(folder)
@@ -123,7 +127,9 @@ def damaged_zip():
 BAD_FOLDERS = {
     "is empty": lambda: {".hidden": b"1"},
     r"no layout.*notes\.doc(?s:.*)bonn: ": lambda: {"notes.doc": b"1"},
-    r"no layout.*A/10\.txt": lambda: records("{alias}/{number}.txt", length=500),
+    r"A/2\.txt does not state its sampling rate": lambda: records(
+        "{alias}/{number}.txt", length=500
+    ),
     r"s\.zip cannot be unzipped": lambda: {"s.zip": zipped(records())[:-50]},
     r"s\.zip/S/S010\.txt cannot be unzipped": lambda: {"s.zip": damaged_zip()},
     r"outside its own folder \(\.\./": lambda: {"s.zip": zipped({"../S001.txt": b"1"})},

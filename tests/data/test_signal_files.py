@@ -7,6 +7,7 @@ from hypothesis.extra.numpy import arrays
 from eegsweep._errors import InputError
 from eegsweep.data._signal_files import read_signal_file
 from eegsweep.data._text_signal import parse_text_signal
+from tests.signal_files import mat, samples_of
 
 FIRST, SECOND = [1.5, -2.25, 300], [4, 5.5, -6]
 
@@ -172,6 +173,54 @@ def test_bad_arguments_are_refused(tmp_path, name, sfreq, message):
         (tmp_path / existing).write_text("1\n2\n")
     with pytest.raises(InputError, match=message):
         read_signal_file(tmp_path / name, sfreq)
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"anything": [FIRST, SECOND], "t": [0, 1, 2], "age": 7, "who": "me"},
+        {"data": np.transpose([FIRST, SECOND]), "marks": [1, 2]},
+        {"EEG": {"data": [FIRST, SECOND], "marks": [1, 2]}},
+    ],
+)
+def test_the_signal_is_found_among_matlab_variables(read, variables):
+    assert read(mat(**variables), "a.mat") == (("1", "2"), [FIRST, SECOND])
+
+
+def test_a_matlab_file_may_state_its_rate_and_channels(tmp_path):
+    (tmp_path / "a.mat").write_bytes(mat(x=[FIRST, SECOND], Fs=400, channels=["Cz", "Fp1"]))
+    recording = read_signal_file(tmp_path / "a.mat", 100)
+    assert (recording.sfreq, recording.channels) == (400, ("Cz", "Fp1"))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (mat(a=FIRST, b=SECOND), "holds the arrays a, b"),
+        (mat(a="text"), "no array of numbers"),
+        (mat(a=[1, np.inf]), "sample 2 of channel 1 is inf"),
+        (mat(a=FIRST)[:-9], "not a whole MATLAB file"),
+        (b"", "not a whole MATLAB file"),
+        (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + bytes(400), "format 7.3"),
+    ],
+    ids=range(6),
+)
+def test_bad_matlab_files_are_refused(read, content, message):
+    with pytest.raises(InputError, match=rf"a\.mat.*{message}"):
+        read(content, "a.mat")
+
+
+def test_a_huge_matlab_file_is_refused(read, monkeypatch):
+    monkeypatch.setattr("eegsweep.data._array_files.MAX_MAT_VALUES", 2)
+    with pytest.raises(InputError, match="holds 3 numbers, and the limit"):
+        read(mat(a=FIRST), "a.mat")
+
+
+@pytest.mark.parametrize("sfreq", [None, 100])
+def test_real_edf_states_its_own_rate(real_data, sfreq):
+    recording = read_signal_file(real_data / "chbmit-clips/chb01/chb01_03_at2996s.edf", sfreq)
+    assert (recording.name, recording.sfreq, recording.seconds) == ("chb01_03_at2996s", 256, 40)
+    assert 20 < samples_of(recording).std() < 500
 
 
 def test_real_siena_recording_ends_before_its_empty_rows(real_data):

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep.data._checks import check_fixed_sfreq
+from eegsweep.data._checks import check_fixed_sfreq, same_rate
 from eegsweep.data._file_tree import File, FileTree
+from eegsweep.data._readers import _class_folders
 from eegsweep.data._recording import ArraySignal, Dataset, Recording
 from eegsweep.data._text_signal import parse_text_signal
 from eegsweep.data._wording import some_of
@@ -41,20 +42,23 @@ class _Member(NamedTuple):
 
 def recognise(tree: FileTree) -> bool:
     members = _members(tree)
+    # A/A001.txt or seizure/s01.txt could be anyone's class folders: Bonn's length must show too.
+    if any(map(_has_bonn_length, members[:5])):
+        return True
     side_by_side = len({member.file.path.parent for member in members}) == 1
-    if any(
+    return any(
         member.named_for_its_set
         and (side_by_side or _set_of_folder(tree, member.file) == member.label)
         for member in members
-    ):
-        return True
-    # A/1.txt or seizure/s01.txt could be anyone's class folders: Bonn's length must show too.
-    return any(_has_bonn_length(member.file) for member in members[:5])
+    ) and not _class_folders.recognise(tree)
 
 
 def read(tree: FileTree, sfreq: float | None) -> Dataset:
-    check_fixed_sfreq(sfreq, SFREQ, "The Bonn data")
     members = _members(tree)
+    other_rate = sfreq is not None and not same_rate(sfreq, SFREQ)
+    if other_rate and not _has_published_names(tree, members) and _class_folders.recognise(tree):
+        return _class_folders.read(tree, sfreq)
+    check_fixed_sfreq(sfreq, SFREQ, "The Bonn data")
     first_copies: dict[str, tuple[File, np.ndarray]] = {}
     recordings = []
     for member in members:
@@ -95,12 +99,23 @@ def _set_of_folder(tree: FileTree, file: File) -> str | None:
     return ALIASES.get(match[1], match[1]) if match else None
 
 
-def _has_bonn_length(file: File) -> bool:
+def _has_published_names(tree: FileTree, members: list[_Member]) -> bool:
+    return all(
+        member.file.path.stem.upper() == member.name
+        and _set_of_folder(tree, member.file) == member.label
+        for member in members
+    )
+
+
+def _has_bonn_length(member: _Member) -> bool:
     try:
-        # The paper says 4,096 samples, and some copies are cut to that.
-        return _samples(file).shape[1] in (SAMPLES_IN_A_RECORD - 1, SAMPLES_IN_A_RECORD)
+        length = _samples(member.file).shape[1]
     except InputError:
         return False
+    # The paper says 4,096 samples, and some copies are cut to that; but so is much other EEG.
+    return length == SAMPLES_IN_A_RECORD or (
+        length == SAMPLES_IN_A_RECORD - 1 and member.file.path.stem.upper() == member.name
+    )
 
 
 def _samples(file: File) -> np.ndarray:

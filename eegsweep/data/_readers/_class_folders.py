@@ -1,0 +1,110 @@
+"""Labelled segments, a file each, in one subfolder a class."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from eegsweep._errors import InputError
+from eegsweep.data._file_tree import File, FileTree
+from eegsweep.data._labels import assemble, is_seizure_class, natural_order
+from eegsweep.data._recording import Dataset
+from eegsweep.data._signal_files import SEGMENT_SUFFIXES, SignalReader
+from eegsweep.data._stray_files import is_named_as_note, signals_among
+from eegsweep.data._wording import some_of
+
+LAYOUT = "class folders"
+RANK = 80
+LOOKS_LIKE = "one subfolder a class, each with .txt, .csv, .npy or .mat segments (give --sfreq)"
+
+_SPLIT = re.compile(
+    r"(train(ing)?|test(ing)?|val(id(ation)?)?|dev|eval)([ _-]?set)?", re.IGNORECASE
+)
+_SURELY_NO_SIGNAL = (".md", ".rst", ".pdf", ".png", ".jpg", ".html", ".py", ".m", ".ipynb")
+
+_Segments = dict[PurePosixPath, File]  # by the path below the wrappers
+
+
+def recognise(tree: FileTree) -> bool:
+    return bool(_in_subfolders([file for file in _candidates(tree) if not is_named_as_note(file)]))
+
+
+def read(tree: FileTree, sfreq: float | None) -> Dataset:
+    signals = signals_among(_candidates(tree))
+    segments = _in_subfolders(signals)
+    if not segments:
+        found = some_of([str(file.path) for file in signals], 3) or "none of its files"
+        raise InputError(
+            f"{tree.name} needs signals in two class folders or more, but there are signals in "
+            f"{found}. A signal in a text file is a column of numbers for each channel."
+        )
+    level = _class_level(segments)
+    warnings = list(_skipped_warnings(tree, segments))
+    if others := {name for path in segments for name in _folders(path)} - _names(segments, level):
+        warnings.append(
+            f"The classes are {some_of(sorted(_names(segments, level)))}. Other folders "
+            f"({some_of(sorted(others))}) play no part: to keep each patient's segments in one "
+            "fold, list them in a recordings.csv."
+        )
+    reader = SignalReader(sfreq, warnings)
+    recordings = []
+    for path in sorted(segments, key=lambda path: natural_order(str(path))):
+        name, label = str(path.with_suffix("")), _folders(path)[level]
+        recordings.append(replace(reader.open(segments[path]), name=name, record=name, label=label))
+    reader.warn_of_unused_sfreq()
+    return assemble(LAYOUT, recordings, warnings)
+
+
+def _candidates(tree: FileTree) -> list[File]:
+    return [file for file in tree.files if file.path.suffix.lower() in SEGMENT_SUFFIXES]
+
+
+def _in_subfolders(files: Sequence[File]) -> _Segments:
+    """The files below the first folder that has two subfolders with any. Empty if none has."""
+    while files:
+        top = os.path.commonpath(list({file.path.parent for file in files}))
+        below = {file.path.relative_to(top): file for file in files}
+        inside = {path: file for path, file in below.items() if len(path.parts) > 1}
+        if len({path.parts[0] for path in inside}) > 1:
+            return inside
+        files = list(inside.values())
+    return {}
+
+
+def _folders(path: PurePosixPath) -> list[str]:
+    return [re.sub(r"(?i)\.zip$", "", part) for part in path.parent.parts]
+
+
+def _names(segments: _Segments, level: int) -> set[str]:
+    return {_folders(path)[level] for path in segments}
+
+
+def _class_level(segments: _Segments) -> int:
+    """The top one, unless the names show that it is train/ and test/, or a folder a patient."""
+    levels = [_names(segments, level) for level in range(min(map(len, map(_folders, segments))))]
+    for level, names in enumerate(levels):
+        if len(names) > 1 and any(map(is_seizure_class, names)):
+            return level
+    for level, names in enumerate(levels):
+        if not all(map(_SPLIT.fullmatch, names)):
+            return level
+    raise InputError(
+        f"The folders {some_of(sorted(levels[0]))} name parts of a split, not classes. Put every "
+        "segment in a folder for its class: eegsweep makes its own split."
+    )
+
+
+def _skipped_warnings(tree: FileTree, segments: _Segments) -> Iterator[str]:
+    used = {file.path for file in segments.values()}
+    folders = {path.parent for path in used}
+    skipped = [
+        str(file.path)
+        for file in tree.files
+        if file.path not in used
+        and not is_named_as_note(file)
+        and file.path.suffix.lower() not in _SURELY_NO_SIGNAL
+        and (file.path.parent in folders or file.path.suffix.lower() in SEGMENT_SUFFIXES)
+    ]
+    if skipped:
+        yield f"Skipped, as not signals in a class's folder: {some_of(skipped)}."
