@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test test-system lint constraints
+.PHONY: install demo test test-system lint bench constraints
 
 install: $(INSTALLED)
 
@@ -28,6 +28,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: install
+	$(BIN)/python -m benchmarks.long_recordings
 
 # Pins what is installed. A build's suffix, such as +cpu, would not install on other machines.
 constraints:

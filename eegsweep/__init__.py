@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from eegsweep._errors import InputError, SweepError
 
 if TYPE_CHECKING:
-    from eegsweep.api._datasets import describe_data, download
+    from eegsweep.api._datasets import describe_data, download, simulate
     from eegsweep.api._demo import demo
     from eegsweep.api._inspect import list_sweeps, show, ui
     from eegsweep.api._predict import load_model, predict
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from eegsweep.trainables._model import Model
 
 _EXPORTS = {
-    "api._datasets": ("describe_data", "download"),
+    "api._datasets": ("describe_data", "download", "simulate"),
     "api._demo": ("demo",),
     "api._inspect": ("list_sweeps", "show", "ui"),
     "api._predict": ("load_model", "predict"),
@@ -46,6 +46,7 @@ __all__ = [
     "run",
     "show",
     "show_space",
+    "simulate",
     "ui",
 ]
 

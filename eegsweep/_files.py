@@ -6,11 +6,12 @@ import os
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 PARTIAL = ".partial"
+_ABANDONED_SECONDS = 3600
 
 
 def partial_path(path: Path) -> Path:
@@ -32,6 +33,14 @@ def atomic_write(path: Path, *, durable: bool = True) -> Iterator[IO[bytes]]:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def remove_abandoned(folder: Path) -> None:
+    """Remove the partial files that killed processes left."""
+    for path in folder.glob(f".*{PARTIAL}"):
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > _ABANDONED_SECONDS:
+                path.unlink()
 
 
 def write_json(path: Path, value: Any) -> None:

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from eegsweep.data._corpus import stage_corpus
 from eegsweep.data._recording import ArraySignal, Dataset, Recording
-from eegsweep.data._task import segment_task
+from eegsweep.data._staging import conform_task, stage_corpus
+from eegsweep.data._task import make_task
 from eegsweep.search._cache import StepCache
 from eegsweep.search._problem import Problem
 from eegsweep.search._worker import Job, Worker
@@ -50,9 +50,9 @@ def two_rhythms(n=40, samples=512, seed=0):
     return (rng.normal(0, 10, (n, 1, samples)) + 6 * waves).astype(np.float32), labels
 
 
-def pose(dataset, folder, space, overrides=()):
+def pose(dataset, folder, space, overrides=(), task=None):
     space = load_space(space, overrides)
-    corpus = stage_corpus(segment_task(dataset, None), folder / "signals")
+    corpus = stage_corpus(conform_task(make_task(dataset, task)), folder / "signals")
     return Problem.pose(space, Trainable.find(space.trainable), corpus, 0)
 
 

@@ -6,14 +6,23 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from eegsweep._errors import InputError
-from eegsweep.data._conform import conform, read_checked
+from eegsweep._progress import Reporter
+from eegsweep.data._conform import conform
+from eegsweep.data._in_memory import as_recording
+from eegsweep.data._open import is_in_memory
+from eegsweep.data._recording import Recording
 from eegsweep.data._signal_files import read_signal_file
+from eegsweep.data._windows import seconds_of
+from eegsweep.report._timeline import draw_timeline, write_events
 from eegsweep.store._home import Home, PathLike, named_tracking_uri
 from eegsweep.tracking._client import require_reachable
 from eegsweep.tracking._packaging import stored_model_in
 from eegsweep.tracking._registry import fetch, parse_model_uri
-from eegsweep.trainables._model import Model, StoredModel
+from eegsweep.trainables._model import Model
+from eegsweep.trainables._stored import StoredModel
 
 
 def load_model(
@@ -42,25 +51,90 @@ def _read(folder: Path, name: str) -> Model:
 
 def predict(
     model: Model | PathLike,
-    files: PathLike | Sequence[PathLike],
+    files: Any,
     *,
     sfreq: float | None = None,
+    patient: str | None = None,
+    out: PathLike | None = None,
     home: PathLike | None = None,
     tracking_uri: str | None = None,
+    quiet: bool = False,
 ) -> list[dict[str, Any]]:
-    """Each file's label and probabilities. With no rate given, a file has the model's."""
+    """Each recording's label and mean probabilities, and a detection model's events.
+
+    Args:
+        model: A model, or what `load_model` takes.
+        files: One or a list of: paths, `mne.io.Raw` objects or (channels, samples) arrays.
+        sfreq: The rate of signals that do not state it. By default, the model's.
+        patient: Whose model to use, if every patient has their own.
+        out: A folder for each recording's plot of probability over time, and its events.tsv.
+    """
     if not isinstance(model, Model):
         model = load_model(model, home=home, tracking_uri=tracking_uri)
-    results = []
-    for file in [files] if isinstance(files, str | os.PathLike) else files:
-        original = read_signal_file(file, model.sfreq if sfreq is None else sfreq)
-        recording = conform(original, model.channels, model.sfreq)
-        [probabilities] = model.predict_proba(read_checked(recording, 0, recording.n_samples)[None])
-        results.append(
-            {
-                "file": os.fspath(file),
-                "label": model.classes[probabilities.argmax()],
-                "probabilities": dict(zip(model.classes, probabilities.tolist(), strict=True)),
-            }
-        )
+    sources = files if isinstance(files, list | tuple) else [files]
+    stems = _output_stems(sources, Path(out)) if out else [None] * len(sources)
+    reporter = Reporter(quiet)
+    results: list[dict[str, Any]] = []
+    with reporter.bar("Predicting") as update:
+        for source, stem in zip(sources, stems, strict=True):
+            update(len(results), len(sources), f"{len(results)} of {len(sources)} files")
+            rate, warnings = model.sfreq if sfreq is None else sfreq, list[str]()
+            if is_in_memory(source):
+                file, recording = None, as_recording(source, rate)
+            else:
+                file, recording = os.fspath(source), read_signal_file(source, rate, warnings)
+            for warning in warnings:
+                reporter.warn(warning)
+            recording = conform(recording, model.channels, model.sfreq)
+            results.append({"file": file, **classify(model, recording, patient, stem)})
     return results
+
+
+def classify(
+    model: Model, recording: Recording, patient: str | None, stem: Path | None = None
+) -> dict[str, Any]:
+    whole = np.array([[0, recording.n_samples]])
+    seconds = seconds_of(whole, model.sfreq)
+    if model.task:
+        by_second = model._predict(recording, whole, seconds, patient)
+        mean = by_second.mean(axis=0)
+    else:
+        [mean] = model._predict(recording, whole, whole, patient)
+    result: dict[str, Any] = {
+        "label": model.classes[mean.argmax()],
+        "probabilities": dict(zip(model.classes, mean.tolist(), strict=True)),
+    }
+    if rule := model._event_rule:
+        result["events"] = [
+            {
+                "onset": float(onset),
+                "duration": min(float(offset), recording.seconds) - onset,
+                "confidence": float(by_second[onset:offset, 1].mean()),
+            }
+            for onset, offset in rule.events(by_second[:, 1])
+        ]
+        result["label"] = model.classes[bool(result["events"])]
+    if stem:
+        if not model.task:
+            raise InputError("--out needs a model of annotated recordings. Leave it out.")
+        stem.parent.mkdir(parents=True, exist_ok=True)
+        plot = Path(f"{stem}_probability.png")
+        draw_timeline(by_second, model.classes, rule, recording.name, plot)
+        if rule:
+            write_events(result["events"], recording, Path(f"{stem}_events.tsv"))
+    return result
+
+
+def _output_stems(sources: Sequence[Any], out: Path) -> list[Path | None]:
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out} is a file. Give a folder with --out.")
+    stems: list[Path | None] = []
+    for number, source in enumerate(sources):
+        file = out / "signals" / f"signal{number}" if is_in_memory(source) else Path(source)
+        stem = out / file.stem.removesuffix("_eeg")
+        if stem in stems:
+            raise InputError(f"Two files are called {file.name}. Give each its own --out.")
+        if file.parent.resolve() == out.resolve() and Path(f"{stem}_events.tsv").exists():
+            raise InputError(f"{stem}_events.tsv may hold the true labels. Give another --out.")
+        stems.append(stem)
+    return stems

@@ -13,10 +13,12 @@ from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
 from eegsweep.api._arguments import check_seed, check_trials, parse_time
 from eegsweep.api._drive import drive
-from eegsweep.data._corpus import Corpus, require_unchanged, stage_corpus
-from eegsweep.data._open import SIMULATED, open_dataset
+from eegsweep.data._corpus import Corpus
+from eegsweep.data._open import SIMULATED, DataSource, is_in_memory, open_dataset
 from eegsweep.data._recording import Dataset
-from eegsweep.data._task import segment_task
+from eegsweep.data._staging import conform_task, require_unchanged, stage_corpus
+from eegsweep.data._task import Task, make_task
+from eegsweep.data._timeline import Rules
 from eegsweep.search._cache import size_limit
 from eegsweep.search._problem import Problem
 from eegsweep.search._ray import plan_resources
@@ -29,12 +31,13 @@ from eegsweep.tracking._client import require_reachable
 from eegsweep.trainables._trainable import Trainable
 
 _DEFAULT_TRIALS = 20
+_IN_MEMORY = "memory"
 _LIBRARIES = ("eegsweep", "mlflow", "numpy", "optuna", "ray", "scikit-learn", "scipy", "torch")
 
 
 def run(
     space: PathLike | Mapping[str, Any],
-    data: PathLike,
+    data: DataSource,
     *,
     task: str | None = None,
     sfreq: float | None = None,
@@ -53,8 +56,9 @@ def run(
 
     Args:
         space: A shipped space's name, a YAML file, or the same content as a mapping.
-        data: A path, or `"simulated"`.
-        task: Classes between commas, joined by `+`. By default, all of them.
+        data: A path, `"simulated"`, `(signals, labels)` arrays, or MNE objects.
+        task: For labelled segments, classes between commas, joined by `+`; by default all.
+            For annotated recordings, `detection` (the default), `prediction` or `stages`.
         sfreq: The rate in Hz, for files that do not state it.
         name: By default, the space's name and a number.
         trials: The most trials to run. With neither this nor `time`, the space's own budget.
@@ -81,15 +85,16 @@ def run(
     dataset = open_dataset(data, sfreq)
     if uri := named_tracking_uri(tracking_uri):
         require_reachable(uri)
-    corpus = _stage(dataset, task, place, reporter)
+    labelled = _label(dataset, task, searched)
+    corpus = _stage(labelled, place, reporter)
     problem = Problem.pose(searched, trainable, corpus, seed)
-    notices = [*dataset.warnings, *problem.split.notices, *problem.check()]
+    notices = [*dataset.warnings, *labelled.notices, *problem.split.notices, *problem.check()]
     definition = Definition(
         id=uuid.uuid4().hex,
         created=clock.time(),
         space=searched.to_dict(),
         seed=seed,
-        source=SIMULATED if data == SIMULATED else str(Path(data).expanduser().resolve()),
+        source=_source_name(data),
         sfreq=sfreq,
         task=task,
         data={"layout": dataset.layout, **corpus.describe()},
@@ -145,7 +150,7 @@ def resume(
         resources = plan_resources(
             status.cpus_per_trial, status.gpus_per_trial, problem.trainable.uses_gpu
         )
-        _restage(definition, problem.corpus, place, reporter)
+        _restage(definition, problem, place, reporter)
         drive(place, sweep, problem, status, resources, reporter, began)
     return summarise(place, sweep)
 
@@ -155,22 +160,35 @@ def _own_budget(space: Space) -> int | None:
     return space.trials or (None if space.sampler in ("grid", "stages") else _DEFAULT_TRIALS)
 
 
-def _stage(dataset: Dataset, task: str | None, home: Home, reporter: Reporter) -> Corpus:
-    labelled = segment_task(dataset, task)
+def _source_name(data: Any) -> str:
+    if is_in_memory(data):
+        return _IN_MEMORY
+    return SIMULATED if data == SIMULATED else str(Path(data).expanduser().resolve())
+
+
+def _label(dataset: Dataset, task: str | None, space: Space) -> Task:
+    rules = Rules(**space.labels.model_dump(exclude={"training_hours"}))
+    return conform_task(make_task(dataset, task, rules), space.channels)
+
+
+def _stage(task: Task, home: Home, reporter: Reporter) -> Corpus:
     home.make()
     with reporter.bar("Reading") as update:
         return stage_corpus(
-            labelled,
-            home.signals,
-            lambda done, total: update(done, total, f"{done} of {total} recordings"),
+            task, home.signals, lambda done, total: update(done, total, f"{done} of {total} files")
         )
 
 
-def _restage(definition: Definition, corpus: Corpus, home: Home, reporter: Reporter) -> None:
-    source = definition.source
-    is_gone = source != SIMULATED and not os.path.lexists(source)
-    if is_gone and corpus.signals_path(home.signals).exists():
+def _restage(definition: Definition, problem: Problem, home: Home, reporter: Reporter) -> None:
+    source, has_copy = definition.source, problem.corpus.signals_path(home.signals).exists()
+    if source == _IN_MEMORY:
+        if not has_copy:
+            raise InputError(
+                f"The sweep's data came from memory, and its copy in {home.signals} is gone. "
+                "Run a new sweep on the same data, which also puts the copy back."
+            )
+    elif source != SIMULATED and not os.path.lexists(source) and has_copy:
         reporter.warn(f"{source} is gone, so the sweep uses the copy in its home.")
-        return
-    dataset = open_dataset(source, definition.sfreq)
-    require_unchanged(corpus, _stage(dataset, definition.task, home, reporter))
+    else:
+        task = _label(open_dataset(source, definition.sfreq), definition.task, problem.space)
+        require_unchanged(problem.corpus, _stage(task, home, reporter))

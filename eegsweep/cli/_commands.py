@@ -53,7 +53,7 @@ def run(
     space: Annotated[str, Argument(metavar="SPACE", help="A shipped name or a YAML file.")],
     data: Annotated[str, Option(metavar="PATH", help="The recordings, or `simulated`.")],
     task: Annotated[
-        str | None, Option(metavar="T", help="Classes between commas, joined by +: Z,F+S.")
+        str | None, Option(metavar="T", help="detection, prediction, stages, or classes: Z,F+S.")
     ] = None,
     sfreq: options.Sfreq = None,
     name: Annotated[str | None, Option(metavar="N", help="Else a new one is made.")] = None,
@@ -166,13 +166,27 @@ def predict(
     model: Annotated[str, Argument(metavar="MODEL", help="Such as models:/seizure@champion.")],
     files: Annotated[list[str], Argument(metavar="FILE...", help="The signals.")],
     sfreq: options.Sfreq = None,
+    patient: Annotated[
+        str | None, Option(metavar="P", help="Whose model, if every patient has their own.")
+    ] = None,
+    out: Annotated[
+        str | None, Option(metavar="FOLDER", help="Write events.tsv files and plots there.")
+    ] = None,
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
     as_json: options.Json = False,
 ) -> None:
-    """Classify files with a registered model."""
+    """Classify files, or find their seizures, with a registered model."""
     _answer(
-        lambda: eegsweep.predict(model, files, sfreq=sfreq, home=home, tracking_uri=tracking_uri),
+        lambda: eegsweep.predict(
+            model,
+            files,
+            sfreq=sfreq,
+            patient=patient,
+            out=out,
+            home=home,
+            tracking_uri=tracking_uri,
+        ),
         as_json,
         printing.predictions,
     )
@@ -214,7 +228,10 @@ def data(
 
 @app.command()
 def download(
-    dataset: Annotated[str, Argument(metavar="DATASET", help="bonn")],
+    dataset: Annotated[str, Argument(metavar="DATASET", help="bonn, chbmit or siena.")],
+    patient: Annotated[
+        list[str] | None, Option(metavar="P", help="Only this patient. Can be repeated.")
+    ] = None,
     to: Annotated[str | None, Option(metavar="FOLDER", help="Else inside the home.")] = None,
     mirror: Annotated[
         str | None, Option(metavar="URL", help="A server with the same files.")
@@ -225,9 +242,29 @@ def download(
 ) -> None:
     """Download a public data set."""
     _answer(
-        lambda: eegsweep.download(dataset, to=to, mirror=mirror, home=home),
+        lambda: eegsweep.download(dataset, patients=patient, to=to, mirror=mirror, home=home),
         as_json,
-        lambda result: print(f"Done. Use it with: --data {result['path']}"),
+        printing.folder,
+    )
+
+
+@app.command()
+def simulate(
+    folder: Annotated[str, Argument(metavar="FOLDER", help="A new or empty folder.")],
+    patients: Annotated[int, Option(metavar="N", help="How many patients.")] = 6,
+    hours: Annotated[float, Option(metavar="H", help="Hours for each patient.")] = 6,
+    seizures: Annotated[int, Option(metavar="N", help="Seizures for each patient.")] = 3,
+    seed: Annotated[int, Option(metavar="S", help="Another seed gives other patients.")] = 0,
+    home: options.UnusedHome = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write long simulated recordings as EDF files."""
+    _answer(
+        lambda: eegsweep.simulate(
+            folder, patients=patients, hours=hours, seizures=seizures, seed=seed
+        ),
+        as_json,
+        printing.folder,
     )
 
 

@@ -5,12 +5,14 @@ import shlex
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 Json = dict[str, Any]
 
 _LEADERS = 5
+_PATIENTS = 25
 
 
 def result(summary: Json) -> None:
@@ -63,6 +65,10 @@ def _scores(summary: Json) -> None:
         [["", "validation", "test"][: len(columns) + 1]]
         + [[name, *(_number(column.get(name)) for column in columns)] for name in columns[0]]
     )
+    _patients(best["patients"], test["patients"] if test else {}, metric)
+    if split["leaky"]:
+        print("\nThese scores are leaky: the split is by window.")
+        return
     if not test:
         print("\nThere is no test score. Validation chose the winner, so it flatters it.")
         return
@@ -71,6 +77,20 @@ def _scores(summary: Json) -> None:
         f"\nTest {metric}: {_number(test['scores'][metric])} (95% interval {low:.3f} to "
         f"{high:.3f}). Report this one: validation chose the winner."
     )
+
+
+def _patients(validated: Json, tested: Json, metric: str) -> None:
+    if names := sorted({*validated, *tested}):
+        print()
+        _table(
+            [["patient", f"validation {metric}", "test"]]
+            + [
+                [name, *(_number(side.get(name, {}).get(metric)) for side in (validated, tested))]
+                for name in names[:_PATIENTS]
+            ]
+        )
+        if len(names) > _PATIENTS:
+            print(f"  and {len(names) - _PATIENTS} more: see --json")
 
 
 def sweeps(summaries: list[Json]) -> None:
@@ -83,7 +103,7 @@ def sweeps(summaries: list[Json]) -> None:
         rows.append(
             [
                 each["name"],
-                each["state"],
+                each["state"] + (", leaky" if each["leaky"] else ""),
                 Path(each["trainable"]).name,
                 Path(each["data"]["source"]).name,
                 str(sum(each["trials"].values())),
@@ -109,6 +129,14 @@ def predictions(results: list[Json]) -> None:
         [["file", "label", *classes]]
         + [[r["file"], r["label"], *map(_number, r["probabilities"].values())] for r in results]
     )
+    for each in results:
+        for event in each.get("events", ()):
+            onset = timedelta(seconds=round(event["onset"]))
+            print(f"{each['file']}: seizure at {onset}, for {event['duration']:.0f} s")
+
+
+def folder(made: Json) -> None:
+    print(f"Done. Use it with: --data {shlex.quote(made['path'])}")
 
 
 def spaces(shipped: list[Json]) -> None:

@@ -1,6 +1,5 @@
 """Bring a recording to a model's channels and rate, for training and prediction alike."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -8,20 +7,26 @@ from fractions import Fraction
 import numpy as np
 
 from eegsweep._errors import InputError
+from eegsweep.data._channels import Recipe, electrodes, is_scalp, recipe
 from eegsweep.data._recording import Recording, Signal
+from eegsweep.data._wording import some_of
 
 _BLOCK_SAMPLES = 1 << 16
 
 
-def common_format(recordings: Sequence[Recording]) -> tuple[tuple[str, ...], float]:
-    """The channels and the rate that most of the recordings have."""
-    channels = Counter(recording.channels for recording in recordings).most_common(1)[0][0]
-    sfreq = Counter(recording.sfreq for recording in recordings).most_common(1)[0][0]
-    return channels, float(sfreq)
+def missing_channels(recording: Recording, channels: Sequence[str]) -> list[str]:
+    found = _recipes(recording.channels, channels)
+    return [name for name, made in zip(channels, found, strict=True) if made is None]
 
 
 def conform(recording: Recording, channels: Sequence[str], sfreq: float) -> Recording:
-    signal: Signal = _Picked(recording.signal, _rows_for(recording, channels))
+    if missing := missing_channels(recording, channels):
+        raise InputError(
+            f"{recording.name} lacks the channels {', '.join(missing)}, and they cannot be derived "
+            f"from those that it has: {some_of(recording.channels, shown=30)}."
+        )
+    recipes = [made for made in _recipes(recording.channels, channels) if made]
+    signal: Signal = _Derived(recording.signal, recipes)
     n_samples = recording.n_samples
     ratio = Fraction(sfreq / recording.sfreq).limit_denominator(2000)
     if ratio != 1:
@@ -49,26 +54,34 @@ def read_in_blocks(recording: Recording) -> Iterator[np.ndarray]:
         yield read_checked(recording, start, min(start + _BLOCK_SAMPLES, recording.n_samples))
 
 
-def _rows_for(recording: Recording, channels: Sequence[str]) -> list[int]:
-    names = [name.lower() for name in recording.channels]
-    if all(channel.lower() in names for channel in channels):
-        return [names.index(channel.lower()) for channel in channels]
-    unnamed = all(name.isdigit() for name in names)
-    if len(names) == len(channels) and (unnamed or len(names) == 1):
-        return list(range(len(names)))
-    raise InputError(
-        f"{recording.name} has the channels {', '.join(recording.channels)}, "
-        f"but these are needed: {', '.join(channels)}."
-    )
+def _recipes(labels: tuple[str, ...], channels: Sequence[str]) -> list[Recipe | None]:
+    by_name = [recipe(name, labels) for name in channels]
+    if all(by_name) or len(labels) != len(channels):
+        return by_name
+    # Where one side's names say nothing, only the order is left to go by.
+    if _are_anonymous(labels) or _are_anonymous(channels):
+        return [((row, 1),) for row in range(len(labels))]
+    return by_name
+
+
+def _are_anonymous(labels: Sequence[str]) -> bool:
+    if len(labels) == 1:
+        return not is_scalp(electrodes(labels[0])[0])
+    return all(label.isdigit() for label in labels)
 
 
 @dataclass(frozen=True)
-class _Picked:
+class _Derived:
     source: Signal
-    rows: list[int]
+    recipes: list[Recipe]
 
     def read(self, start: int, stop: int) -> np.ndarray:
-        return self.source.read(start, stop)[self.rows]
+        block = self.source.read(start, stop)
+        derived = np.zeros((len(self.recipes), block.shape[1]), np.float32)
+        for channel, terms in zip(derived, self.recipes, strict=True):
+            for row, sign in terms:
+                channel += sign * block[row]
+        return derived
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,14 @@
 """A task's recordings laid end to end, so that a sample's position says all about it."""
 
-import hashlib
-from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
 from eegsweep._digest import digest
-from eegsweep._errors import InputError
-from eegsweep._files import partial_path
-from eegsweep.data._conform import common_format, conform, read_in_blocks
-from eegsweep.data._recording import Recording
-from eegsweep.data._task import Task
+from eegsweep.data._windows import seconds_of
 
 UNLABELLED = -1
 
@@ -29,6 +23,7 @@ class Entry:
     n_samples: int
     stretches: list[list[int]]  # start, stop and class, in the recording's own samples
     signal_digest: str
+    start: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +32,33 @@ class Corpus:
 
     task: str
     classes: list[str]
-    positive: int | None
+    seizure_class: int | None
     sfreq: float
     channels: list[str]
     entries: list[Entry]
+    annotated: bool = False
+
+    @property
+    def positive(self) -> int | None:
+        """Of two classes, the one that sensitivity is about."""
+        return self.seizure_class if len(self.classes) == 2 else None
+
+    @cached_property
+    def ranges(self) -> np.ndarray:
+        """The start and stop of each recording."""
+        return np.column_stack([self.bounds[:-1], self.bounds[1:]])
+
+    @cached_property
+    def labelled_seconds(self) -> np.ndarray:
+        """The start and stop of every second that has a class."""
+        seconds = seconds_of(self.ranges, self.sfreq)
+        return seconds[self.labels_at_middle(seconds) != UNLABELLED]
+
+    @cached_property
+    def patients(self) -> tuple[list[str], np.ndarray]:
+        """The patients' names, and each recording's place among them. Unknown ones count as one."""
+        names, numbers = np.unique([e.patient or "" for e in self.entries], return_inverse=True)
+        return names.tolist(), numbers
 
     @cached_property
     def bounds(self) -> np.ndarray:
@@ -77,6 +95,10 @@ class Corpus:
         inside = (index >= 0) & (stops <= self.stretches[index, 1])
         return np.where(inside, self.stretches[index, 2], UNLABELLED)
 
+    def labels_at_middle(self, ranges: np.ndarray) -> np.ndarray:
+        middles = ranges.sum(axis=1) // 2
+        return self.labels_of(middles, middles + 1)
+
     def signals_path(self, folder: Path) -> Path:
         return folder / f"{self.signals_digest}.float32"
 
@@ -101,60 +123,3 @@ class Corpus:
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Corpus":
         return cls(**{**stored, "entries": [Entry(**entry) for entry in stored["entries"]]})
-
-
-def stage_corpus(
-    task: Task, folder: Path, progress: Callable[[int, int], None] = lambda done, total: None
-) -> Corpus:
-    """Read the task's recordings once, at one rate and channel order, into a file in `folder`."""
-    channels, sfreq = common_format([recording for recording, _ in task.labelled])
-    folder.mkdir(parents=True, exist_ok=True)
-    partial = partial_path(folder / "signals")
-    entries = []
-    try:
-        with partial.open("wb") as file:
-            for original, stretches in task.labelled:
-                recording = conform(original, channels, sfreq)
-                in_samples = [
-                    [round(start * sfreq), min(round(stop * sfreq), recording.n_samples), label]
-                    for start, stop, label in stretches
-                ]
-                entries.append(
-                    Entry(
-                        name=recording.name,
-                        record=recording.record,
-                        patient=recording.patient,
-                        n_samples=recording.n_samples,
-                        stretches=[row for row in in_samples if row[0] < row[1]],
-                        signal_digest=_append(recording, file),
-                    )
-                )
-                progress(len(entries), len(task.labelled))
-        corpus = Corpus(
-            task.name, list(task.classes), task.positive, sfreq, list(channels), entries
-        )
-        partial.replace(corpus.signals_path(folder))
-    finally:
-        partial.unlink(missing_ok=True)
-    return corpus
-
-
-def _append(recording: Recording, file: IO[bytes]) -> str:
-    hasher = hashlib.sha256()
-    for block in read_in_blocks(recording):
-        samples = np.ascontiguousarray(block.T, dtype="<f4").data
-        hasher.update(samples)
-        file.write(samples)
-    return hasher.hexdigest()[:32]
-
-
-def require_unchanged(stored: Corpus, current: Corpus) -> None:
-    before = {entry.name: entry for entry in stored.entries}
-    now = {entry.name: entry for entry in current.entries}
-    for name in {**before, **now}:
-        if before.get(name) != now.get(name):
-            change = "is gone" if name not in now else "is new" if name not in before else "differs"
-            raise InputError(
-                f"The data has changed since the sweep began: {name} {change}. "
-                "Put the data back as it was, or run a new sweep."
-            )

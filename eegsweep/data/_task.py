@@ -1,23 +1,87 @@
 """A task says which stretches of which recordings belong to which class."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 from eegsweep._errors import InputError, suggest
 from eegsweep.data._recording import Dataset, Recording
-
-Stretch = tuple[float, float, int]  # start and stop in seconds, and the class's number
+from eegsweep.data._timeline import CLASSES, Rules, Stretch, label_timeline, on_one_clock
+from eegsweep.data._wording import some_of
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     name: str
     classes: tuple[str, ...]
-    positive: int | None  # of two classes, the one that sensitivity is about
+    seizure_class: int | None  # the class that is looked for: ictal, or else preictal
     labelled: tuple[tuple[Recording, tuple[Stretch, ...]], ...]
+    annotated: bool = False  # scored by the second, and not by the segment
+    notices: tuple[str, ...] = ()
 
 
-def segment_task(dataset: Dataset, text: str | None) -> Task:
+def make_task(dataset: Dataset, text: str | None, rules: Rules | None = None) -> Task:
+    if dataset.classes:
+        return _segment_task(dataset, text)
+    if all(each.seizures is None for each in dataset.recordings):
+        raise InputError(
+            "The recordings have no labels, so they can be described and predicted but not "
+            "trained on. List their seizures in a recordings.csv beside them."
+        )
+    name = (text or "detection").strip().lower()
+    if name not in CLASSES:
+        raise InputError(f"'{text}' is no task for annotated recordings. {suggest(name, CLASSES)}")
+    return _annotated_task(dataset, name, rules or Rules())
+
+
+def _annotated_task(dataset: Dataset, name: str, rules: Rules) -> Task:
+    by_patient = defaultdict(list)
+    for each in dataset.recordings:
+        if each.seizures is not None:
+            by_patient[each.patient].append(each)
+    stretches: dict[Recording, list[Stretch]] = {}
+    adrift = []
+    for patient, recordings in by_patient.items():
+        timelines = [[each] for each in recordings]
+        if rules.reach_across_files(name) and len(recordings) > 1:
+            if patient is not None and on_one_clock(recordings):
+                timelines = [recordings]
+            else:
+                adrift.append(patient or "unnamed patients")
+        for timeline in timelines:
+            stretches |= zip(timeline, label_timeline(timeline, name, rules), strict=True)
+    classes = CLASSES[name]
+    found = {label for labelled in stretches.values() for _, _, label in labelled}
+    if missing := [label for number, label in enumerate(classes) if number not in found]:
+        remedy = "Check the labels with `eegsweep data`." if name == "detection" else _TOO_SHORT
+        raise InputError(f"The recordings hold no {' or '.join(missing)} time for {name}. {remedy}")
+    notices = []
+    if adrift:
+        notices.append(
+            f"The files of {some_of(adrift)} have no start times, or overlap in time, so each is "
+            "labelled by its own seizures alone. A `start` column in a recordings.csv mends that."
+        )
+    if unlabelled := [each.name for each in dataset.recordings if each.seizures is None]:
+        notices.append(f"Left out, because they have no labels: {some_of(unlabelled)}.")
+    return Task(
+        name=name,
+        classes=classes,
+        seizure_class=classes.index("ictal") if "ictal" in classes else 1,
+        labelled=tuple((r, tuple(stretches[r])) for r in dataset.recordings if stretches.get(r)),
+        annotated=True,
+        notices=tuple(notices),
+    )
+
+
+_TOO_SHORT = "Use longer recordings, or shorten labels.gap, labels.horizon or labels.postictal."
+
+
+def _segment_task(dataset: Dataset, text: str | None) -> Task:
     """Read a task such as `Z,F+S`: classes between commas, joined by plus signs."""
+    if text in CLASSES and text not in dataset.classes:
+        raise InputError(
+            f"The {text} task needs annotated recordings, and these are labelled segments. "
+            f"Name classes between commas, joined by +, from: {', '.join(dataset.classes)}."
+        )
     if text is None:
         members = [[name] for name in dataset.classes]
     else:
@@ -38,7 +102,7 @@ def segment_task(dataset: Dataset, text: str | None) -> Task:
     return Task(
         name=",".join(classes),
         classes=classes,
-        positive=(ictal[-1] if ictal else 1) if len(classes) == 2 else None,
+        seizure_class=ictal[-1] if ictal else 1 if len(classes) == 2 else None,
         labelled=tuple(
             (recording, ((0.0, recording.seconds, numbers[recording.label]),))
             for recording in dataset.recordings

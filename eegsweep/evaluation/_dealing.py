@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from eegsweep._errors import InputError
+from eegsweep.evaluation._split import Fold
 
 
 def deal(
@@ -16,8 +17,8 @@ def deal(
     n_folds: int,
     test_fraction: float,
     seed: int,
-) -> tuple[list[list[int]], list[int]]:
-    """The folds and the test, as positions in `holds`, which gives each group's classes."""
+) -> list[Fold]:
+    """The folds and then the test, as positions in `holds`, which gives each group's classes."""
     left = Counter(label for held in holds for label in held)
     needed = 3 if test_fraction else 2
     for label, name in enumerate(classes):
@@ -51,7 +52,9 @@ def deal(
                     f"There are too few {noun}s to split: one fold holds all of class "
                     f"{classes[label]}. Change split.folds, or add data."
                 )
-    return folds, sorted(test)
+    everyone = set(development)
+    validation = [Fold(sorted(everyone.difference(fold)), fold) for fold in folds]
+    return [*validation, Fold(sorted(development), sorted(test))]
 
 
 def _shuffled_strata(

@@ -1,6 +1,6 @@
 """Classification scores. All but the AUC come from the confusion matrix, which makes them cheap."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -24,7 +24,21 @@ def score(labels: np.ndarray, probabilities: np.ndarray, positive: int | None) -
     """Every score. Without a positive class, one-sided scores are means over the classes."""
     scores = matrix_scores(confusion_matrix(labels, probabilities), positive)
     scores["auc"] = weighted_auc(labels, probabilities, positive)(np.ones(len(labels)))
+    return defined(scores)
+
+
+def defined(scores: Mapping[str, float]) -> Scores:
     return {name: float(value) if np.isfinite(value) else None for name, value in scores.items()}
+
+
+def stage_scores(labels: np.ndarray, probabilities: np.ndarray, classes: list[str]) -> Scores:
+    """Prediction and detection, read from the four stages as one against the rest."""
+    matrix, scores = confusion_matrix(labels, probabilities), {}
+    for task, stage in (("prediction", "preictal"), ("detection", "ictal")):
+        against_the_rest = matrix_scores(matrix, classes.index(stage))
+        for name in ("sensitivity", "specificity"):
+            scores[f"{task}_{name}"] = against_the_rest[name]
+    return defined(scores)
 
 
 def matrix_scores(matrix: np.ndarray, positive: int | None) -> dict[str, float]:

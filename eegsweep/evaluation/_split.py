@@ -13,6 +13,7 @@ from eegsweep._digest import digest
 class Fold:
     train: list[int]  # numbers of groups
     scored: list[int]
+    patient: str | None = None  # whose own model it fits
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,25 @@ class Split:
     folds: list[Fold]
     final: Fold  # the winner's refit, and the test
     notices: list[str]
+    owners: list[str] | None = None  # each group's patient, if every patient has their own model
+
+    @property
+    def is_leaky(self) -> bool:
+        return self.by == "window"
+
+    def parts(self, fold: Fold) -> list[Fold]:
+        """The fits that make up a fold: one, or one for each patient."""
+        if (owners := self.owners) is None:
+            return [fold]
+        patients = sorted({owners[group] for group in fold.train})
+        return [
+            Fold(
+                [group for group in fold.train if owners[group] == name],
+                [group for group in fold.scored if owners[group] == name],
+                name,
+            )
+            for name in patients
+        ]
 
     @cached_property
     def ranges(self) -> np.ndarray:
@@ -34,7 +54,7 @@ class Split:
 
     @cached_property
     def fingerprint(self) -> str:
-        return digest(self.spans, [asdict(fold) for fold in [*self.folds, self.final]])
+        return digest(self.spans, [[f.train, f.scored] for f in [*self.folds, self.final]])
 
     def group_at(self, positions: np.ndarray) -> np.ndarray:
         return self.span_groups[self._span_at(positions)]
@@ -53,6 +73,8 @@ class Split:
             "by": self.by,
             "folds": [[self.groups[group] for group in fold.scored] for fold in self.folds],
             "test": [self.groups[group] for group in self.final.scored],
+            "per_patient": self.owners is not None,
+            "leaky": self.is_leaky,
             "fingerprint": self.fingerprint,
         }
 

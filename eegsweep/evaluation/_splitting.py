@@ -1,88 +1,141 @@
 """Make the strictest split that the data allows, or the one asked for."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
-from dataclasses import replace
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from eegsweep._errors import InputError
 from eegsweep.data._corpus import Corpus
+from eegsweep.data._wording import some_of
+from eegsweep.evaluation._chronology import deal_in_time
 from eegsweep.evaluation._dealing import deal
+from eegsweep.evaluation._groups import Bundle, Grouping, group_corpus
 from eegsweep.evaluation._split import Fold, Split
 
-_FEW_TEST_GROUPS = 10
+FEW_TEST_GROUPS = 10
+_LEAKY = (
+    "Split by window: neighbouring windows of one recording are on both sides, so the scores are "
+    "inflated and say nothing of new recordings. The runs are tagged as leaky."
+)
 
 
-def make_split(corpus: Corpus, by: str, *, n_folds: int, test_fraction: float, seed: int) -> Split:
-    """A test fraction of 0 holds nothing out."""
-    if by != "auto":
-        return _grouped(corpus, by, n_folds, test_fraction, seed)
-    try:
-        return _grouped(corpus, "patient", n_folds, test_fraction, seed)
-    except InputError:
-        split = _grouped(corpus, "record", n_folds, test_fraction, seed)
-    known = all(entry.patient for entry in corpus.entries)
-    notice = (
-        f"Split by record, because the data {'has too few' if known else 'does not name its'} "
-        "patients: the scores may not hold on new patients."
-    )
-    return replace(split, notices=[notice, *split.notices])
+@dataclass(frozen=True)
+class Plan:
+    by: str = "auto"
+    n_folds: int | None = 5  # None leaves one group out at a time
+    test_fraction: float = 0.2  # 0 holds nothing out
+    seed: int = 0
+    per_patient: bool = False
+    block: int = 0  # the longest window's samples, for a split by window
 
 
-def _grouped(corpus: Corpus, by: str, n_folds: int, test_fraction: float, seed: int) -> Split:
-    numbers: dict[str, int] = {}
-    spans = []
-    for entry, start in zip(corpus.entries, corpus.bounds.tolist(), strict=False):
-        name = entry.patient if by == "patient" else entry.record
-        if name is None:
-            raise InputError(
-                f"The data does not say which patient {entry.name} is from, so it cannot be "
-                "split by patient. Use --set split.by=record."
-            )
-        spans.append([start, start + entry.n_samples, numbers.setdefault(name, len(numbers))])
-    groups = [span[2] for span in spans]
-    holds: defaultdict[int, set[int]] = defaultdict(set)
-    for entry, group in zip(corpus.entries, groups, strict=True):
-        holds[group] |= {label for _, _, label in entry.stretches}
-    bundles = _bundles(groups, (entry.signal_digest for entry in corpus.entries))
-    dealt, test = deal(
-        [frozenset().union(*(holds[group] for group in bundle)) for bundle in bundles],
-        corpus.classes,
-        by,
-        n_folds=n_folds,
-        test_fraction=test_fraction,
-        seed=seed,
-    )
-
-    def members(chosen: list[int]) -> list[int]:
-        return sorted(group for bundle in chosen for group in bundles[bundle])
-
-    development = {group for fold in dealt for group in members(fold)}
-    folds = [Fold(sorted(development - set(members(fold))), members(fold)) for fold in dealt]
-    final = Fold(sorted(development), members(test))
-    notices = []
-    if len(folds) < n_folds:
-        notices.append(f"There are too few {by}s for {n_folds} folds, so there are {len(folds)}.")
-    if 0 < len(final.scored) < _FEW_TEST_GROUPS:
-        notices.append(
-            f"The test has only {len(final.scored)} of the {by}s, so its score is rough."
+def make_split(corpus: Corpus, plan: Plan) -> Split:
+    named = all(entry.patient for entry in corpus.entries)
+    if plan.per_patient and (plan.by == "patient" or not named):
+        raise InputError(
+            "split.per_patient needs data that names its patients, and split.by time, record or "
+            "window: a patient's own model cannot be scored on other patients."
         )
-    return Split(by, list(numbers), spans, folds, final, notices)
+    if plan.by != "auto":
+        return _split(corpus, plan)
+    order = ["time", "record"] if plan.per_patient else ["patient", "record", "time"]
+    for by in order:
+        with suppress(InputError):
+            split = _split(corpus, replace(plan, by=by))
+            if by == "patient" or plan.per_patient:
+                return split
+            notice = (
+                f"Split by {by}, because the data {'has too few' if named else 'does not name its'}"
+                " patients: the scores may not hold on new patients."
+            )
+            return replace(split, notices=[notice, *split.notices])
+    return _split(corpus, replace(plan, by="record"))  # for its error
 
 
-def _bundles(groups: list[int], signals: Iterable[Hashable]) -> list[list[int]]:
-    """Groups that hold the same signal, joined, so that duplicates share a fold."""
-    leader = list(range(max(groups) + 1))
+def _split(corpus: Corpus, plan: Plan) -> Split:
+    if plan.by != "time":
+        return _dealt(corpus, group_corpus(corpus, plan.by, plan.block), plan)
+    undated = any(entry.start is None for entry in corpus.entries)
+    if undated and not corpus.annotated and not all(entry.patient for entry in corpus.entries):
+        raise InputError(
+            "The segments have neither times nor patients, so they cannot be split by time. "
+            "Use --set split.by=record."
+        )
+    try:
+        split = _dealt(corpus, group_corpus(corpus, "record"), plan)
+    except InputError:
+        if not corpus.annotated:
+            raise
+        split = _dealt(corpus, group_corpus(corpus, "seizure"), plan)
+    if undated and len(corpus.entries) > len(corpus.patients[0]):
+        split.notices.append("Files with no start time are taken in the order of their names.")
+    return split
 
-    def find(group: int) -> int:
-        while leader[group] != group:
-            group = leader[group]
-        return group
 
-    first_with: dict[Hashable, int] = {}
-    for group, signal in zip(groups, signals, strict=True):
-        low, high = sorted((find(group), find(first_with.setdefault(signal, group))))
-        leader[high] = low
-    bundles = defaultdict(list)
-    for group in range(len(leader)):
-        bundles[find(group)].append(group)
-    return list(bundles.values())
+def _dealt(corpus: Corpus, grouping: Grouping, plan: Plan) -> Split:
+    notices = [_LEAKY] if plan.by == "window" else []
+    if plan.per_patient:
+        *folds, final = _deal_each_patient(corpus, grouping.bundles, plan, notices)
+    else:
+        *folds, final = _deal(corpus, grouping.bundles, plan)
+    noun = "period" if plan.by == "time" else plan.by
+    if plan.n_folds and len(folds) < plan.n_folds:
+        notices.append(
+            f"There are too few {noun}s for {plan.n_folds} folds, so there are {len(folds)}."
+        )
+    if 0 < len(final.scored) < FEW_TEST_GROUPS:
+        groups = "group" if plan.by == "time" else plan.by
+        notices.append(
+            f"The test has only {len(final.scored)} of the {groups}s, so its score is rough."
+        )
+    owners = [patient or "" for patient in grouping.patients] if plan.per_patient else None
+    return Split(plan.by, grouping.names, grouping.spans, folds, final, notices, owners)
+
+
+def _deal(corpus: Corpus, bundles: Sequence[Bundle], plan: Plan) -> list[Fold]:
+    """The folds and then the test."""
+    n_folds, test_fraction = plan.n_folds or len(bundles), plan.test_fraction
+    if plan.by == "time":
+        dealt = deal_in_time(bundles, corpus.classes, n_folds=n_folds, test_fraction=test_fraction)
+    else:
+        dealt = deal(
+            [bundle.classes for bundle in bundles],
+            corpus.classes,
+            plan.by,
+            n_folds=n_folds,
+            test_fraction=test_fraction,
+            seed=plan.seed,
+        )
+
+    def groups(positions: list[int]) -> list[int]:
+        return sorted(group for position in positions for group in bundles[position].groups)
+
+    return [Fold(groups(fold.train), groups(fold.scored)) for fold in dealt]
+
+
+def _deal_each_patient(
+    corpus: Corpus, bundles: Sequence[Bundle], plan: Plan, notices: list[str]
+) -> list[Fold]:
+    by_patient = defaultdict(list)
+    for bundle in bundles:
+        by_patient[bundle.patient or ""].append(bundle)
+    dealt, refused = [], {}
+    for patient, own in by_patient.items():
+        try:
+            dealt.append(_deal(corpus, own, plan))
+        except InputError as error:
+            refused[patient] = error
+    if not dealt:
+        patient, cause = next(iter(refused.items()))
+        raise InputError(f"No patient has enough data for a model of their own. {patient}: {cause}")
+    if refused:
+        notices.append(f"Too little data for a model of their own: {some_of(list(refused))}.")
+
+    def together(folds: list[Fold]) -> Fold:
+        train = sorted(group for fold in folds for group in fold.train)
+        return Fold(train, sorted(group for fold in folds for group in fold.scored))
+
+    numbers = range(max(map(len, dealt)) - 1)
+    folds = [together([own[n] for own in dealt if n < len(own) - 1]) for n in numbers]
+    return [*folds, together([own[-1] for own in dealt])]

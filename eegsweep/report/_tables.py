@@ -2,13 +2,18 @@
 
 import csv
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from eegsweep.data._corpus import Corpus
 from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._metrics import Scores
 from eegsweep.store._records import TrialRecord
+
+_MOST_ROWS = 100_000  # past it, writing text would take longer than the trial
 
 
 def write_confusion(matrix: list[list[int]], classes: Sequence[str], path: Path) -> None:
@@ -17,6 +22,9 @@ def write_confusion(matrix: list[list[int]], classes: Sequence[str], path: Path)
 
 
 def write_predictions(predictions: Predictions, corpus: Corpus, path: Path) -> None:
+    if len(predictions.labels) > _MOST_ROWS:
+        np.savez_compressed(path.with_suffix(".npz"), **vars(predictions))
+        return
     recordings = corpus.recording_at(predictions.ranges[:, 0])
     seconds = ((predictions.ranges - corpus.bounds[recordings, None]) / corpus.sfreq).round(4)
     names = [_text(entry.name) for entry in corpus.entries]
@@ -29,6 +37,13 @@ def write_predictions(predictions: Predictions, corpus: Corpus, path: Path) -> N
     )
     header = ["recording", "start", "stop", "label", *(f"p_{name}" for name in corpus.classes)]
     _write(path, header, rows)
+
+
+def write_patients(patients: Mapping[str, Scores], path: Path) -> None:
+    if patients:
+        metrics = list(next(iter(patients.values())))
+        rows = ([_text(name), *map(scores.get, metrics)] for name, scores in patients.items())
+        _write(path, ["patient", *metrics], rows)
 
 
 def write_leaderboard(ranked: Sequence[TrialRecord], path: Path) -> None:

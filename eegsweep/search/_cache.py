@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,9 +12,8 @@ from typing import Any
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep._files import PARTIAL, atomic_write, locked
+from eegsweep._files import atomic_write, locked, remove_abandoned
 
-_ABANDONED_SECONDS = 3600
 _FOOTER_BYTES = 8
 
 
@@ -90,14 +88,13 @@ class StepCache:
     def _evict(self) -> None:
         """Remove the longest unused. A process that has one mapped keeps it until it lets go."""
         self._unswept = 0
+        remove_abandoned(self._folder)
         entries = []
         for path in self._folder.iterdir():
             with suppress(FileNotFoundError):
                 stat = path.stat()
                 if not path.suffix:
                     entries.append((stat.st_mtime, stat.st_size, path))
-                elif path.suffix == PARTIAL and time.time() - stat.st_mtime > _ABANDONED_SECONDS:
-                    path.unlink()
         excess = sum(size for _, size, _ in entries) - self._limit
         for _, size, path in sorted(entries):
             if excess <= 0:

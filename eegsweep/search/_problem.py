@@ -1,6 +1,7 @@
 """What every trial of a sweep shares."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +9,14 @@ import numpy as np
 
 from eegsweep._errors import InputError
 from eegsweep.data._corpus import Corpus
-from eegsweep.evaluation._examples import Examples, Windowing
+from eegsweep.data._preparation import Preparation
+from eegsweep.evaluation._examples import Examples
+from eegsweep.evaluation._scoring import Scorer
 from eegsweep.evaluation._split import Split
-from eegsweep.evaluation._splitting import make_split
+from eegsweep.evaluation._splitting import Plan, make_split
 from eegsweep.search_spaces._space import Space
 from eegsweep.trainables._step import SignalSpec
-from eegsweep.trainables._trainable import Trainable
+from eegsweep.trainables._trainable import Trainable, validated
 from eegsweep.trainables._user import UserFunction
 
 
@@ -27,21 +30,31 @@ class Problem:
 
     @classmethod
     def pose(cls, space: Space, trainable: Trainable, corpus: Corpus, seed: int) -> "Problem":
-        split = make_split(
-            corpus,
-            space.split.by,
-            n_folds=space.split.folds,
-            test_fraction=0 if space.test == "none" else space.split.test_fraction,
-            seed=space.split.seed,
+        wanted = space.split
+        plan = Plan(
+            by=wanted.by,
+            n_folds=wanted.folds if isinstance(wanted.folds, int) else None,
+            test_fraction=0 if space.test == "none" else wanted.test_fraction,
+            seed=wanted.seed,
+            per_patient=wanted.per_patient,
+            block=max(divide(setting)[0].length(corpus) for setting in space.covering_settings()),
         )
-        return cls(space, trainable, corpus, split, seed)
+        return cls(space, trainable, corpus, make_split(corpus, plan), seed)
 
-    def examples(self, windowing: Windowing) -> Examples:
-        return Examples(self.corpus, self.split, windowing, self.space.score_by)
+    @cached_property
+    def scorer(self) -> Scorer:
+        corpus, space = self.corpus, self.space
+        is_continuous = space.score_by == "segment" and not self.split.is_leaky
+        has_events = corpus.annotated and corpus.task == "detection" and is_continuous
+        return Scorer(corpus, self.split, space.metric, has_events, space.max_false_alarms)
 
-    def spec(self, windowing: Windowing) -> SignalSpec:
+    def examples(self, preparation: Preparation) -> Examples:
+        hours = self.space.labels.training_hours
+        return Examples(self.corpus, self.split, preparation, self.space.score_by, hours)
+
+    def spec(self, preparation: Preparation) -> SignalSpec:
         corpus = self.corpus
-        return SignalSpec(corpus.sfreq, tuple(corpus.channels), windowing.length(corpus))
+        return SignalSpec(corpus.sfreq, tuple(corpus.channels), preparation.length(corpus))
 
     def describe(self) -> str:
         corpus, split = self.corpus, self.split
@@ -53,25 +66,35 @@ class Problem:
 
     def check(self) -> list[str]:
         """Refuse a value that cannot work in any setting. Returns warnings."""
-        settings = self.space.covering_settings()
-        windowings = dict.fromkeys(divide(setting)[0] for setting in settings)
-        warnings = [text for windowing in windowings for text in self._check_windows(windowing)]
-        for setting in settings:
-            windowing, params = divide(setting)
-            self.trainable.nodes(params, self.spec(windowing))
+        if self.scorer.metric_needs_events and not self.scorer.has_events:
+            raise InputError(
+                f"The metric {self.space.metric} needs the detection task on annotated "
+                "recordings, neither split nor scored by window. Choose another metric."
+            )
+        settings = [divide(setting) for setting in self.space.covering_settings()]
+        for preparation, _ in settings:
+            preparation.check(self.corpus)
+        # Filters and noise change no count of windows.
+        plain = dict.fromkeys(("highpass", "lowpass", "notch", "balance")) | {"noise": 0.0}
+        windowings = dict.fromkeys(each.model_copy(update=plain) for each, _ in settings)
+        warnings = [text for each in windowings for text in self._check_windows(each)]
+        for preparation, params in settings:
+            self.trainable.nodes(params, self.spec(preparation))
         return list(dict.fromkeys(warnings))
 
-    def _check_windows(self, windowing: Windowing) -> list[str]:
-        examples = self.examples(windowing)
+    def _check_windows(self, preparation: Preparation) -> list[str]:
+        examples, classes = self.examples(preparation), self.corpus.classes
         seconds = examples.length / self.corpus.sfreq
-        for fold in self.split.folds:
+        for fold in (part for whole in self.split.folds for part in self.split.parts(whole)):
             labels = examples.labels[examples.training_rows(fold)]
-            counts = np.bincount(labels, minlength=len(self.corpus.classes))
-            if not counts.all():
-                raise InputError(
-                    f"Windows of {seconds:g} s leave a fold with no training example of class "
-                    f"{self.corpus.classes[counts.argmin()]}. Choose a shorter window."
-                )
+            counts = np.bincount(labels, minlength=len(classes))
+            for name, count in zip(classes, counts, strict=True):
+                if not count and name != preparation.untrained:
+                    raise InputError(
+                        f"Windows of {seconds:g} s leave a fold with no training example of "
+                        f"class {name}{f' for {fold.patient}' if fold.patient else ''}. "
+                        "Choose a shorter window."
+                    )
         short = [entry.name for entry in self.corpus.entries if entry.n_samples < examples.length]
         if not short:
             return []
@@ -96,8 +119,8 @@ class Problem:
         return cls(space, Trainable(space.trainable, function), corpus, split, seed)
 
 
-def divide(setting: dict[str, Any]) -> tuple[Windowing, dict[str, Any]]:
-    """A setting's windows, and the parameters that are left for the trainable."""
-    names = {field.name for field in fields(Windowing)}
-    windowing = Windowing(**{name: setting[name] for name in names if name in setting})
-    return windowing, {name: value for name, value in setting.items() if name not in names}
+def divide(setting: dict[str, Any]) -> tuple[Preparation, dict[str, Any]]:
+    """How a setting prepares windows, and the parameters that are left for the trainable."""
+    common = {name: setting[name] for name in Preparation.model_fields if name in setting}
+    own = {name: value for name, value in setting.items() if name not in common}
+    return validated(Preparation, common, "A space"), own

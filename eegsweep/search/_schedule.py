@@ -62,7 +62,7 @@ class Schedule:
         if self._wants_trials() and (asked := self._study.ask()):
             job = Job(*asked)
         elif self.best and not self._started and not self.finished:
-            job = Job(self.best.number, self.best.params, refit=True)
+            job = Job(self.best.number, self.best.params, True, self.best.event_rule)
         if job:
             self._started[job.number] = time.time()
         return job

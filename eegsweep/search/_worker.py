@@ -3,7 +3,7 @@
 import time
 import traceback
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,22 @@ from typing import Any
 import numpy as np
 
 from eegsweep._digest import digest
+from eegsweep.data._events import EventRule
+from eegsweep.data._preparation import Preparation
 from eegsweep.data._windows import WindowRows
-from eegsweep.evaluation._bootstrap import metric_interval
-from eegsweep.evaluation._examples import Examples, Predictions, Windowing
-from eegsweep.evaluation._metrics import confusion_matrix, score
+from eegsweep.evaluation._examples import Examples, Predictions
+from eegsweep.evaluation._metrics import confusion_matrix
+from eegsweep.evaluation._scoring import Validation
 from eegsweep.evaluation._split import Fold
+from eegsweep.features._filters import Filters
 from eegsweep.search._cache import StepCache
 from eegsweep.search._fitting import FoldFit, Selection
 from eegsweep.search._problem import Problem, divide
 from eegsweep.store._records import COMPLETE, FAILED, TrialRecord
-from eegsweep.trainables._model import Model, StoredModel
-from eegsweep.trainables._pipeline import Pipeline
+from eegsweep.trainables._model import Model
+from eegsweep.trainables._pipeline import FilteredRows, Pipeline
 from eegsweep.trainables._step import Node, Training
+from eegsweep.trainables._stored import Member, StoredModel
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Job:
     number: int
     params: dict[str, Any]
     refit: bool = False
+    event_rule: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +55,8 @@ class Refitted:
 @dataclass(frozen=True, eq=False)
 class _Table:
     examples: Examples
-    signal: WindowRows
+    raw: WindowRows
+    filtered: FilteredRows
     key: str
 
 
@@ -63,26 +69,20 @@ class Worker:
         """Yields after each fold. The last record is complete or failed; it never raises."""
         problem, metric = self._problem, self._problem.space.metric
         record = TrialRecord(job.number, job.params, started=time.time())
-        parts: list[Predictions] = []
+        validation = Validation(problem.scorer)
         try:
-            windowing, params = divide(job.params)
-            table = self._table(windowing)
             for fold in problem.split.folds:
-                nodes = problem.trainable.nodes(params, problem.spec(windowing))
-                scored_rows = table.examples.scored_rows(fold)
-                fit = self._fold_fit(nodes, table, fold, scored_rows)
-                probabilities = self._checked(fit.predict(), len(scored_rows))
-                parts.append(table.examples.predictions(fold, probabilities))
-                pooled = Predictions.join(parts)
-                record.folds.append(self._scores(parts[-1]))
-                record.epochs.append(fit.epochs)
-                record.computed = list(dict.fromkeys(record.computed + fit.computed))
-                record.validation = self._scores(pooled)
+                predictions = self._predict_fold(fold, record)
+                validation.add(predictions)
+                pooled = validation.pooled
+                record.folds.append(problem.scorer.scores(predictions))
+                record.validation, record.patients = validation.scores, validation.patients
+                record.event_rule = asdict(validation.rule) if validation.rule else None
                 record.confusion = confusion_matrix(pooled.labels, pooled.probabilities).tolist()
                 record.score = record.validation[metric]
                 record.fold_scores.append(record.score or 0.0)
                 record.seconds = time.time() - record.started
-                if len(parts) == len(problem.split.folds):
+                if validation.is_whole:
                     if record.score is None:
                         raise ValueError(f"The trial's {metric} is NaN.")
                     record.state = COMPLETE
@@ -91,51 +91,69 @@ class Worker:
             seconds = time.time() - record.started
             yield failure(job, traceback.format_exc(), record.started, seconds)
 
+    def _predict_fold(self, fold: Fold, record: TrialRecord) -> Predictions:
+        problem, parts = self._problem, []
+        preparation, params = divide(record.params)
+        table = self._table(preparation)
+        for part in problem.split.parts(fold):
+            nodes = problem.trainable.nodes(params, problem.spec(preparation))
+            rows = table.examples.scored_rows(part)
+            fit = self._fold_fit(nodes, table, part, rows)
+            parts.append(table.examples.predictions(part, self._checked(fit.predict(), len(rows))))
+            record.computed = list(dict.fromkeys(record.computed + fit.computed))
+        record.epochs.append(fit.epochs)
+        return Predictions.join(parts)
+
     def refit(self, job: Job) -> Refitted:
-        problem, corpus, final = self._problem, self._problem.corpus, self._problem.split.final
-        windowing, params = divide(job.params)
-        table = self._table(windowing)
-        nodes = problem.trainable.nodes(params, problem.spec(windowing))
-        self._fold_fit(nodes, table, final, np.empty(0, dtype=np.int64)).fit_all()
+        problem, corpus = self._problem, self._problem.corpus
+        preparation, params = divide(job.params)
+        table, parts = self._table(preparation), problem.split.parts(problem.split.final)
+        members = []
+        for part in parts:
+            nodes = problem.trainable.nodes(params, problem.spec(preparation))
+            self._fold_fit(nodes, table, part, np.empty(0, dtype=np.int64)).fit_all()
+            members.append(
+                Member(
+                    trainable=problem.trainable.name,
+                    params=problem.trainable.with_defaults(params),
+                    window_samples=table.examples.length,
+                    filters=asdict(table.filtered.filters),
+                    patient=part.patient,
+                    state=Pipeline(nodes).get_state(),
+                )
+            )
+        task = corpus.task if corpus.annotated else None
         stored = StoredModel(
-            trainable=problem.trainable.name,
-            params=problem.trainable.with_defaults(params),
-            classes=corpus.classes,
-            channels=corpus.channels,
-            sfreq=corpus.sfreq,
-            window_samples=table.examples.length,
-            state=Pipeline(nodes).get_state(),
+            corpus.classes, corpus.channels, corpus.sfreq, task, job.event_rule, members
         )
         # The test scores the model as it comes back from storage, because that one is served.
-        model = Model(stored)
-        if not final.scored:
+        model, tested = Model(stored), []
+        for part, member in zip(parts, model._members, strict=True):
+            if len(rows := table.examples.scored_rows(part)):
+                probabilities = member.predict_windows(Selection(table.raw, rows))
+                probabilities = self._checked(probabilities, len(rows))
+                tested.append(table.examples.predictions(part, probabilities))
+        if not tested:
             return Refitted(stored, None, None)
-        windows = Selection(table.signal, table.examples.scored_rows(final))
-        probabilities = self._checked(model._predict_windows(windows), len(windows))
-        predictions = table.examples.predictions(final, probabilities)
-        return Refitted(stored, self._test(predictions), predictions)
-
-    def _test(self, predictions: Predictions) -> dict[str, Any]:
-        problem, labels, probabilities = (
-            self._problem,
-            predictions.labels,
-            predictions.probabilities,
+        predictions = Predictions.join(tested)
+        test = problem.scorer.test(
+            predictions, EventRule(**job.event_rule) if job.event_rule else None
         )
-        groups = problem.split.group_at(predictions.ranges[:, 0])
-        return {
-            "protocol": problem.space.test,
-            "scores": self._scores(predictions),
-            "interval": metric_interval(
-                problem.space.metric, labels, probabilities, groups, problem.corpus.positive
-            ),
-            "confusion": confusion_matrix(labels, probabilities).tolist(),
-        }
+        return Refitted(stored, {"protocol": problem.space.test, **test}, predictions)
 
-    def _make_table(self, windowing: Windowing) -> _Table:
-        corpus, examples = self._problem.corpus, self._problem.examples(windowing)
-        signal = WindowRows(corpus.open_signals(self._signals), examples.windows, examples.length)
-        key = digest(corpus.signals_digest, examples.windows, examples.length)
-        return _Table(examples, signal, key)
+    def _make_table(self, preparation: Preparation) -> _Table:
+        corpus, examples = self._problem.corpus, self._problem.examples(preparation)
+        signals = corpus.open_signals(self._signals)
+        raw = WindowRows(signals, examples.windows, examples.length, examples.noise)
+        filters = Filters(preparation.highpass, preparation.lowpass, preparation.notch)
+        key = digest(
+            corpus.signals_digest,
+            examples.windows,
+            examples.noise,
+            examples.length,
+            asdict(filters),
+        )
+        return _Table(examples, raw, FilteredRows(raw, filters, corpus.sfreq), key)
 
     def _fold_fit(
         self, nodes: list[Node], table: _Table, fold: Fold, scored_rows: np.ndarray
@@ -148,10 +166,7 @@ class Worker:
             seed=self._problem.seed,
             device=self._device,
         )
-        return FoldFit(nodes, table.signal, table.key, self._cache, training, rows, scored_rows)
-
-    def _scores(self, predictions: Predictions) -> dict[str, float | None]:
-        return score(predictions.labels, predictions.probabilities, self._problem.corpus.positive)
+        return FoldFit(nodes, table.filtered, table.key, self._cache, training, rows, scored_rows)
 
     def _checked(self, probabilities: np.ndarray, n_windows: int) -> np.ndarray:
         expected = (n_windows, len(self._problem.corpus.classes))

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     BaseModel,
-    ConfigDict,
     Field,
     InstanceOf,
     ValidationError,
@@ -17,6 +16,7 @@ from pydantic import (
 from eegsweep._errors import suggest
 from eegsweep.search_spaces import _conditions
 from eegsweep.search_spaces._params import Param, parse_param
+from eegsweep.search_spaces._sections import SECTIONS, STRICT, Labels, Split
 from eegsweep.search_spaces._values import Key, Setting, SpaceError, plain, show, unknown_key
 from eegsweep.search_spaces._yaml import write_yaml
 
@@ -31,25 +31,15 @@ Metric = Literal[
     "precision",
     "auc",
     "kappa",
+    "event_f1",
+    "event_sensitivity",
 ]
-
-# Strict, so that `folds: true` is not read as 1.
-_CONFIG = ConfigDict(frozen=True, extra="forbid", strict=True)
-
-
-class Split(BaseModel):
-    model_config = _CONFIG
-
-    by: Literal["auto", "patient", "record"] = "auto"
-    folds: Annotated[int, Field(ge=2)] = 5
-    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
-    test_fraction: Annotated[float, Field(gt=0, lt=1)] = 0.2
 
 
 class Space(BaseModel):
     """What to search and how to score it. Build one with `load_space` or `from_dict`."""
 
-    model_config = _CONFIG
+    model_config = STRICT
 
     trainable: str
     description: str = ""
@@ -59,6 +49,9 @@ class Space(BaseModel):
     split: Split = Split()
     test: Literal["holdout", "none"] = "holdout"
     score_by: Literal["segment", "window"] = "segment"
+    channels: str | list[str] = "auto"
+    labels: Labels = Labels()
+    max_false_alarms: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 12.0
     trials: Annotated[int, Field(ge=1)] | None = None
     params: dict[str, InstanceOf[Param]] = {}
     first: dict[str, Any] | None = None
@@ -79,6 +72,8 @@ class Space(BaseModel):
 
     def to_yaml(self) -> str:
         document = self.to_dict()
+        if self.labels == Labels():
+            del document["labels"]
         return write_yaml({k: v for k, v in document.items() if v not in (None, "", [])})
 
     def first_setting(self) -> Setting:
@@ -104,7 +99,7 @@ class Space(BaseModel):
         """A heading whose lines are all commented out reads as null."""
         if not isinstance(document, dict):
             return document
-        sections = ("description", "split", "params", "stages")
+        sections = ("description", "params", "stages", *SECTIONS)
         return {k: v for k, v in document.items() if v is not None or k not in sections}
 
     @field_validator("trainable")
@@ -118,6 +113,18 @@ class Space(BaseModel):
         if not sound:
             raise SpaceError(f"{show(trainable)} names no trainable. {_TRAINABLE_FORMS}")
         return trainable
+
+    @field_validator("channels", mode="before")
+    @classmethod
+    def _check_channels(cls, channels: Any) -> Any:
+        if isinstance(channels, list) and channels:
+            return [str(name) for name in channels]
+        if channels not in ("auto", "bipolar", "recorded"):
+            raise SpaceError(
+                f"{show(channels)} cannot be used. Give auto, bipolar, recorded, or a list of "
+                "names such as [F7-T7, F8-T8]."
+            )
+        return channels
 
     @field_validator("params", mode="before")
     @classmethod
@@ -199,6 +206,7 @@ _EXPECTED = {
     "int_type": "a whole number",
     "float_type": "a number",
     "string_type": "text",
+    "bool_type": "true or false",
     "dict_type": "keys with values, like {{name: value}}",
     "model_type": "keys with values, like {{name: value}}",
     "list_type": "a list for each stage, like [[window], [heads, l1]]",
@@ -212,13 +220,14 @@ def _explain(fault: Mapping[str, Any], document: Any) -> SpaceError:
     """One of pydantic's faults, in the user's terms."""
     key, kind, given = tuple(fault["loc"]), fault["type"], fault["input"]
     context = fault.get("ctx", {})
-    model: type[BaseModel] = Split if len(key) > 1 and key[0] == "split" else Space
+    model: type[BaseModel] = SECTIONS.get(key[0], Space) if len(key) > 1 else Space
     if isinstance(context.get("error"), SpaceError):
         return context["error"].under(*key)
     if kind == "extra_forbidden":
         known = list(model.model_fields)
-        if model is Space and key[0] in Split.model_fields:
-            return SpaceError(f"Unknown key. Did you mean 'split.{key[0]}'?", key)
+        for name, section in SECTIONS.items():
+            if model is Space and key[0] in section.model_fields:
+                return SpaceError(f"Unknown key. Did you mean '{name}.{key[0]}'?", key)
         if model is Space and isinstance(params := document.get("params"), dict):
             known += [f"params.{name}" for name in params]
             if key[0] in params:

@@ -4,8 +4,9 @@ metric: balanced_accuracy
 sampler: tpe
 trials: 30
 params:
-  window: null  # seconds; null makes each labelled segment one example
+  window: null  # seconds; null is a whole labelled segment, or 4 s of an annotated recording
   overlap: 0
+  balance: 5  # no class trains on more than so many times the windows of the rarest
   classifier: [extra_trees, svm, logistic]
   min_leaf: {low: 1, high: 20, log: true, when: {classifier: extra_trees}}
   max_features: {low: 0.1, high: 0.6, when: {classifier: extra_trees}}

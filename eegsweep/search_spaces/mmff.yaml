@@ -4,8 +4,9 @@ metric: balanced_accuracy
 sampler: tpe  # with `--set sampler=stages --trials 101`, the paper's own search
 trials: 20
 params:
-  window: null  # seconds; null makes each labelled segment one example
+  window: null  # seconds; null is a whole labelled segment, or 4 s of an annotated recording
   overlap: 0
+  balance: 5
   gpca_sigma: {low: 1, high: 10}
   stft_window: [32, 64, 128, 256]
   stft_step: [4, 8, 16]

@@ -52,6 +52,8 @@ class TrialRecord:
     folds: list[dict[str, float | None]] = field(default_factory=list)
     fold_scores: list[float] = field(default_factory=list)  # the pooled score after each fold
     epochs: list[list[dict[str, float | None]]] = field(default_factory=list)  # [fold][epoch]
+    patients: dict[str, dict[str, float | None]] = field(default_factory=dict)  # validation
+    event_rule: dict[str, Any] | None = None  # chosen on all the folds
     computed: list[str] = field(default_factory=list)  # the steps that were not in the cache
     error: str | None = None
 

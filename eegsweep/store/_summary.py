@@ -18,6 +18,8 @@ def summarise(home: Home, sweep: Sweep) -> dict[str, Any]:
             "run_id": run_ids.get(str(record.number)),
             "params": record.params,
             "validation": record.validation,
+            "patients": record.patients,
+            "event_rule": record.event_rule,
             "seconds": record.seconds,
         }
         for record in ranked(records)[:_LEADERS]
@@ -42,6 +44,7 @@ def summarise(home: Home, sweep: Sweep) -> dict[str, Any]:
         "run_id": run_ids.get("sweep"),
         "metric": definition.space["metric"],
         "split": definition.split,
+        "leaky": definition.split["leaky"],
         "trials": {state: sum(r.state == state for r in records) for state in TRIAL_STATES},
         "best": leaders[0] if leaders else None,
         "leaderboard": leaders,

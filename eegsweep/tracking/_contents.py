@@ -11,7 +11,12 @@ import yaml
 
 from eegsweep.data._corpus import Corpus
 from eegsweep.evaluation._examples import Predictions
-from eegsweep.report._tables import write_confusion, write_leaderboard, write_predictions
+from eegsweep.report._tables import (
+    write_confusion,
+    write_leaderboard,
+    write_patients,
+    write_predictions,
+)
 from eegsweep.store._records import COMPLETE, FAILED, TRIAL_STATES, Status, TrialRecord, ranked
 from eegsweep.store._sweep import Sweep
 
@@ -50,6 +55,8 @@ def trial_contents(sweep: Sweep, corpus: Corpus, record: TrialRecord, folder: Pa
         for epoch, metrics in enumerate(epochs):
             contents.add_metrics(metrics, f"epoch/fold{fold}_", step=epoch)
     settings = {"trainable": sweep.definition.space["trainable"], "params": record.params}
+    if record.event_rule:
+        settings["event_rule"] = record.event_rule
     _write_json(folder / "settings.json", settings)
     if record.state == FAILED:
         (folder / "traceback.txt").write_text(record.error or "", encoding="utf-8")
@@ -57,6 +64,7 @@ def trial_contents(sweep: Sweep, corpus: Corpus, record: TrialRecord, folder: Pa
         write_confusion(record.confusion, corpus.classes, folder / "confusion_matrix.csv")
         out_of_fold = Predictions(**sweep.out_of_fold(record.number))
         write_predictions(out_of_fold, corpus, folder / "out_of_fold.csv")
+        write_patients(record.patients, folder / "patients.csv")
     return contents
 
 
@@ -101,6 +109,7 @@ def closing_contents(sweep: Sweep, corpus: Corpus, status: Status, folder: Path)
         matrix, title = winner.test["confusion"], f"Test, trial {winner.trial}"
         write_confusion(matrix, corpus.classes, folder / "test_confusion_matrix.csv")
         draw_confusion(matrix, corpus.classes, title, folder / "test_confusion_matrix.png")
+        write_patients(winner.test["patients"], folder / "test_patients.csv")
         predictions = Predictions(**sweep.test_predictions(winner.trial))
         write_predictions(predictions, corpus, folder / "test_predictions.csv")
     return contents

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from eegsweep.trainables._model import StoredModel
+from eegsweep.trainables._stored import StoredModel
 
 _PACKAGE = Path(__file__).parent.parent
 _NEEDED_TO_PREDICT = (
@@ -27,12 +27,14 @@ _NEEDED_TO_PREDICT = (
 def save_pyfunc(model_folder: Path, destination: Path) -> None:
     import mlflow.pyfunc
     from mlflow.models import ModelSignature
-    from mlflow.types import ColSpec, Schema, TensorSpec
+    from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema, TensorSpec
 
     model = StoredModel.read(model_folder)
+    patients = sorted({member.patient for member in model.members if member.patient})
     signature = ModelSignature(
         inputs=Schema([TensorSpec(np.dtype(np.float64), (-1, len(model.channels), -1))]),
         outputs=Schema([ColSpec("double", name) for name in model.classes]),
+        params=ParamSchema([ParamSpec("patient", "string", "")]),
     )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module=r"mlflow\.")  # advice on hints and examples
@@ -48,7 +50,9 @@ def save_pyfunc(model_folder: Path, destination: Path) -> None:
                 "classes": model.classes,
                 "channels": model.channels,
                 "sfreq": model.sfreq,
-                "window_samples": model.window_samples,
+                "window_samples": max(member.window_samples for member in model.members),
+                "task": model.task,
+                "patients": patients,
                 "unit": "microvolts",
             },
         )

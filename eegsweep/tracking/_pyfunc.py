@@ -19,7 +19,9 @@ class SeizureModel(PythonModel):
         self.model = eegsweep.load_model(context.artifacts["model"])
 
     def predict(self, context, model_input, params=None) -> pd.DataFrame:  # type: ignore[no-untyped-def]  # noqa: ANN001
-        return pd.DataFrame(self.model.predict_proba(model_input), columns=self.model.classes)
+        patient = (params or {}).get("patient") or None
+        probabilities = self.model.predict_proba(model_input, patient=patient)
+        return pd.DataFrame(probabilities, columns=self.model.classes)
 
 
 set_model(SeizureModel())

@@ -85,6 +85,7 @@ def _tags(sweep: Sweep, winner: Winner, record: TrialRecord) -> dict[str, str]:
         "eegsweep.split": definition.split["fingerprint"],
         "eegsweep.score_by": definition.space["score_by"],
         "eegsweep.serialization": "cloudpickle" if ":" in definition.space["trainable"] else "npz",
+        **({"eegsweep.leaky": "true"} if definition.split["leaky"] else {}),
         **{f"val_{k}": repr(v) for k, v in record.validation.items() if v is not None},
         **{f"test_{k}": repr(v) for k, v in tested.items() if v is not None},
     }

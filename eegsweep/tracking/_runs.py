@@ -106,6 +106,8 @@ class SweepRuns:
         if key not in self.run_ids:
             definition = self._sweep.definition
             tags = {"eegsweep.sweep": self._sweep.name, "eegsweep.sweep_id": definition.id, **tags}
+            if definition.split["leaky"]:
+                tags["eegsweep.leaky"] = "true"
             run = self._client.create_run(self._experiment, _milliseconds(started), tags, name)
             self.run_ids[key] = run.info.run_id
         return self.run_ids[key]

@@ -1,51 +1,55 @@
 """The one object that goes from raw signal to probabilities, in the test and in the registry."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eegsweep._errors import InputError
-from eegsweep._files import atomic_write, read_json, write_json
-from eegsweep.data._windows import WindowRows, average_over, tile
-from eegsweep.trainables._pipeline import Pipeline
-from eegsweep.trainables._step import Rows, SignalSpec, State
+from eegsweep._errors import InputError, suggest
+from eegsweep.data._conform import read_checked
+from eegsweep.data._events import EventRule
+from eegsweep.data._recording import ArraySignal, Recording
+from eegsweep.data._windows import WindowRows, average_over, cover, tile
+from eegsweep.features._filters import Filters
+from eegsweep.trainables._pipeline import FilteredRows, Pipeline
+from eegsweep.trainables._step import Rows, SignalSpec
+from eegsweep.trainables._stored import Member, StoredModel
 from eegsweep.trainables._trainable import Trainable
 
-_FORMAT = 1
+
+class _Fitted:
+    def __init__(self, member: Member, stored: StoredModel) -> None:
+        self.patient, self.length, self._sfreq = member.patient, member.window_samples, stored.sfreq
+        self._filters = Filters(**member.filters)
+        spec = SignalSpec(stored.sfreq, tuple(stored.channels), self.length)
+        self._pipeline = Pipeline(Trainable(member.trainable).nodes(member.params, spec))
+        self._pipeline.set_state(member.state)
+
+    def predict_windows(self, raw: Rows) -> np.ndarray:
+        return self._pipeline.predict_proba(FilteredRows(raw, self._filters, self._sfreq))
 
 
 @dataclass(frozen=True, eq=False)
-class StoredModel:
-    """A fitted model as plain values, to send between processes and to keep on disk."""
+class _Streamed:
+    """A recording's windows, read in order and a few at a time."""
 
-    trainable: str
-    params: dict[str, Any]
-    classes: list[str]
-    channels: list[str]
-    sfreq: float
-    window_samples: int
-    state: State
+    recording: Recording
+    windows: np.ndarray
+    length: int
 
-    def save(self, folder: Path) -> None:
-        arrays: dict[str, Any] = self.state
-        with atomic_write(folder / "state.npz") as file:
-            np.savez(file, allow_pickle=False, **arrays)
-        fields = {name: value for name, value in vars(self).items() if name != "state"}
-        write_json(folder / "model.json", {"format": _FORMAT, **fields})
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (len(self.windows), len(self.recording.channels), self.length)
 
-    @classmethod
-    def read(cls, folder: Path) -> "StoredModel":
-        fields = read_json(folder / "model.json")
-        if (found := fields.pop("format")) > _FORMAT:
-            raise InputError(
-                f"The model has format {found}, and this eegsweep reads up to {_FORMAT}. "
-                "Upgrade eegsweep."
-            )
-        with np.load(folder / "state.npz", allow_pickle=False) as state:
-            return cls(**fields, state=dict(state))
+    def __len__(self) -> int:
+        return len(self.windows)
+
+    def __getitem__(self, rows: Any) -> np.ndarray:
+        windows = self.windows[rows]
+        start, stop = int(windows.min()), int(windows.max())
+        block = read_checked(self.recording, start, stop)
+        return WindowRows(block.T, windows - start, self.length)[:]
 
 
 class Model:
@@ -56,18 +60,23 @@ class Model:
         channels: The channels that it takes, in order.
         sfreq: The rate that it takes, in Hz.
         window_samples: The samples in one of its windows.
+        task: `detection`, `prediction` or `stages`; None if it classifies segments.
+        patients: Those who each have their own model; empty if one model serves everyone.
     """
 
     def __init__(self, stored: StoredModel) -> None:
         self.classes = tuple(stored.classes)
         self.channels = tuple(stored.channels)
         self.sfreq = stored.sfreq
-        self.window_samples = stored.window_samples
-        spec = SignalSpec(self.sfreq, self.channels, self.window_samples)
-        self._pipeline = Pipeline(Trainable(stored.trainable).nodes(stored.params, spec))
-        self._pipeline.set_state(stored.state)
+        self.window_samples = max(member.window_samples for member in stored.members)
+        self.task = stored.task
+        self.patients = tuple(dict.fromkeys(m.patient for m in stored.members if m.patient))
+        self._event_rule = (
+            EventRule(**stored.event_rule or {}) if self.task == "detection" else None
+        )
+        self._members = [_Fitted(member, stored) for member in stored.members]
 
-    def predict_proba(self, signals: ArrayLike) -> np.ndarray:
+    def predict_proba(self, signals: ArrayLike, *, patient: str | None = None) -> np.ndarray:
         """The (examples, classes) probabilities of (examples, channels, samples) microvolts.
 
         An example longer than the window gets the mean over its windows; a shorter one is padded.
@@ -76,13 +85,29 @@ class Model:
         n_examples, n_channels, n_samples = examples.shape
         starts = np.arange(n_examples) * n_samples
         spans = np.column_stack([starts, starts + n_samples])
-        windows = tile(spans, self.window_samples)
-        end_to_end = examples.transpose(0, 2, 1).reshape(-1, n_channels)
-        rows = WindowRows(end_to_end, windows, self.window_samples)
-        return average_over(spans, windows, self._predict_windows(rows))
+        end_to_end = ArraySignal(examples.transpose(1, 0, 2).reshape(n_channels, -1))
+        joined = Recording("", end_to_end, self.sfreq, self.channels, n_examples * n_samples, "")
+        return self._predict(joined, spans, spans, patient)
 
-    def _predict_windows(self, windows: Rows) -> np.ndarray:
-        return self._pipeline.predict_proba(windows)
+    def _predict(
+        self, recording: Recording, spans: np.ndarray, units: np.ndarray, patient: str | None
+    ) -> np.ndarray:
+        """The probabilities of ranges within the spans of a conformed recording."""
+        [member] = self._members_for(patient)
+        windows = (cover if self.task else tile)(spans, member.length)
+        probabilities = member.predict_windows(_Streamed(recording, windows, member.length))
+        return average_over(units, windows, probabilities)
+
+    def _members_for(self, patient: str | None) -> list[_Fitted]:
+        if not self.patients or (patient is None and len(self.patients) == 1):
+            return self._members
+        if patient not in self.patients:
+            lack = "no --patient is given" if patient is None else f"none for '{patient}'"
+            raise InputError(
+                f"There is a model for each patient, and {lack}. "
+                f"{suggest(patient or '', self.patients)}"
+            )
+        return [member for member in self._members if member.patient == patient]
 
     def _checked(self, signals: ArrayLike) -> np.ndarray:
         expected = f"(examples, {len(self.channels)} channels, samples at {self.sfreq:g} Hz)"

@@ -1,10 +1,13 @@
 """Run a method's fitted graph: windows in, probabilities out."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from math import prod
+from typing import Any
 
 import numpy as np
 
+from eegsweep.features._filters import Filters
 from eegsweep.trainables._step import SIGNAL, FittedStep, Node, Rows, State
 
 _CHUNK_VALUES = 1 << 19  # steps may hold some tens of times their input
@@ -16,6 +19,25 @@ def chunks(*inputs: Rows) -> Iterator[slice]:
     size = min(4096, max(1, _CHUNK_VALUES // max(1, row_values)))
     for start in range(0, len(inputs[0]), size):
         yield slice(start, start + size)
+
+
+@dataclass(frozen=True, eq=False)
+class FilteredRows:
+    """Filtered as they are read: caching them would copy the whole signal for each setting."""
+
+    source: Rows
+    filters: Filters
+    sfreq: float
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.source.shape
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def __getitem__(self, rows: Any) -> np.ndarray:
+        return self.filters.apply(self.source[rows], self.sfreq)
 
 
 class Pipeline:

@@ -1,14 +1,17 @@
 """A shipped method or a user's function, behind one face."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from eegsweep._errors import InputError, suggest
+from eegsweep.data._preparation import Preparation
 from eegsweep.trainables._registry import get_method
 from eegsweep.trainables._step import Method, Node, SignalSpec
 from eegsweep.trainables._user import UserEstimator, UserFunction
+
+_Parameters = TypeVar("_Parameters", bound=BaseModel)
 
 
 @dataclass(frozen=True)
@@ -46,17 +49,20 @@ class Trainable:
         return [Node("estimator", UserEstimator(self.function, params, spec))]
 
     def _method(self, params: dict[str, Any]) -> Method:
-        method = get_method(self.name)
-        try:
-            return method(**params)
-        except ValidationError as error:
-            fault = error.errors()[0]
-            name = str(fault["loc"][0]) if fault["loc"] else None
-            if fault["type"] == "extra_forbidden":
-                known = [*method.model_fields, "window", "overlap"]
-                message = f"has no parameter '{name}'. {suggest(name, known)}"
-            elif name:
-                message = f"cannot take {name} = {params.get(name)!r}. {fault['msg']}."
-            else:
-                message = f"cannot take this setting. {fault['msg'].removeprefix('Value error, ')}"
-            raise InputError(f"{self.name} {message}") from None
+        return validated(get_method(self.name), params, self.name)
+
+
+def validated(kind: type[_Parameters], params: dict[str, Any], owner: str) -> _Parameters:
+    try:
+        return kind(**params)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        name = str(fault["loc"][0]) if fault["loc"] else None
+        if fault["type"] == "extra_forbidden":
+            known = [*kind.model_fields, *Preparation.model_fields]
+            message = f"has no parameter '{name}'. {suggest(name, known)}"
+        elif name:
+            message = f"cannot take {name} = {params.get(name)!r}. {fault['msg']}."
+        else:
+            message = f"cannot take this setting. {fault['msg'].removeprefix('Value error, ')}"
+        raise InputError(f"{owner} {message}") from None

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from eegsweep import InputError
 from eegsweep.data._corpus import Corpus, Entry
-from eegsweep.evaluation._examples import Examples, Windowing
-from eegsweep.evaluation._splitting import make_split
+from eegsweep.data._preparation import Preparation
+from eegsweep.evaluation._examples import Examples
+from eegsweep.evaluation._splitting import Plan, make_split
 
 
 def corpus_of(rows, n_classes=2):
@@ -32,14 +33,14 @@ def random_corpus(seed):
 
 
 def split_of(corpus, by="auto", test_fraction=0.2, seed=0):
-    return make_split(corpus, by, n_folds=5, test_fraction=test_fraction, seed=seed)
+    return make_split(corpus, Plan(by, 5, test_fraction, seed))
 
 
 @given(st.integers(0, 1000), st.sampled_from(["patient", "record"]), st.sampled_from([0, 0.7]))
 def test_no_group_and_no_sample_is_on_both_sides(seed, by, overlap):
     corpus = random_corpus(seed)
     split = split_of(corpus, by, seed=seed)
-    examples = Examples(corpus, split, Windowing(2.0, overlap), "segment")
+    examples = Examples(corpus, split, Preparation(window=2, overlap=overlap))
 
     def groups(rows):
         touched = corpus.recording_at((examples.windows[rows] - [0, 1]).ravel())

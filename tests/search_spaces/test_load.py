@@ -115,7 +115,7 @@ def test_switches_empty_sections_and_merges(load):
         ("folds: 3", "Did you mean 'split.folds'?"),
         ("split:\n  fold: 3", "line 3: split.fold: Unknown key. Did you mean 'folds'?"),
         ("split: {by: patients}", "split.by: 'patients' is not an option. Did you mean 'patient'?"),
-        ("split: {folds: 1}", "split.folds: 1 cannot be used. Give at least 2."),
+        ("split: {folds: 1}", "split.folds: 1 cannot be used. Give a whole number, at least 2"),
         ("split: {seed: true}", "Give a whole number."),
         ("split: {test_fraction: 20}", "Give a number below 1"),
         ("split: patient", "Give keys with values, like {name: value}."),

@@ -1,0 +1,1 @@
+"""Timings and long sweeps, which stay out of the tests."""

@@ -1,0 +1,112 @@
+"""All the scores of a sweep's predictions: over folds, for each patient, and on the test."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from eegsweep.data._corpus import Corpus
+from eegsweep.data._events import EventRule
+from eegsweep.evaluation._bootstrap import group_interval, metric_interval
+from eegsweep.evaluation._event_scores import RULES, EventCounts, count_events
+from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._metrics import Scores, confusion_matrix, defined, score, stage_scores
+from eegsweep.evaluation._split import Split
+
+
+@dataclass(frozen=True, eq=False)
+class Scorer:
+    corpus: Corpus
+    split: Split
+    metric: str
+    has_events: bool
+    max_false_alarms: float
+
+    @property
+    def metric_needs_events(self) -> bool:
+        return self.metric.startswith("event_")
+
+    def scores(self, predictions: Predictions, events: EventCounts | None = None) -> Scores:
+        labels, probabilities = predictions.labels, predictions.probabilities
+        scores = score(labels, probabilities, self.corpus.positive)
+        if self.corpus.annotated and self.corpus.task == "stages":
+            scores |= stage_scores(labels, probabilities, self.corpus.classes)
+        return scores | (_only_rule(events.scores()) if events else {})
+
+    def by_patient(self, predictions: Predictions, events: EventCounts | None) -> dict[str, Scores]:
+        names, numbers = self.corpus.patients
+        owners = numbers[self.corpus.recording_at(predictions.ranges[:, 0])]
+        scores = {}
+        for patient in np.unique(owners):
+            if name := names[patient]:
+                own = Predictions(
+                    *(array[owners == patient] for array in vars(predictions).values())
+                )
+                scores[name] = self.scores(own)
+                if events:
+                    scores[name] |= _only_rule(events.scores(1.0 * (events.patients == patient)))
+        return scores
+
+    def cross_fit(self, folds: Sequence[EventCounts]) -> tuple[EventCounts, EventRule]:
+        """Each fold under the rule that the other folds choose; and the rule that all choose."""
+        limit = self.max_false_alarms if self.metric == "event_sensitivity" else None
+        chosen = []
+        for fold in folds:
+            others = [other for other in folds if other is not fold]
+            chosen.append(fold.under(EventCounts.join(others).best_rule(limit) if others else 0))
+        return EventCounts.join(chosen), RULES[EventCounts.join(folds).best_rule(limit)]
+
+    def test(self, predictions: Predictions, rule: EventRule | None) -> dict[str, Any]:
+        events = count_events(predictions, self.corpus, [rule]) if rule else None
+        return self.tested(predictions, events)
+
+    def tested(self, predictions: Predictions, events: EventCounts | None) -> dict[str, Any]:
+        return {
+            "scores": self.scores(predictions, events),
+            "interval": self._interval(predictions, events),
+            "confusion": confusion_matrix(predictions.labels, predictions.probabilities).tolist(),
+            "patients": self.by_patient(predictions, events),
+        }
+
+    def _interval(self, predictions: Predictions, events: EventCounts | None) -> list[float]:
+        if events and self.metric_needs_events:
+            distinct, group = np.unique(self.split.group_at(events.starts), return_inverse=True)
+            return group_interval(
+                lambda counts: events.scores(counts[group])[self.metric][0], len(distinct)
+            )
+        labels, probabilities = predictions.labels, predictions.probabilities
+        groups = self.split.group_at(predictions.ranges[:, 0])
+        return metric_interval(self.metric, labels, probabilities, groups, self.corpus.positive)
+
+
+class Validation:
+    """The scores of the folds so far."""
+
+    def __init__(self, scorer: Scorer) -> None:
+        self._scorer = scorer
+        self._folds: list[Predictions] = []
+        self._counts: list[EventCounts] = []
+        self.rule: EventRule | None = None
+        self.patients: dict[str, Scores] = {}
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self._folds) == len(self._scorer.split.folds)
+
+    def add(self, fold: Predictions) -> None:
+        scorer, events = self._scorer, None
+        self._folds.append(fold)
+        self.pooled = Predictions.join(self._folds)
+        # A trial that is pruned on another metric never pays for its events.
+        if scorer.has_events and (self.is_whole or scorer.metric_needs_events):
+            uncounted = self._folds[len(self._counts) :]
+            self._counts += [count_events(part, scorer.corpus) for part in uncounted]
+            events, self.rule = scorer.cross_fit(self._counts)
+        self.scores = scorer.scores(self.pooled, events)
+        if self.is_whole:
+            self.patients = scorer.by_patient(self.pooled, events)
+
+
+def _only_rule(scores: Mapping[str, np.ndarray]) -> Scores:
+    return defined({name: values[0] for name, values in scores.items()})

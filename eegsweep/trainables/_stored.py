@@ -1,0 +1,58 @@
+"""A fitted model as plain values, to send between processes and to keep on disk."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eegsweep._errors import InputError
+from eegsweep._files import atomic_write, read_json, write_json
+from eegsweep.trainables._step import State
+
+_FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One fitted method."""
+
+    trainable: str
+    params: dict[str, Any]
+    window_samples: int
+    filters: dict[str, float | None]
+    patient: str | None  # if every patient has their own model
+    state: State
+
+
+@dataclass(frozen=True, eq=False)
+class StoredModel:
+    classes: list[str]
+    channels: list[str]
+    sfreq: float
+    task: str | None  # None if it was trained on labelled segments
+    event_rule: dict[str, Any] | None
+    members: list[Member]
+
+    def save(self, folder: Path) -> None:
+        members = []
+        for number, member in enumerate(self.members):
+            fields = dict(vars(member))
+            with atomic_write(folder / f"state{number}.npz") as file:
+                np.savez(file, allow_pickle=False, **fields.pop("state"))
+            members.append(fields)
+        write_json(folder / "model.json", {"format": _FORMAT, **vars(self), "members": members})
+
+    @classmethod
+    def read(cls, folder: Path) -> "StoredModel":
+        fields = read_json(folder / "model.json")
+        if (found := fields.pop("format")) > _FORMAT:
+            raise InputError(
+                f"The model has format {found}, and this eegsweep reads up to {_FORMAT}. "
+                "Upgrade eegsweep."
+            )
+        members = []
+        for number, member in enumerate(fields.pop("members")):
+            with np.load(folder / f"state{number}.npz", allow_pickle=False) as state:
+                members.append(Member(**member, state=dict(state)))
+        return cls(**fields, members=members)
