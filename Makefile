@@ -30,6 +30,7 @@ lint: install
 	$(BIN)/lint-imports
 
 bench: install
+	$(BIN)/python -m benchmarks.describe
 	$(BIN)/python -m benchmarks.long_recordings
 
 # Pins what is installed. A build's suffix, such as +cpu, would not install on other machines.

@@ -4,7 +4,6 @@ The files are sparse, so they take no disk space. All zero and of one length, th
 for flat channels use every probe. Run from the repository: python -m benchmarks.describe
 """
 
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -33,10 +32,6 @@ if __name__ == "__main__":
         with tempfile.TemporaryDirectory() as folder:
             write(Path(folder), case)
             began = time.perf_counter()
-            dataset = open_dataset(folder)
-            opened = time.perf_counter()
-            hours = describe(dataset)["hours"]
+            hours = describe(open_dataset(folder))["hours"]
             ended = time.perf_counter()
-        sys.stdout.write(
-            f"{case}: {hours:,.0f} h in {ended - began:.1f} s, {opened - began:.1f} s of it to open\n"
-        )
+        print(f"{case}: {hours:,.0f} h in {ended - began:.1f} s")

@@ -144,7 +144,9 @@ def spaces(shipped: list[Json]) -> None:
 
 
 def data(found: Json) -> None:
-    classes = ", ".join(f"{name} ({count})" for name, count in found["classes"].items())
+    unit = " s" if found["annotated"] else ""
+    classes = ", ".join(f"{name} ({count:,}{unit})" for name, count in found["classes"].items())
+    others = len(set(found["channels"]) - set(found["montage"]))
     _table(
         [
             ["layout", found["layout"]],
@@ -153,7 +155,7 @@ def data(found: Json) -> None:
             ["hours", f"{found['hours']:.2f}"],
             ["seizures", f"{found['seizures']} ({found['seizure_seconds']:,.0f} s)"],
             ["classes", classes or "none"],
-            ["channels", " ".join(found["channels"])],
+            ["channels", " ".join(found["montage"]) + (f" (and {others} more)" if others else "")],
             ["rate", f"{found['sfreq']:g} Hz" if found["sfreq"] else "unknown"],
         ]
     )

@@ -3,19 +3,23 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
+from itertools import islice
 
 import numpy as np
 
-from eegsweep.data._probes import chunks, probe
+from eegsweep.data._probes import is_probed_whole, probes
 from eegsweep.data._recording import Recording
 
 
 def find_duplicates(recordings: Iterable[Recording]) -> list[tuple[str, str]]:
-    """(first, copy) for every later copy of a signal. Only likely copies are read in full."""
+    """(first, copy) for every later copy of a signal, in whatever order it stores its channels.
+
+    Long signals are compared at their probes. Flat ones are nobody's copy.
+    """
     tests: tuple[Callable[[Recording], Hashable], ...] = (
         lambda recording: (len(recording.channels), recording.n_samples),
-        lambda recording: _digest([probe(recording)]),
-        lambda recording: _digest(chunks(recording)),
+        lambda recording: _digest(list(islice(probes(recording), 1))),
+        _fingerprint,
     )
     groups = [list(recordings)]
     for test in tests:
@@ -27,11 +31,17 @@ def _alike(group: list[Recording], key: Callable[[Recording], Hashable]) -> list
     by_key = defaultdict(list)
     for recording in group:
         by_key[key(recording)].append(recording)
-    return [alike for alike in by_key.values() if len(alike) > 1]
+    return [alike for value, alike in by_key.items() if len(alike) > 1 and value is not None]
 
 
-def _digest(parts: Iterable[np.ndarray]) -> bytes:
-    digest = hashlib.sha256()
-    for part in parts:
-        digest.update((part + np.float32(0)).tobytes())  # the sum turns -0.0 into 0.0
-    return digest.digest()
+def _fingerprint(recording: Recording) -> Hashable:
+    """None where the probes show too little to tell one signal from another."""
+    stretches = list(probes(recording))
+    moving = sum(bool((stretch != stretch[:, :1]).any()) for stretch in stretches)
+    needed = 1 if is_probed_whole(recording) else len(stretches) // 2
+    return _digest(stretches) if moving >= needed else None
+
+
+def _digest(stretches: list[np.ndarray]) -> tuple[bytes, ...]:
+    rows = np.concatenate(stretches, axis=1) if stretches else ()
+    return tuple(sorted(hashlib.sha256(row + 0).digest() for row in rows))  # -0.0 + 0 is 0.0

@@ -1,6 +1,5 @@
 """EDF, EDF+ and BDF files as recordings."""
 
-import math
 from collections.abc import Iterable
 
 from eegsweep._errors import InputError
@@ -129,7 +128,7 @@ def _on_scalp(channel: Channel) -> bool:
 def _is_calibrated(channel: Channel) -> bool:
     low, high, digital_low, digital_high = map(number, channel.limits)
     ranges = (high - low, digital_high - digital_low)
-    return all(ranges) and all(map(math.isfinite, ranges))
+    return all(1e-20 < abs(each) < 1e20 for each in ranges)  # which NaN fails too
 
 
 def _labels(channels: Iterable[Channel]) -> str:

@@ -1,16 +1,19 @@
-"""The time-stamped annotation lists of EDF+ and BDF+, read without the signals between them."""
+"""The time-stamped annotation lists of EDF+ and BDF+, read without decoding any signal."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+
+import numpy as np
 
 from eegsweep._errors import InputError
 from eegsweep.data._edf_header import Header
 from eegsweep.data._file_tree import File, explaining_errors
 from eegsweep.data._seizure_marks import Event
 
+_BATCH_BYTES = 2**20
+_SEPARATOR = 0x14
 _TIME = rb"\d+(?:\.\d*)?"
 _STAMP = re.compile(rb"([+-]%b)\x14\x14" % _TIME)
-# Most lists only stamp a record with its time, and have no text.
 _LIST_WITH_TEXT = re.compile(
     rb"([+-]%b)(?:\x15(%b)?)?\x14+([^\x00\x14][^\x00]*)" % (_TIME, _TIME),
 )
@@ -23,12 +26,12 @@ def can_hold_annotations(header: Header) -> bool:
 def read_annotations(file: File, header: Header) -> list[Event]:
     """With onsets in seconds from the first sample."""
     events, zero = [], None
-    for block in _blocks(file, header, range(header.n_records)):
+    for batch in _batches(file, header, 0, header.n_records):
         if zero is None:
-            zero = _stamp(block) or 0.0
-        if block.rstrip(b"\0").endswith(b"\x14\x14") and block.count(b"\x14") == 2:
-            continue
-        for onset, duration, texts in _LIST_WITH_TEXT.findall(block):
+            zero = _stamp(batch) or 0.0
+        # Most records hold their time stamp alone, with no text after a separator.
+        has_text = ((batch[:, :-1] == _SEPARATOR) & (batch[:, 1:] > _SEPARATOR)).any(axis=1)
+        for onset, duration, texts in _LIST_WITH_TEXT.findall(b"\0".join(batch[has_text])):
             events += [
                 Event(float(onset) - zero, float(duration or 0), text.decode(errors="replace"))
                 for text in texts.split(b"\x14")
@@ -41,8 +44,12 @@ def check_continuous(file: File, header: Header) -> None:
     """Many systems mark every export as discontinuous; the last record's time tells."""
     if not header.may_have_gaps:
         return
-    blocks = _blocks(file, header, (0, header.n_records - 1))
-    stamps = [stamp for block in blocks if (stamp := _stamp(block)) is not None]
+    stamps = [
+        stamp
+        for record in (0, header.n_records - 1)
+        for batch in _batches(file, header, record, record + 1)
+        if (stamp := _stamp(batch)) is not None
+    ]
     if len(stamps) < 2:
         return
     missing = stamps[-1] - stamps[0] - (header.n_records - 1) * header.record_seconds
@@ -53,22 +60,29 @@ def check_continuous(file: File, header: Header) -> None:
         )
 
 
-def _stamp(block: bytes) -> float | None:
-    match = _STAMP.match(block)
+def _stamp(batch: np.ndarray) -> float | None:
+    match = _STAMP.match(batch[0].tobytes())
     return float(match[1]) if match else None
 
 
-def _blocks(file: File, header: Header, records: Iterable[int]) -> Iterator[bytes]:
+def _batches(file: File, header: Header, first: int, last: int) -> Iterator[np.ndarray]:
+    """The annotation bytes of some records at a time, as (records, bytes)."""
     spans = [
-        (header.size + channel.offset, channel.samples_per_record * header.sample_bytes)
+        (channel.offset, channel.samples_per_record * header.sample_bytes)
         for channel in header.channels
         if channel.holds_annotations
     ]
     if not spans:
         return
-    with explaining_errors(file.location), file.open() as opened:
-        stream = getattr(opened, "raw", opened)  # a buffer would fetch the signals too
-        for record in records:
-            for offset, size in spans:
-                stream.seek(offset + record * header.record_bytes)
-                yield stream.read(size)
+    # Reading through the signals is many times faster than seeking over them, record by record.
+    step = max(1, _BATCH_BYTES // header.record_bytes)
+    low, high = spans[0][0], sum(spans[-1])
+    with explaining_errors(file.location), file.open() as stream:
+        for record in range(first, last, step):
+            count = min(step, last - record)
+            stream.seek(header.size + record * header.record_bytes + low)
+            size = (count - 1) * header.record_bytes + high - low
+            if len(content := stream.read(size)) < size:
+                raise InputError(f"{file.location} is cut short. Download or copy it again.")
+            rows = np.ndarray((count, high - low), np.uint8, content, 0, (header.record_bytes, 1))
+            yield np.hstack([rows[:, offset - low :][:, :width] for offset, width in spans])

@@ -1,4 +1,4 @@
-"""Looking at a signal without reading, or holding, all of it."""
+"""Looking at a signal without reading all of it: a fixed number of short stretches."""
 
 from collections.abc import Iterator
 
@@ -6,27 +6,37 @@ import numpy as np
 
 from eegsweep.data._recording import Recording
 
-PROBE_SAMPLES = 256
-CHUNK_SAMPLES = 2**18
+PROBES = 16
+PROBE_SAMPLES = 512
 
 
-def probe(recording: Recording) -> np.ndarray:
-    """A short stretch from the middle; the start is often the same calibration or zeros."""
-    start = max(0, (recording.n_samples - PROBE_SAMPLES) // 2)
-    return recording.signal.read(start, min(start + PROBE_SAMPLES, recording.n_samples))
+def is_probed_whole(recording: Recording) -> bool:
+    return recording.n_samples <= PROBES * PROBE_SAMPLES
 
 
-def chunks(recording: Recording) -> Iterator[np.ndarray]:
-    for start in range(0, recording.n_samples, CHUNK_SAMPLES):
-        yield recording.signal.read(start, min(start + CHUNK_SAMPLES, recording.n_samples))
+def probes(recording: Recording) -> Iterator[np.ndarray]:
+    """Stretches spread from end to end, for telling which values are equal and nothing more.
+
+    The middle comes first, since the start is often the same calibration or zeros. A signal with
+    `read_stored` gives its file's own numbers, which saves decoding them.
+    """
+    read = getattr(recording.signal, "read_stored", recording.signal.read)
+    n_samples = recording.n_samples
+    if is_probed_whole(recording):
+        starts = list(range(0, n_samples, PROBE_SAMPLES))
+    else:
+        starts = [(n_samples - PROBE_SAMPLES) * step // (PROBES - 1) for step in range(PROBES)]
+    middle = len(starts) // 2
+    for start in starts[middle:] + starts[:middle]:
+        yield read(start, min(start + PROBE_SAMPLES, n_samples))
 
 
 def flat_channels(recording: Recording) -> list[str]:
-    """The channels that hold one value throughout. Reads on only while one still might."""
-    stretch = probe(recording)
-    level = stretch[:, :1]
-    flat = (stretch == level).all(axis=1)
-    remaining = chunks(recording)
-    while flat.any() and (chunk := next(remaining, None)) is not None:
-        flat &= (chunk == level).all(axis=1)
+    """The channels with one value in all the probes. Reads on only while one still might be."""
+    flat, level = np.ones(len(recording.channels), bool), None
+    for stretch in probes(recording):
+        level = stretch[:, :1] if level is None else level
+        flat &= (stretch == level).all(axis=1)
+        if not flat.any():
+            break
     return [channel for channel, is_flat in zip(recording.channels, flat, strict=True) if is_flat]

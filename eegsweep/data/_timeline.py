@@ -66,7 +66,9 @@ def _layers(
 ) -> list[tuple[str | None, list[Interval]]]:
     """Each covers those before it. A name that the task lacks leaves its time unlabelled."""
     widened = [(onset - rules.widen, offset + rules.widen) for onset, offset in seizures]
-    skipped = [w for w, (onset, _) in zip(widened, seizures, strict=True) if onset < rules.skip_first]
+    skipped = [
+        w for w, (onset, _) in zip(widened, seizures, strict=True) if onset < rules.skip_first
+    ]
     if task == "detection":
         gap = rules.gap or 0
         near = [(onset - gap, offset + gap) for onset, offset in widened]

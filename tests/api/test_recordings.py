@@ -105,6 +105,18 @@ def test_channels_in_another_order_and_spelling_give_the_same_probabilities(
         eegsweep.predict(model, tmp_path / "fewer.edf")
 
 
+def test_real_clips_by_patient_and_a_clip_with_its_channels_reversed(real_data, tmp_path):
+    clips = real_data / "chbmit-clips"
+    summary = eegsweep.run("baseline", clips, trials=1, home=tmp_path)
+    assert summary["split"]["by"] == "patient"
+    assert summary["best"]["validation"]["balanced_accuracy"] >= 0.74
+    uri = eegsweep.promote(summary["name"], model="clips", home=tmp_path)["uri"]
+    file = min(clips.rglob("*.edf"))
+    edfio.Edf(edfio.read_edf(file).signals[::-1]).write(tmp_path / "reversed.edf")
+    stored, reversed_ = eegsweep.predict(uri, [file, tmp_path / "reversed.edf"], home=tmp_path)
+    assert reversed_["probabilities"] == stored["probabilities"]
+
+
 def test_one_model_for_each_patient(folder, truth, tmp_path):
     problem = pose(open_dataset(folder / "data"), tmp_path, "baseline", {"split.per_patient": True})
     worker = worker_for(problem, tmp_path)

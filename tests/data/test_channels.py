@@ -45,7 +45,9 @@ def test_the_bipolar_montage_is_derived_whatever_the_order_and_spelling(order, f
     labels = [form.format(OLD.get(name, name).capitalize()) for name in order]
     stored = recording(labels, np.array([potentials[name] for name in order]))
     assert choose_channels([stored.channels]) == BIPOLAR
-    expected = [potentials[pair[0]] - potentials[pair[1]] for pair in (p.split("-") for p in BIPOLAR)]
+    expected = [
+        potentials[pair[0]] - potentials[pair[1]] for pair in (p.split("-") for p in BIPOLAR)
+    ]
     np.testing.assert_allclose(conform(stored, BIPOLAR, 128).signal.read(0, 8), expected, atol=1e-5)
 
 
@@ -54,7 +56,8 @@ def test_a_reversed_pair_is_negated():
 
 
 @pytest.mark.parametrize(
-    ("labels", "wanted"), [(["FZ-A1", "CZ-A2"], ["FZ-CZ"]), (["C3"], ["F8"]), (["A", "B"], ["B", "C"])]
+    ("labels", "wanted"),
+    [(["FZ-A1", "CZ-A2"], ["FZ-CZ"]), (["C3"], ["F8"]), (["A", "B"], ["B", "C"])],
 )
 def test_a_channel_that_cannot_be_derived_is_never_filled_in(labels, wanted):
     with pytest.raises(InputError, match=f"lacks the channels {wanted[-1]}"):
@@ -64,7 +67,9 @@ def test_a_channel_that_cannot_be_derived_is_never_filled_in(labels, wanted):
 def test_a_recording_that_lacks_channels_is_left_out_and_named():
     dataset = segments(np.ones((10, 2, 8), np.float32), [0, 1] * 5)
     odd = replace(dataset.recordings[0], channels=("C0", "X"))
-    task = conform_task(make_task(replace(dataset, recordings=(odd, *dataset.recordings[1:])), None))
+    task = conform_task(
+        make_task(replace(dataset, recordings=(odd, *dataset.recordings[1:])), None)
+    )
     assert len(task.labelled) == 9
     assert "r000 (C1)" in task.notices[0]
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import given
@@ -6,8 +7,10 @@ from hypothesis import strategies as st
 
 from eegsweep.data._describe import describe
 from eegsweep.data._duplicates import find_duplicates
-from eegsweep.data._probes import CHUNK_SAMPLES, PROBE_SAMPLES
+from eegsweep.data._open import open_dataset
+from eegsweep.data._probes import PROBE_SAMPLES, PROBES
 from eegsweep.data._recording import Dataset, Recording
+from tests.data.edf_writing import channel, write_edf
 
 
 class CountingSignal:
@@ -48,8 +51,10 @@ def test_summary():
         "hours": 0.01,
         "seizures": 1,
         "seizure_seconds": 18,
+        "annotated": False,
         "classes": {"calm": 2, "fit": 1},
-        "channels": ["Cz", "Pz"],
+        "channels": ["CZ", "PZ"],
+        "montage": ["CZ", "PZ"],
         "sfreq": 100,
         "duplicates": [],
         "warnings": ["Read."],
@@ -70,13 +75,51 @@ def test_warnings():
     assert "2 at 100 Hz, 1 at 250 Hz" in rates
 
 
-def test_one_sample_beyond_the_probe_and_the_first_chunk_counts():
-    still = np.zeros((2, CHUNK_SAMPLES + 10))
+def test_annotated_recordings_are_counted_in_seconds():
+    first, second, third = (recording(name, noise(ord(name)), None) for name in "abc")
+    recordings = (replace(first, seizures=((1, 2), (4, 6.25))), replace(second, seizures=()), third)
+    summary = describe(Dataset("made", recordings))
+    assert (summary["seizures"], summary["seizure_seconds"]) == (2, 3.25)
+    assert summary["classes"] == {"background": 15, "seizure": 3}
+    assert "prediction only: c." in summary["warnings"][0]
+
+
+def test_recordings_that_lack_channels_are_named():
+    recordings = [recording(str(seed), noise(seed)) for seed in range(10)]
+    recordings[3] = replace(recordings[3], channels=("EEG CZ-Ref", "O1"))
+    assert summary_of(*recordings)["warnings"][-1].endswith("montage: 3 (PZ).")
+
+
+def test_every_sample_of_a_short_signal_counts():
+    still = np.zeros((2, PROBES * PROBE_SAMPLES - 5))
     moved = still.copy()
     moved[0, -1] = 1
-    summary = summary_of(recording("a", still), recording("b", moved))
+    summary = summary_of(recording("a", still), recording("b", moved), recording("c", still))
     assert summary["duplicates"] == []
-    assert summary["warnings"][-1].endswith(": Cz in a, Pz in a, Pz in b.")
+    assert summary["warnings"][-2].endswith(" in a, c.")
+    assert summary["warnings"][-1].endswith(": Pz in b.")
+
+
+def test_long_signals_get_a_bounded_number_of_probes():
+    zeros, signal = np.zeros((2, 500_000)), noise(1, 500_000)
+    calibrated, other_end = zeros.copy(), signal.copy()
+    calibrated[:, :100] = signal[:, :100]
+    other_end[0, -1] = 0
+    signals = [zeros, zeros, calibrated, calibrated, signal, signal[::-1], other_end]
+    recordings = [recording(str(number), each) for number, each in enumerate(signals)]
+    assert summary_of(*recordings)["duplicates"] == [["4", "5"]]
+    assert max(each.signal.samples_read for each in recordings) <= (2 * PROBES + 1) * PROBE_SAMPLES
+
+
+def test_edfs_are_probed_without_decoding(tmp_path, monkeypatch):
+    monkeypatch.setattr("mne.io.read_raw_edf", None)
+    channels = [channel("C3", 256), channel("C4", 100)]
+    for name, seed in (("p/a", 1), ("q/b", 1), ("q/c", 2), ("q/d", None), ("q/e", None)):
+        write_edf(tmp_path / f"{name}.edf", 60, channels, seed=seed)
+    summary = describe(open_dataset(tmp_path))
+    assert summary["duplicates"] == [["p/a", "q/b"]]
+    assert summary["warnings"][-2].endswith("two patients: p/a = q/b.")
+    assert summary["warnings"][-1].endswith(" in q/d, q/e.")
 
 
 def test_ordinary_recordings_are_only_probed():

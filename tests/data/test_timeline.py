@@ -20,7 +20,9 @@ def files(seizures, cuts=(), seconds=DAY):
         inside = np.clip(seizures, start, stop) - start
         own = tuple((onset, offset) for onset, offset in inside.tolist() if onset < offset)
         recordings.append(
-            Recording(str(start), None, 1.0, ("C",), stop - start, str(start), "p", None, own, 1e9 + start)
+            Recording(
+                str(start), None, 1.0, ("C",), stop - start, str(start), "p", None, own, 1e9 + start
+            )
         )
     return Dataset("test", tuple(recordings))
 

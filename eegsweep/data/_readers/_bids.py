@@ -1,0 +1,159 @@
+"""EEG-BIDS (Pernet et al., Sci. Data 6, 103, 2019), with the seizures in `events.tsv`."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from eegsweep._errors import InputError
+from eegsweep.data import _edf, _mne_file
+from eegsweep.data._bids_tables import Events, read_events, read_scans
+from eegsweep.data._checks import check_fixed_sfreq
+from eegsweep.data._file_tree import File, FileTree
+from eegsweep.data._labels import natural_order
+from eegsweep.data._recording import Dataset, Recording
+from eegsweep.data._repeated_warnings import folded
+from eegsweep.data._seizures import with_seizures
+from eegsweep.data._starts import Starts, with_credible_starts
+from eegsweep.data._wording import some_of
+
+LAYOUT = "bids"
+RANK = 20
+LOOKS_LIKE = "BIDS: sub-*/eeg/sub-*_eeg.edf, with the seizures in sub-*_events.tsv"
+
+_SIGNALS = tuple(f"_eeg{suffix}" for suffix in (*_edf.SUFFIXES, *_mne_file.SUFFIXES))
+_NOT_RAW_EEG = {
+    "derivatives", "sourcedata", "code", "stimuli",
+    "anat", "beh", "dwi", "ecg", "emg", "func", "ieeg", "meg", "motion", "mov", "nirs", "pet",
+}  # fmt: skip
+_SAME_PERSON = {"sub-chb21": "sub-chb01"}  # conversions of CHB-MIT keep its two cases apart
+_FETCH = "If the data set came through DataLad or git-annex, fetch the files (datalad get)."
+
+
+def recognise(tree: FileTree) -> bool:
+    if _ending(tree, *_SIGNALS):
+        return True
+    # Events alone get this reader's explanation, unless they lie beside EDFs of another layout.
+    has_edfs = any(file.path.suffix.lower() in _edf.SUFFIXES for file in tree.files)
+    return not has_edfs and bool(_ending(tree, "_events.tsv"))
+
+
+def read(tree: FileTree, sfreq: float | None) -> Dataset:
+    warnings: list[str] = []
+    signals, tables = _signal_files(tree), _ending(tree, "_events.tsv")
+    if not signals:
+        raise InputError(
+            f"{tables[0].location} has no signal beside it, and neither has any other events file. "
+            f"Add the recordings, named like sub-01_task-rest_eeg.edf. {_FETCH}"
+        )
+    table_of = _match(signals, tables)
+    used = set(table_of.values())
+    if orphans := [table.path.name for table in tables if table not in used]:
+        warnings.append(f"Events files with no signal are left out: {some_of(orphans)}. {_FETCH}")
+    events = {_stem(file): read_events(table, warnings) for file, table in table_of.items()}
+    recordings = _annotated([_open(file, warnings) for file in signals], events, warnings)
+    nearest = min(recordings, key=lambda each: abs(each.sfreq - (sfreq or 0)))
+    check_fixed_sfreq(sfreq, nearest.sfreq, nearest.name)
+    starts = (_scans(tree, signals, warnings), {name: each.start for name, each in events.items()})
+    dated = with_credible_starts(recordings, warnings, starts)
+    return Dataset(LAYOUT, dated, warnings=folded(warnings))
+
+
+def _ending(tree: FileTree, *endings: str) -> list[File]:
+    return [
+        file
+        for file in tree.files
+        if re.match(r"sub-[^_]+_", file.path.name)
+        and file.path.name.lower().endswith(endings)
+        and _NOT_RAW_EEG.isdisjoint(folder.lower() for folder in file.path.parent.parts)
+    ]
+
+
+def _signal_files(tree: FileTree) -> list[File]:
+    by_name: dict[str, File] = {}
+    for file in _ending(tree, *_SIGNALS):
+        if (first := by_name.setdefault(_stem(file), file)) is not file:
+            raise InputError(
+                f"{first.location} and {file.location} are both {_stem(file)}. "
+                "Remove one, or give the folder of a single BIDS data set."
+            )
+    return [by_name[name] for name in sorted(by_name, key=natural_order)]
+
+
+def _stem(file: File) -> str:
+    return file.path.name.rpartition("_")[0]
+
+
+def _subject(file: File) -> str:
+    return file.path.name.partition("_")[0]
+
+
+def _entities(file: File) -> set[str]:
+    return set(re.sub(r"(?<=run-)0+(?=\d)", "", _stem(file)).split("_"))
+
+
+def _match(signals: list[File], tables: list[File]) -> dict[File, File]:
+    """By BIDS's inheritance: the nearest table whose entities the signal all has."""
+    by_place: dict[tuple[str, PurePosixPath], list[tuple[set[str], File]]] = defaultdict(list)
+    for table in tables:
+        by_place[_subject(table), table.path.parent].append((_entities(table), table))
+    matched = {}
+    for file in signals:
+        own = _entities(file)
+        fitting = [
+            table
+            for folder in file.path.parents
+            for entities, table in by_place[_subject(file), folder]
+            if entities <= own
+        ]
+        if fitting:
+            matched[file] = max(fitting, key=lambda table: len(_entities(table)))
+    return matched
+
+
+def _open(file: File, warnings: list[str]) -> Recording:
+    is_edf = file.path.suffix.lower() in _edf.SUFFIXES
+    recording = _edf.open_edf(file, warnings) if is_edf else _mne_file.open_mne_file(file)
+    patient = _SAME_PERSON.get(_subject(file), _subject(file))
+    return replace(recording, name=_stem(file), record=_stem(file), patient=patient)
+
+
+def _annotated(
+    recordings: list[Recording], events: dict[str, Events], warnings: list[str]
+) -> list[Recording]:
+    is_szcore = any(each.is_szcore for each in events.values())
+    types = sorted({name for each in events.values() for name in each.types})
+    if not any(each.marked.seizures for each in events.values()) and "bckg" not in types:
+        if types:
+            warnings.append(
+                f"No event is a seizure with a duration. The types are {some_of(types, 8)}. "
+                "Name seizures 'seizure' or 'sz'."
+            )
+        return recordings
+    annotated = []
+    for recording in recordings:
+        own = events.get(recording.name)
+        if own and own.seconds and abs(own.seconds - recording.seconds) > 2:
+            warnings.append(
+                f"{recording.name} lasts {recording.seconds:g} s, but its events file says "
+                f"{own.seconds:g} s. Check that the two belong together."
+            )
+        if not own and is_szcore:
+            warnings.append(f"{recording.name}: no events file, so the seizures are unknown.")
+        # MNE-BIDS writes no table for a file without events.
+        is_known = own.marked.is_usable if own else not is_szcore
+        listed = own.marked.seizures if own else []
+        annotated.append(with_seizures(recording, listed, warnings) if is_known else recording)
+    return annotated
+
+
+def _scans(tree: FileTree, signals: list[File], warnings: list[str]) -> Starts:
+    listed = {
+        name.rpartition("_")[0]: start
+        for table in _ending(tree, "_scans.tsv")
+        for name, start in read_scans(table).items()
+        if name.lower().endswith(_SIGNALS)
+    }
+    if missing := sorted(listed.keys() - map(_stem, signals), key=natural_order):
+        warnings.append(f"Listed in a scans.tsv, but missing: {some_of(missing)}.")
+    return listed
