@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from eegsweep._digest import digest
 from eegsweep.search._cache import StepCache
+from eegsweep.trainables._cost import Cost, step_cost, total
 from eegsweep.trainables._pipeline import chunks
 from eegsweep.trainables._step import SIGNAL, FittedStep, Node, Rows, Step, Training
 
@@ -73,6 +74,7 @@ class FoldFit:
                 upstream = [self._keys[name] for name in node.inputs]
                 self._keys[node.name] = digest(_identity(node.step), upstream, learns and fold_key)
         self._epochs: dict[str, Epochs] = {}
+        self._costs: dict[str, Cost] = {}
         self.computed: list[str] = []
 
     @property
@@ -86,6 +88,14 @@ class FoldFit:
         scored = np.arange(self._n_training, len(self._rows))
         inputs = [Selection(rows, scored) for rows in self._inputs(self._last)]
         return np.concatenate(list(_transform(self._last.step, inputs)))
+
+    def cost(self) -> Cost:
+        """Of the whole model, after `predict`. A cached step's is noted with its result."""
+        self._measure(self._last)
+        return total(self._costs.values())
+
+    def _measure(self, node: Node) -> None:
+        self._costs[node.name] = step_cost(node.step, [rows[:1] for rows in self._inputs(node)])
 
     def fit_all(self) -> None:
         """Leave every step with its state, even those whose results are cached."""
@@ -117,29 +127,43 @@ class FoldFit:
         if name not in self._results:
             node, key = self._nodes[name], self._keys[name]
 
-            def compute() -> tuple[Iterator[np.ndarray], dict[str, Epochs]]:
+            def compute() -> tuple[Iterator[np.ndarray], list[Any]]:
                 inputs = self._inputs(node)
                 self._fit(node)
+                self._measure(node)
                 self.computed.append(name)
-                return _transform(node.step, inputs), self._epochs_behind(node)
+                notes = [
+                    [self._keys[each], self._epochs.get(each, []), self._costs[each]]
+                    for each in self._lineage(name)
+                ]
+                return _transform(node.step, inputs), notes
 
             # Workers that race wait for one another here. Locks are taken downstream first, in
             # every worker, so they cannot form a circle.
             entry = self._cache.get(key) or self._cache.put(key, compute)
-            self._epochs.update(entry.notes)
+            # By key, because another method can have the same step under another name.
+            notes = {noted: rest for noted, *rest in entry.notes}
+            for each in self._lineage(name):
+                self._epochs[each], cost = notes[self._keys[each]]
+                self._costs[each] = Cost(*cost)
             self._results[name] = entry.array
         return self._results[name]
 
-    def _epochs_behind(self, node: Node) -> dict[str, Epochs]:
-        behind = {node.name: self._epochs[node.name]} if self._epochs.get(node.name) else {}
-        for name in set(node.inputs) - {SIGNAL}:
-            behind |= self._epochs_behind(self._nodes[name])
-        return behind
+    def _lineage(self, name: str) -> set[str]:
+        """A node and all those upstream of it."""
+        return (
+            set() if name == SIGNAL else {name}.union(*map(self._lineage, self._nodes[name].inputs))
+        )
 
 
 def _identity(step: Any) -> list[Any]:
     given = {field.name: getattr(step, field.name) for field in fields(step) if field.init}
-    return [f"{type(step).__module__}.{type(step).__qualname__}", step.version, given]
+    plain = {name: _plain(value) for name, value in given.items()}
+    return [f"{type(step).__module__}.{type(step).__qualname__}", step.version, plain]
+
+
+def _plain(value: Any) -> Any:
+    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
 
 
 def _transform(step: Step, inputs: Sequence[Rows]) -> Iterator[np.ndarray]:

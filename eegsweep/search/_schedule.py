@@ -106,7 +106,7 @@ class Schedule:
     def on_refitted(self, job: Job, refitted: Refitted) -> None:
         refitted.model.save(self._sweep.model_folder(job.number))
         refits = self._winner.refits + 1 if self._winner else 1
-        self._winner = Winner(job.number, refitted.test, refits)
+        self._winner = Winner(job.number, refitted.test, refits, refitted.explanations)
         predictions = vars(refitted.predictions) if refitted.predictions else None
         self._sweep.save_winner(self._winner, predictions)
         del self._started[job.number]

@@ -23,10 +23,15 @@ from eegsweep.search._cache import StepCache
 from eegsweep.search._fitting import FoldFit, Selection
 from eegsweep.search._problem import Problem, divide
 from eegsweep.store._records import COMPLETE, FAILED, TrialRecord
+from eegsweep.trainables._cost import Cost, fastest_ms, total
+from eegsweep.trainables._explanation import Sample
 from eegsweep.trainables._model import Model
 from eegsweep.trainables._pipeline import FilteredRows, Pipeline
+from eegsweep.trainables._sampling import capped_rows
 from eegsweep.trainables._step import Node, Training
 from eegsweep.trainables._stored import Member, StoredModel
+
+_EXPLAINED_WINDOWS = 400
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,7 @@ class Refitted:
     model: StoredModel
     test: dict[str, Any] | None
     predictions: Predictions | None
+    explanations: list[dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +108,9 @@ class Worker:
             parts.append(table.examples.predictions(part, self._checked(fit.predict(), len(rows))))
             record.computed = list(dict.fromkeys(record.computed + fit.computed))
         record.epochs.append(fit.epochs)
+        if not record.cost:
+            filtering = Cost(predict_ms=fastest_ms(lambda: table.filtered[:1]))
+            record.cost = total([fit.cost(), filtering])._asdict()
         return Predictions.join(parts)
 
     def refit(self, job: Job) -> Refitted:
@@ -122,6 +131,7 @@ class Worker:
                     state=Pipeline(nodes).get_state(),
                 )
             )
+        explanations = self._explain(nodes, table, parts[-1])
         task = corpus.task if corpus.annotated else None
         stored = StoredModel(
             corpus.classes, corpus.channels, corpus.sfreq, task, job.event_rule, members
@@ -134,12 +144,25 @@ class Worker:
                 probabilities = self._checked(probabilities, len(rows))
                 tested.append(table.examples.predictions(part, probabilities))
         if not tested:
-            return Refitted(stored, None, None)
+            return Refitted(stored, None, None, explanations)
         predictions = Predictions.join(tested)
         test = problem.scorer.test(
             predictions, EventRule(**job.event_rule) if job.event_rule else None
         )
-        return Refitted(stored, {"protocol": problem.space.test, **test}, predictions)
+        return Refitted(stored, {"protocol": problem.space.test, **test}, predictions, explanations)
+
+    def _explain(self, nodes: list[Node], table: _Table, fold: Fold) -> list[dict[str, Any]]:
+        corpus, rows = self._problem.corpus, table.examples.training_rows(fold)
+        rows = rows[capped_rows(table.examples.labels[rows], _EXPLAINED_WINDOWS, seed=0)]
+        seconds = table.examples.length / corpus.sfreq
+        sample = Sample(
+            table.examples.labels[rows], corpus.classes, tuple(corpus.channels), seconds
+        )
+        whose = f" ({fold.patient})" if fold.patient else ""
+        return [
+            asdict(each) | {"title": each.title + whose}
+            for each in Pipeline(nodes).explain(table.filtered[rows], sample)
+        ]
 
     def _make_table(self, preparation: Preparation) -> _Table:
         corpus, examples = self._problem.corpus, self._problem.examples(preparation)

@@ -54,6 +54,7 @@ class TrialRecord:
     epochs: list[list[dict[str, float | None]]] = field(default_factory=list)  # [fold][epoch]
     patients: dict[str, dict[str, float | None]] = field(default_factory=dict)  # validation
     event_rule: dict[str, Any] | None = None  # chosen on all the folds
+    cost: dict[str, float] = field(default_factory=dict)  # of the first fold's model
     computed: list[str] = field(default_factory=list)  # the steps that were not in the cache
     error: str | None = None
 
@@ -65,6 +66,7 @@ class Winner:
     trial: int
     test: dict[str, Any] | None
     refits: int  # above 1, an extended sweep has shown the test data to more than one winner
+    explanations: list[dict[str, Any]] = field(default_factory=list)
 
 
 def ranked(records: list[TrialRecord]) -> list[TrialRecord]:

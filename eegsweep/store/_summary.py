@@ -21,6 +21,7 @@ def summarise(home: Home, sweep: Sweep) -> dict[str, Any]:
             "patients": record.patients,
             "event_rule": record.event_rule,
             "seconds": record.seconds,
+            "cost": record.cost,
         }
         for record in ranked(records)[:_LEADERS]
     ]

@@ -47,7 +47,7 @@ def _key(name: str) -> str:
 def trial_contents(sweep: Sweep, corpus: Corpus, record: TrialRecord, folder: Path) -> Contents:
     contents = Contents()
     contents.add_params(record.params)
-    contents.add_metrics({"seconds": record.seconds, "folds": len(record.folds)})
+    contents.add_metrics({"seconds": record.seconds, "folds": len(record.folds), **record.cost})
     # A pruned trial's scores cover fewer folds, so they must not sort among the complete ones.
     contents.add_metrics(record.validation, "val_" if record.state == COMPLETE else "partial_")
     for fold, (scores, epochs) in enumerate(zip(record.folds, record.epochs, strict=True)):
@@ -100,9 +100,18 @@ def closing_contents(sweep: Sweep, corpus: Corpus, status: Status, folder: Path)
     contents.tags["eegsweep.best_trial"] = str(leaders[0].number)
     contents.add_metrics(leaders[0].validation, "val_", step)
     write_leaderboard(leaders, folder / "leaderboard.csv")
-    if winner and winner.test and winner.trial == leaders[0].number:
-        from eegsweep.report._confusion import draw_confusion
+    if not winner or winner.trial != leaders[0].number:
+        return contents
+    from eegsweep.report._confusion import draw_confusion
+    from eegsweep.report._explanations import draw_explanation
 
+    for explanation in winner.explanations:
+        draw_explanation(explanation, folder)
+    picture = folder / "validation_confusion_matrix.png"
+    draw_confusion(
+        leaders[0].confusion, corpus.classes, f"Validation, trial {winner.trial}", picture
+    )
+    if winner.test:
         low, high = winner.test["interval"]
         scores = {**winner.test["scores"], "interval_low": low, "interval_high": high}
         contents.add_metrics(scores, "test_", step)

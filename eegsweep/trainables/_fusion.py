@@ -40,13 +40,28 @@ class Fusion(nn.Module):
         if self.kind == "cross_attention":
             first, *others = branches
             return self.attention(first, torch.cat(others, dim=1) if others else None).mean(dim=1)
-        pooled = torch.stack([branch.mean(dim=1) for branch in branches], dim=1)
+        pooled = _pool(branches)
         if self.kind == "dynamic":
-            weights = self.gate(pooled.flatten(1)).softmax(dim=1)
-            return (weights[..., None] * pooled).sum(dim=1)
+            return (self._gates(pooled)[..., None] * pooled).sum(dim=1)
         return pooled.flatten(1) if self.kind == "concat" else pooled.mean(dim=1)
+
+    def weights(self, branches: Sequence[Tensor]) -> Tensor:
+        """Each branch's (batch, branches) share: its gate if `dynamic`, else by its size."""
+        pooled = _pool(branches)
+        if self.kind == "dynamic":
+            return self._gates(pooled)
+        return nn.functional.normalize(pooled.norm(dim=-1), p=1, dim=1)
+
+    def _gates(self, pooled: Tensor) -> Tensor:
+        return self.gate(pooled.flatten(1)).softmax(dim=1)
+
+
+def _pool(branches: Sequence[Tensor]) -> Tensor:
+    return torch.stack([branch.mean(dim=1) for branch in branches], dim=1)
 
 
 def _stretch(branch: Tensor, tokens: int) -> Tensor:
     own = branch.shape[1]
-    return branch if own == tokens else branch[:, torch.arange(tokens) * own // tokens]
+    if own == tokens:
+        return branch
+    return branch[:, torch.arange(tokens, device=branch.device) * own // tokens]

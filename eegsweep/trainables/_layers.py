@@ -1,7 +1,7 @@
 """The base of every network, and the layers that networks share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import ceil
 
 import numpy as np
@@ -28,15 +28,29 @@ class Network(nn.Module, ABC):
 
     def run(self, inputs: Sequence[np.ndarray]) -> np.ndarray:
         """Changes nothing in the network, so threads may call it at once."""
+        return self.evaluate(self, inputs)
+
+    def evaluate(self, function: Callable[..., Tensor], inputs: Sequence[np.ndarray]) -> np.ndarray:
+        """Call the network, or one of its methods, on arrays."""
         device = next(self.parameters()).device
         with torch.inference_mode():
-            return self(*(to_tensor(rows, device) for rows in inputs)).cpu().numpy()
+            return function(*(to_tensor(rows, device) for rows in inputs)).cpu().numpy()
 
     def get_arrays(self) -> State:
         return {name: value.cpu().numpy().copy() for name, value in self.state_dict().items()}
 
     def set_arrays(self, arrays: State) -> None:
         self.load_state_dict({name: torch.tensor(array) for name, array in arrays.items()})
+
+
+class ClassifyingNetwork(Network):
+    """`forward` gives logits, which are trained by cross-entropy and come out as probabilities."""
+
+    def losses(self, inputs: Sequence[Tensor], labels: Tensor) -> Tensor:
+        return nn.functional.cross_entropy(self(*inputs), labels, reduction="none")
+
+    def run(self, inputs: Sequence[np.ndarray]) -> np.ndarray:
+        return self.evaluate(lambda *rows: self(*rows).cpu().double().softmax(dim=1), inputs)
 
 
 class Whiten(nn.Module):
@@ -85,8 +99,16 @@ class Attention(nn.Module):
 
     def forward(self, tokens: Tensor, context: Tensor | None = None) -> Tensor:
         """`tokens` attend to `context`, or else to each other."""
+        attended = nn.functional.scaled_dot_product_attention(*self._project(tokens, context))
+        return tokens + self.output(attended.transpose(1, 2).flatten(2))
+
+    def weights(self, tokens: Tensor, context: Tensor | None = None) -> Tensor:
+        """The (batch, keys) attention that each key gets, averaged over heads and queries."""
+        query, key, _ = self._project(tokens, context)
+        return (query @ key.mT * query.shape[-1] ** -0.5).softmax(dim=-1).mean(dim=(1, 2))
+
+    def _project(self, tokens: Tensor, context: Tensor | None) -> tuple[Tensor, Tensor, Tensor]:
         query = self.query(tokens).unflatten(-1, (self.heads, -1)).transpose(1, 2)
         pairs = self.key_value(tokens if context is None else context)
         key, value = pairs.unflatten(-1, (2, self.heads, -1)).permute(2, 0, 3, 1, 4)
-        attended = nn.functional.scaled_dot_product_attention(query, key, value)
-        return tokens + self.output(attended.transpose(1, 2).flatten(2))
+        return query, key, value

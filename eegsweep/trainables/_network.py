@@ -5,12 +5,13 @@ Torch is imported only when a network is fitted or loaded, so checking a setting
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
+from pydantic import Field
 
-from eegsweep.trainables._step import FittedStep, Rows, State, Training
+from eegsweep.trainables._step import FittedStep, Method, Rows, State, Training
 
 if TYPE_CHECKING:
     from eegsweep.trainables._layers import Network
@@ -33,18 +34,50 @@ class Schedule:
     held_out: float = 0.1  # the share of the training groups that `patience` watches
 
 
-class NetworkStep(FittedStep):
-    """A subclass says which network to build and on what schedule to train it."""
+class NetworkMethod(Method):
+    """A method that trains a network. A subclass states its own defaults for a laptop."""
 
-    _network: "Network"
-    _layout: State
+    uses_gpu: ClassVar[bool] = True
+    paper_epochs: ClassVar[int]
+    paper_patience: ClassVar[int | None]
+
+    budget: Literal["laptop", "paper"] = Field(
+        "laptop", description="`paper` replaces epochs, epoch_windows and patience by the paper's."
+    )
+    epochs: int = Field(30, ge=1, description="The most epochs.")
+    epoch_windows: int | None = Field(2048, ge=2, description="The most windows in an epoch.")
+    patience: int | None = Field(None, ge=1, description="Epochs with no gain before stopping.")
+    batch_size: int = Field(32, ge=2, description="Windows in a batch.")
+    learning_rate: float = Field(1e-3, gt=0, description="AdamW's learning rate.")
+    weight_decay: float = Field(0.0, ge=0, description="AdamW's weight decay.")
+    anneal: bool = Field(False, description="Warm the learning rate up, then lower it to zero.")
+
+    def schedule(self) -> Schedule:
+        own = Schedule(
+            self.epochs,
+            self.batch_size,
+            self.learning_rate,
+            self.weight_decay,
+            self.anneal,
+            self.epoch_windows,
+            self.patience,
+        )
+        if self.budget == "laptop":
+            return own
+        return replace(
+            own, epochs=self.paper_epochs, epoch_windows=None, patience=self.paper_patience
+        )
+
+
+@dataclass
+class NetworkStep(FittedStep):
+    """A subclass says which network to build."""
+
+    schedule: Schedule
 
     @abstractmethod
     def build(self, shapes: Sequence[Shape], n_classes: int) -> "Network":
         """A new network, given the shape of one row of each input."""
-
-    @abstractmethod
-    def schedule(self) -> Schedule: ...
 
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
         from eegsweep.trainables._training import seeded, train
@@ -53,10 +86,13 @@ class NetworkStep(FittedStep):
         self._layout["classes"] = np.array([training.n_classes])
         with seeded(training.seed, training.device):
             self._network = self._build()
-            train(self._network, inputs, training, self.schedule())
+            train(self._network, inputs, training, self.schedule)
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         return self._network.run(inputs)
+
+    def count_parameters(self) -> int:
+        return sum(weights.numel() for weights in self._network.parameters())
 
     def get_state(self) -> State:
         weights = self._network.get_arrays()

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep.features._filters import Filters
+from eegsweep.trainables._explanation import Explanation, Sample
 from eegsweep.trainables._step import SIGNAL, FittedStep, Node, Rows, State
 
 _CHUNK_VALUES = 1 << 19  # steps may hold some tens of times their input
@@ -45,13 +46,25 @@ class Pipeline:
         self.nodes = list(nodes)
 
     def predict_proba(self, windows: Rows) -> np.ndarray:
-        return np.concatenate([self._run(windows[chunk]) for chunk in chunks(windows)])
+        last = self.nodes[-1].name
+        return np.concatenate([self._run(windows[chunk])[last] for chunk in chunks(windows)])
 
-    def _run(self, windows: np.ndarray) -> np.ndarray:
+    def explain(self, windows: np.ndarray, sample: Sample) -> list[Explanation]:
+        parts = [self._run(windows[chunk]) for chunk in chunks(windows)]
+        return [
+            explanation
+            for node in self.nodes
+            if isinstance(node.step, FittedStep)
+            for explanation in node.step.explain(
+                [np.concatenate([part[name] for part in parts]) for name in node.inputs], sample
+            )
+        ]
+
+    def _run(self, windows: np.ndarray) -> dict[str, np.ndarray]:
         results = {SIGNAL: windows}
         for node in self.nodes:
             results[node.name] = node.step.transform(*(results[name] for name in node.inputs))
-        return results[self.nodes[-1].name]
+        return results
 
     def get_state(self) -> State:
         return {

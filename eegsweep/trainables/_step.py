@@ -8,6 +8,8 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
+from eegsweep.trainables._explanation import Explanation, Sample
+
 SIGNAL = "signal"  # the graph's input: float32 (windows, channels, samples), in microvolts
 
 State = dict[str, np.ndarray]
@@ -51,8 +53,8 @@ class Training:
 class Step(ABC):
     """Arrays to an array, row by row: no row's result depends on the other rows.
 
-    A step is a dataclass. Its constructor's fields are plain values, just those that it reads,
-    because they make its cache key. Learnt state is kept apart from them.
+    A step is a dataclass. Its constructor's fields are plain values or dataclasses of them, just
+    those that it reads, because they make its cache key. Learnt state is kept apart from them.
     """
 
     version: ClassVar[int] = 1  # raise it when the step's results change
@@ -75,6 +77,13 @@ class FittedStep(Step):
     def set_state(self, state: State) -> None:
         """Make a new step with the same fields ready to transform, on the CPU."""
 
+    def count_parameters(self) -> int:
+        return sum(array.size for array in self.get_state().values() if array.dtype.kind == "f")
+
+    def explain(self, inputs: Sequence[np.ndarray], sample: Sample) -> list[Explanation]:
+        """Pictures of what was learnt, given the step's inputs for some training windows."""
+        return []
+
 
 @dataclass(frozen=True)
 class Node:
@@ -94,6 +103,7 @@ class Method(BaseModel, ABC):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     uses_gpu: ClassVar[bool] = False
+    least_channels: ClassVar[int] = 1
 
     @abstractmethod
     def nodes(self, spec: SignalSpec) -> list[Node]:

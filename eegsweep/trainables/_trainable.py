@@ -43,7 +43,13 @@ class Trainable:
     def nodes(self, params: dict[str, Any], spec: SignalSpec) -> list[Node]:
         """Unfitted nodes. Raises InputError if the parameters do not suit the method or windows."""
         if not self.is_users:
-            return self._method(params).nodes(spec)
+            method = self._method(params)
+            if len(spec.channels) < method.least_channels:
+                raise InputError(
+                    f"{self.name} needs {method.least_channels} channels or more, and the data "
+                    f"has {len(spec.channels)}. Choose another method."
+                )
+            return method.nodes(spec)
         if self.function:
             self.function.check(params)
         return [Node("estimator", UserEstimator(self.function, params, spec))]

@@ -124,6 +124,10 @@ class UserEstimator(FittedStep):
         probabilities[:, self._columns] = given
         return probabilities
 
+    def count_parameters(self) -> int:
+        """The weights of torch modules and the learnt arrays that the estimator holds."""
+        return _count_numbers(self._estimator, set(), depth=6)
+
     def get_state(self) -> State:
         import cloudpickle
 
@@ -135,3 +139,18 @@ class UserEstimator(FittedStep):
 
         self._estimator = cloudpickle.loads(state["cloudpickle"].tobytes())
         self._columns = state["columns"]
+
+
+def _count_numbers(value: Any, seen: set[int], depth: int) -> int:
+    if id(value) in seen or not depth or inspect.ismodule(value) or inspect.isroutine(value):
+        return 0
+    seen.add(id(value))
+    if isinstance(value, np.ndarray):
+        return value.size if value.dtype.kind == "f" else 0
+    if (torch := sys.modules.get("torch")) and isinstance(value, torch.nn.Module):
+        return sum(weights.numel() for weights in value.parameters())
+    if hasattr(value, "node_count"):  # a scikit-learn tree keeps its arrays out of sight
+        return value.threshold.size + value.value.size
+    if not isinstance(value, list | tuple):
+        value = (value if isinstance(value, dict) else getattr(value, "__dict__", {})).values()
+    return sum(_count_numbers(part, seen, depth - 1) for part in value)

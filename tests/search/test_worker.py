@@ -42,7 +42,7 @@ def test_the_test_signals_change_nothing_that_is_fitted(tmp_path, space, params)
     changed[split.final.scored] = 30 * two_rhythms(len(split.final.scored), seed=1)[0]
     _, other_trial, other = fit(changed, tmp_path / "b")
 
-    np.testing.assert_equal(other.model.state, refitted.model.state)
+    np.testing.assert_equal(other.model.members[0].state, refitted.model.members[0].state)
     np.testing.assert_array_equal(
         other_trial.predictions.probabilities, trial.predictions.probabilities
     )

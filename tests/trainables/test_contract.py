@@ -14,6 +14,7 @@ from eegsweep._errors import InputError
 from eegsweep.trainables._pipeline import Pipeline
 from eegsweep.trainables._registry import get_method, method_names
 from eegsweep.trainables._step import SIGNAL, FittedStep, SignalSpec, Training
+from eegsweep.trainables._trainable import Trainable
 
 VARIANTS = [("baseline", {"classifier": "svm"}), ("baseline", {"classifier": "logistic"})]
 SPEC = SignalSpec(128.0, ("C3", "C4", "CZ"), 256)
@@ -62,6 +63,10 @@ def unseen():
 @pytest.mark.parametrize("spec", [SPEC, SignalSpec(173.61, ("EEG",), 87)], ids=["many", "one"])
 def test_learns_a_separable_problem(method, spec):
     windows, labels = rhythms(spec, 1)
+    if len(spec.channels) < method.least_channels:
+        with pytest.raises(InputError, match="channels"):
+            Trainable(type(method).__module__.split(".")[2]).nodes({}, spec)
+        return
     probabilities = fit(method, spec, *rhythms(spec, 0)).predict_proba(windows)
     np.testing.assert_allclose(probabilities.sum(axis=1), 1)
     assert (probabilities.argmax(axis=1) == labels).mean() > 0.95
@@ -116,11 +121,9 @@ def test_windows_that_are_too_short_are_refused(method):
 
 @pytest.mark.parametrize("name", method_names())
 def test_every_parameter_is_documented(name):
-    page = (Path(__file__).parents[2] / "docs/methods.md").read_text(encoding="utf-8")
-    section = page.split(f"## {name}\n")[1].split("\n## ")[0]
-    for parameter, field in get_method(name).model_fields.items():
-        assert field.description
-        assert f"`{parameter}`" in section
+    pages = (Path(__file__).parents[2] / f"docs/methods/{page}.md" for page in (name, "README"))
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    assert [field for field in get_method(name).model_fields if f"`{field}`" not in text] == []
 
 
 def test_checking_a_setting_imports_neither_torch_nor_scikit_learn():

@@ -3,6 +3,7 @@ import pytest
 
 from eegsweep._errors import InputError
 from eegsweep.trainables._step import SignalSpec, Training
+from eegsweep.trainables._trainable import Trainable
 from eegsweep.trainables.mmff import Mmff
 
 SPEC = SignalSpec(173.61, ("EEG",), 200)
@@ -35,12 +36,17 @@ def test_a_parameter_belongs_to_one_step(change, changed):
 
 
 def test_a_branch_that_is_off_is_neither_computed_nor_checked():
-    assert list(steps(use_stft=False, stft_window=256)) == ["gpca", "sampen", "network", "svm"]
+    assert list(steps(branches=["gpca", "sampen"], stft_window=256)) == [
+        "gpca",
+        "sampen",
+        "network",
+        "svm",
+    ]
 
 
 def test_one_branch_must_stay_on():
-    with pytest.raises(InputError, match="no branch left"):
-        steps(use_stft=False, use_gpca=False, use_sampen=False)
+    with pytest.raises(InputError, match="cannot take branches"):
+        Trainable("mmff").nodes({"branches": []}, SPEC)
 
 
 @pytest.mark.parametrize("parameter", ["stft_window", "sampen_window", "gpca_frame"])

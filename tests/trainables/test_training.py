@@ -33,14 +33,9 @@ class Linear(Network):
 
 @dataclass
 class LinearStep(NetworkStep):
-    plan: Schedule
-
     def build(self, shapes, n_classes):
         self.network = Linear(shapes[0][0], n_classes)
         return self.network
-
-    def schedule(self):
-        return self.plan
 
 
 def fit(rows=NOISE, labels=LABELS, seed=0, **changes):

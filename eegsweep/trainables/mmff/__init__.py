@@ -2,22 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Literal, cast, get_args
 
+import numpy as np
 from pydantic import Field
 
-from eegsweep._errors import InputError
 from eegsweep.trainables._checks import require_samples
 from eegsweep.trainables._classifiers import Svm
-from eegsweep.trainables._network import FusionKind, NetworkStep, Schedule, Shape
-from eegsweep.trainables._step import Method, Node, SignalSpec
+from eegsweep.trainables._explanation import Explanation, Sample
+from eegsweep.trainables._network import FusionKind, NetworkMethod, NetworkStep, Shape
+from eegsweep.trainables._step import Node, SignalSpec
 from eegsweep.trainables.mmff._modalities import EntropyTokens, KernelPcaTokens, StftTokens
 
 if TYPE_CHECKING:
-    from eegsweep.trainables._layers import Network
+    from eegsweep.trainables.mmff._model import MmffNetwork
 
 
-class Mmff(Method):
+Branch = Literal["stft", "gpca", "sampen"]
+
+
+class Mmff(NetworkMethod):
     """Huang et al. (2024), "Multi-modal feature fusion with multi-head self-attention for
     epileptic EEG signals".
 
@@ -36,11 +40,13 @@ class Mmff(Method):
     - Several channels are summarised by their mean and deviation.
     """
 
-    uses_gpu: ClassVar[bool] = True
+    # The paper states no budget.
+    paper_epochs: ClassVar[int] = 40
+    paper_patience: ClassVar[int | None] = None
 
-    use_stft: bool = Field(True, description="Use the STFT branch.")
-    use_gpca: bool = Field(True, description="Use the kernel PCA branch.")
-    use_sampen: bool = Field(True, description="Use the sample entropy branch.")
+    branches: tuple[Branch, ...] = Field(
+        get_args(Branch), min_length=1, description="The modalities that are used."
+    )
     gpca_sigma: float = Field(5.0, gt=0, description="Kernel bandwidth σ, in standard deviations.")
     gpca_frame: int = Field(16, ge=2, description="Samples in a kernel PCA frame.")
     gpca_landmarks: int = Field(512, ge=2, le=4096, description="Frames that fit kernel PCA.")
@@ -56,24 +62,18 @@ class Mmff(Method):
     heads: int = Field(6, ge=1, le=64, description="Heads of the two attention fusions.")
     l1: float = Field(0.0625, ge=0, description="Weight λ of the L1 penalty on Y.")
     token_noise: float = Field(0.5, ge=0, description="Deviation of training noise on tokens.")
-    epochs: int = Field(40, ge=1, description="Passes over at most 2,048 training windows each.")
-    learning_rate: float = Field(5e-3, gt=0, description="AdamW's peak learning rate.")
+    epochs: int = Field(40, ge=1)
+    learning_rate: float = Field(5e-3, gt=0)
+    weight_decay: float = Field(0.05, ge=0)
+    anneal: bool = True
     svm_c: float = Field(1.0, gt=0, description="The SVM's cost of a margin violation.")
     svm_gamma: float = Field(0.3, gt=0, description="The SVM's gamma, times the width of Y.")
 
     def nodes(self, spec: SignalSpec) -> list[Node]:
         modalities = self._modalities(spec)
-        if not modalities:
-            raise InputError("mmff has no branch left. Turn on use_stft, use_gpca or use_sampen.")
         heads = self.heads if self.fusion.endswith("attention") else 1  # or it splits the cache
         network = FusedFeatures(
-            self.width,
-            self.fusion,
-            heads,
-            self.l1,
-            self.token_noise,
-            self.epochs,
-            self.learning_rate,
+            self.schedule(), self.width, self.fusion, heads, self.l1, self.token_noise
         )
         return [
             *modalities,
@@ -84,14 +84,14 @@ class Mmff(Method):
     def _modalities(self, spec: SignalSpec) -> list[Node]:
         """The STFT is first: the strongest branch gives cross-attention its queries."""
         nodes = []
-        if self.use_stft:
+        if "stft" in self.branches:
             require_samples(spec, self.stft_window, f"stft_window = {self.stft_window}")
             nodes.append(Node("stft", StftTokens(self.stft_window, self.stft_step, self.tokens)))
-        if self.use_gpca:
+        if "gpca" in self.branches:
             require_samples(spec, self.gpca_frame, f"gpca_frame = {self.gpca_frame}")
             sizes = self.gpca_frame, self.gpca_landmarks, self.gpca_components, self.tokens
             nodes.append(Node("gpca", KernelPcaTokens(self.gpca_sigma, *sizes)))
-        if self.use_sampen:
+        if "sampen" in self.branches:
             require_samples(spec, self.sampen_window, f"sampen_window = {self.sampen_window}")
             step = max(1, round(self.sampen_window * (1 - self.sampen_overlap)))
             entropy = EntropyTokens(self.sampen_window, step, self.sampen_r, self.tokens)
@@ -108,10 +108,8 @@ class FusedFeatures(NetworkStep):
     heads: int
     l1: float
     noise: float
-    epochs: int
-    learning_rate: float
 
-    def build(self, shapes: Sequence[Shape], n_classes: int) -> "Network":
+    def build(self, shapes: Sequence[Shape], n_classes: int) -> "MmffNetwork":
         from eegsweep.trainables.mmff._model import MmffNetwork
 
         return MmffNetwork(
@@ -124,12 +122,18 @@ class FusedFeatures(NetworkStep):
             noise=self.noise,
         )
 
-    def schedule(self) -> Schedule:
-        return Schedule(
-            self.epochs,
-            batch_size=32,
-            learning_rate=self.learning_rate,
-            weight_decay=0.05,
-            anneal=True,
-            epoch_windows=2048,
-        )
+    def explain(self, inputs: Sequence[np.ndarray], sample: Sample) -> list[Explanation]:
+        network = cast("MmffNetwork", self._network)
+        weights = network.evaluate(network.attention_over_time, inputs)
+        times = (np.arange(weights.shape[1]) + 0.5) / weights.shape[1] * sample.seconds
+        return [
+            Explanation(
+                name="attention_over_time",
+                kind="lines",
+                title="Attention over time, averaged over branches and training windows",
+                tick_label="seconds into the window",
+                value_label="share of the attention",
+                ticks=times.tolist(),
+                series=sample.by_class(weights),
+            )
+        ]

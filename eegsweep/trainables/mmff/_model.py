@@ -23,10 +23,13 @@ class _Branch(nn.Module):
         self.attention = Attention(width, heads=1)
 
     def forward(self, tokens: Tensor) -> Tensor:
+        return self.attention(self.embedded(tokens))
+
+    def embedded(self, tokens: Tensor) -> Tensor:
         tokens = self.whiten(tokens)
         if self.training and self.noise:
             tokens = tokens.add(torch.randn_like(tokens), alpha=self.noise)
-        return self.attention(nn.functional.gelu(self.embed(tokens)))
+        return nn.functional.gelu(self.embed(tokens))
 
 
 class MmffNetwork(Network):
@@ -57,6 +60,11 @@ class MmffNetwork(Network):
     def forward(self, *inputs: Tensor) -> Tensor:
         attended = [branch(tokens) for branch, tokens in zip(self.branches, inputs, strict=True)]
         return self.to_y(self.dropout(self.fusion(attended)))
+
+    def attention_over_time(self, *inputs: Tensor) -> Tensor:
+        branches = (module for module in self.branches if isinstance(module, _Branch))
+        pairs = zip(branches, inputs, strict=True)
+        return torch.stack([b.attention.weights(b.embedded(tokens)) for b, tokens in pairs]).mean(0)
 
     def losses(self, inputs: Sequence[Tensor], labels: Tensor) -> Tensor:
         y = self(*(_random_half(inputs) if self.training else inputs))
