@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test test-system lint bench constraints
+.PHONY: install demo test test-system lint results bench constraints
 
 install: $(INSTALLED)
 
@@ -28,6 +28,10 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# All the sweeps of docs/results.md, or some: make results ONLY="mmff-five tsfa-record"
+results: install
+	$(BIN)/python -m benchmarks.results $(ONLY)
 
 bench: install
 	$(BIN)/python -m benchmarks.describe

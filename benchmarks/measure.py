@@ -27,7 +27,7 @@ def measure(*command: object) -> Cost:
                 family = [child, *psutil.Process(child.pid).children(recursive=True)]
                 sizes = [anonymous_megabytes(process.pid) for process in family]
                 total, largest = max(total, sum(sizes)), max(largest, *sizes)
-            time.sleep(0.1)
+            time.sleep(0.25)
     if child.returncode:
         raise SystemExit(f"{command} ended with status {child.returncode}.")
     return Cost(time.perf_counter() - began, total, largest)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from eegsweep.api._inspect import list_sweeps, show, ui
     from eegsweep.api._predict import load_model, predict
     from eegsweep.api._promote import promote
+    from eegsweep.api._reproduce import reproduce
     from eegsweep.api._run import resume, run
     from eegsweep.api._spaces import list_spaces, show_space
     from eegsweep.trainables._model import Model
@@ -25,6 +26,7 @@ _EXPORTS = {
     "api._inspect": ("list_sweeps", "show", "ui"),
     "api._predict": ("load_model", "predict"),
     "api._promote": ("promote",),
+    "api._reproduce": ("reproduce",),
     "api._run": ("resume", "run"),
     "api._spaces": ("list_spaces", "show_space"),
     "trainables._model": ("Model",),
@@ -42,6 +44,7 @@ __all__ = [
     "load_model",
     "predict",
     "promote",
+    "reproduce",
     "resume",
     "run",
     "show",

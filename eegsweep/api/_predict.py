@@ -16,6 +16,7 @@ from eegsweep.data._open import is_in_memory
 from eegsweep.data._recording import Recording
 from eegsweep.data._signal_files import read_signal_file
 from eegsweep.data._windows import seconds_of
+from eegsweep.features._ica import LEAST_SECONDS
 from eegsweep.report._timeline import draw_timeline, write_events
 from eegsweep.store._home import Home, PathLike, named_tracking_uri
 from eegsweep.tracking._client import require_reachable
@@ -83,6 +84,8 @@ def predict(
                 file, recording = None, as_recording(source, rate)
             else:
                 file, recording = os.fspath(source), read_signal_file(source, rate, warnings)
+            if model.uses_ica and recording.seconds < LEAST_SECONDS:
+                warnings.append(f"{recording.name} is too short for ICA, so it is not cleaned.")
             for warning in warnings:
                 reporter.warn(warning)
             recording = conform(recording, model.channels, model.sfreq)

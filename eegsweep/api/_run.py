@@ -17,12 +17,14 @@ from eegsweep.data._corpus import Corpus
 from eegsweep.data._open import SIMULATED, DataSource, is_in_memory, open_dataset
 from eegsweep.data._recording import Dataset
 from eegsweep.data._staging import conform_task, require_unchanged, stage_corpus
-from eegsweep.data._task import Task, make_task
+from eegsweep.data._task import Task, make_task, only_patients
 from eegsweep.data._timeline import Rules
 from eegsweep.search._cache import size_limit
+from eegsweep.search._narrowing import narrow
 from eegsweep.search._problem import Problem
 from eegsweep.search._ray import plan_resources
-from eegsweep.search_spaces._load import load_space
+from eegsweep.search_spaces._load import load_space, shipped_spaces
+from eegsweep.search_spaces._overrides import parse_overrides
 from eegsweep.search_spaces._space import Space
 from eegsweep.store._home import Home, PathLike, named_tracking_uri
 from eegsweep.store._records import RUNNING, Definition, Status
@@ -87,8 +89,14 @@ def run(
         require_reachable(uri)
     labelled = _label(dataset, task, searched)
     corpus = _stage(labelled, place, reporter)
+    notices = [*dataset.warnings, *labelled.notices]
+    if isinstance(space, str) and space in shipped_spaces():
+        changes = parse_overrides(overrides)
+        kept = [n for n in searched.params if any(c.touches(("params", n)) for c in changes)]
+        searched, left_out = narrow(searched, trainable, corpus, kept)
+        notices += left_out
     problem = Problem.pose(searched, trainable, corpus, seed)
-    notices = [*dataset.warnings, *labelled.notices, *problem.split.notices, *problem.check()]
+    notices += [*problem.split.notices, *problem.check()]
     definition = Definition(
         id=uuid.uuid4().hex,
         created=clock.time(),
@@ -168,7 +176,8 @@ def _source_name(data: Any) -> str:
 
 def _label(dataset: Dataset, task: str | None, space: Space) -> Task:
     rules = Rules(**space.labels.model_dump(exclude={"training_hours"}))
-    return conform_task(make_task(dataset, task, rules), space.channels)
+    chosen = only_patients(dataset, space.patients) if space.patients else dataset
+    return conform_task(make_task(chosen, task, rules), space.channels)
 
 
 def _stage(task: Task, home: Home, reporter: Reporter) -> Corpus:

@@ -51,7 +51,7 @@ def _root(
 @app.command()
 def run(
     space: Annotated[str, Argument(metavar="SPACE", help="A shipped name or a YAML file.")],
-    data: Annotated[str, Option(metavar="PATH", help="The recordings, or `simulated`.")],
+    data: options.Data,
     task: Annotated[
         str | None, Option(metavar="T", help="detection, prediction, stages, or classes: Z,F+S.")
     ] = None,
@@ -59,11 +59,8 @@ def run(
     name: Annotated[str | None, Option(metavar="N", help="Else a new one is made.")] = None,
     trials: options.Trials = None,
     time: options.Time = None,
-    seed: Annotated[int, Option(metavar="S", help="Seeds the sampler and the models.")] = 0,
-    overrides: Annotated[
-        list[str] | None,
-        Option("--set", metavar="KEY=VALUE", help="Change a key of the space. Can be repeated."),
-    ] = None,
+    seed: options.Seed = 0,
+    overrides: options.Overrides = None,
     cpus_per_trial: options.Cpus = None,
     gpus_per_trial: options.Gpus = None,
     home: options.Home = None,
@@ -115,6 +112,41 @@ def resume(
         ),
         as_json,
         printing.result,
+    )
+
+
+@app.command()
+def reproduce(
+    method: Annotated[str, Argument(metavar="METHOD", help="One of the five papers' methods.")],
+    data: options.Data,
+    experiment: Annotated[
+        list[str] | None, Option(metavar="E", help="Only this experiment. Can be repeated.")
+    ] = None,
+    sfreq: options.Sfreq = None,
+    seed: options.Seed = 0,
+    overrides: options.Overrides = None,
+    cpus_per_trial: options.Cpus = None,
+    gpus_per_trial: options.Gpus = None,
+    home: options.Home = None,
+    tracking_uri: options.TrackingUri = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run a paper's experiments, under its protocol and under the strictest split."""
+    _answer(
+        lambda: eegsweep.reproduce(
+            method,
+            data,
+            experiments=experiment or (),
+            sfreq=sfreq,
+            seed=seed,
+            overrides=overrides or (),
+            cpus_per_trial=1 if cpus_per_trial is None else cpus_per_trial,
+            gpus_per_trial=gpus_per_trial,
+            home=home,
+            tracking_uri=tracking_uri,
+        ),
+        as_json,
+        printing.reproduction,
     )
 
 

@@ -30,3 +30,9 @@ Gpus = Annotated[
     Option(metavar="X", help="GPUs for each trial. Else 1 for a network, if there are any."),
 ]
 Port = Annotated[int, Option(metavar="P", help="The port, on loopback.")]
+Data = Annotated[str, Option(metavar="PATH", help="The recordings, or `simulated`.")]
+Seed = Annotated[int, Option(metavar="S", help="Seeds the sampler and the models.")]
+Overrides = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a key of the space. Can be repeated."),
+]

@@ -59,7 +59,12 @@ def _scores(summary: Json) -> None:
             for t in leaders
         ]
     )
-    print(f"\nWinner: trial {best['trial']}, {_setting(best['params'], best['params'])}\n")
+    print(f"\nWinner: trial {best['trial']}, {_setting(best['params'], best['params'])}")
+    if cost := best["cost"]:
+        print(
+            f"  {cost['parameters']:,} parameters, {cost['model_bytes'] / 1e6:.2f} MB, "
+            f"{cost['predict_ms']:.1f} ms a window\n"
+        )
     columns = [best["validation"], test["scores"]] if test else [best["validation"]]
     _table(
         [["", "validation", "test"][: len(columns) + 1]]
@@ -113,6 +118,38 @@ def sweeps(summaries: list[Json]) -> None:
             ]
         )
     _table(rows)
+
+
+def reproduction(found: Json) -> None:
+    def ours(outcome: Json) -> str:
+        return f"{_number(outcome['score'])} (by {outcome['split']})" if "split" in outcome else "-"
+
+    rows = found["experiments"]
+    print(f"{found['method']}, after {found['paper']}")
+    _table(
+        [["experiment", "metric", "paper", "ours, its protocol", "ours, strictest"]]
+        + [
+            [
+                row["experiment"],
+                row["metric"],
+                _number(row["paper"]),
+                ours(row["protocol"]),
+                ours(row["strict"]),
+            ]
+            for row in rows
+        ]
+    )
+    notes = [f"{row['experiment']}: {row['note']}" for row in rows if row["note"]]
+    notes += [
+        row[side]["error"]
+        for row in rows
+        for side in ("protocol", "strict")
+        if "error" in row[side]
+    ]
+    if any(row["paper"] is None for row in rows):
+        notes.append("This is not the paper's whole data set, so its figures are not shown.")
+    for note in dict.fromkeys(notes):
+        print(f"Note: {note}")
 
 
 def promotion(promoted: Json) -> None:

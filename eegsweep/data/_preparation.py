@@ -18,6 +18,7 @@ class Preparation(BaseModel):
     highpass: float | None = Field(None, gt=0)
     lowpass: float | None = Field(None, gt=0)
     notch: float | None = Field(None, ge=10)
+    ica: bool = False
     # The rest touch training windows only.
     overlap: float = Field(0.0, ge=0, lt=1)
     seizure_overlap: float | None = Field(None, ge=0, lt=1)

@@ -1,7 +1,8 @@
 """A task says which stretches of which recordings belong to which class."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from eegsweep._errors import InputError, suggest
 from eegsweep.data._recording import Dataset, Recording
@@ -17,6 +18,17 @@ class Task:
     labelled: tuple[tuple[Recording, tuple[Stretch, ...]], ...]
     annotated: bool = False  # scored by the second, and not by the segment
     notices: tuple[str, ...] = ()
+
+
+def only_patients(dataset: Dataset, names: Sequence[str]) -> Dataset:
+    known = {each.patient for each in dataset.recordings if each.patient}
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"The space names patient '{name}', whom the data lacks. "
+                f"{suggest(name, sorted(known))}"
+            )
+    return replace(dataset, recordings=tuple(r for r in dataset.recordings if r.patient in names))
 
 
 def make_task(dataset: Dataset, text: str | None, rules: Rules | None = None) -> Task:

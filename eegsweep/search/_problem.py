@@ -14,6 +14,7 @@ from eegsweep.evaluation._examples import Examples
 from eegsweep.evaluation._scoring import Scorer
 from eegsweep.evaluation._split import Split
 from eegsweep.evaluation._splitting import Plan, make_split
+from eegsweep.features._ica import LEAST_SECONDS
 from eegsweep.search_spaces._space import Space
 from eegsweep.trainables._step import SignalSpec
 from eegsweep.trainables._trainable import Trainable, validated
@@ -53,8 +54,7 @@ class Problem:
         return Examples(self.corpus, self.split, preparation, self.space.score_by, hours)
 
     def spec(self, preparation: Preparation) -> SignalSpec:
-        corpus = self.corpus
-        return SignalSpec(corpus.sfreq, tuple(corpus.channels), preparation.length(corpus))
+        return signal_spec(self.corpus, preparation)
 
     def describe(self) -> str:
         corpus, split = self.corpus, self.split
@@ -75,11 +75,20 @@ class Problem:
         for preparation, _ in settings:
             preparation.check(self.corpus)
         # Filters and noise change no count of windows.
-        plain = dict.fromkeys(("highpass", "lowpass", "notch", "balance")) | {"noise": 0.0}
+        plain = dict.fromkeys(("highpass", "lowpass", "notch", "balance")) | {
+            "noise": 0.0,
+            "ica": False,
+        }
         windowings = dict.fromkeys(each.model_copy(update=plain) for each, _ in settings)
         warnings = [text for each in windowings for text in self._check_windows(each)]
         for preparation, params in settings:
             self.trainable.nodes(params, self.spec(preparation))
+        brief = np.diff(self.corpus.bounds) < LEAST_SECONDS * self.corpus.sfreq
+        if brief.any() and any(preparation.ica for preparation, _ in settings):
+            warnings.append(
+                f"ICA needs {LEAST_SECONDS:g} s, so it leaves {brief.sum()} of the recordings "
+                "as they are."
+            )
         return list(dict.fromkeys(warnings))
 
     def _check_windows(self, preparation: Preparation) -> list[str]:
@@ -117,6 +126,10 @@ class Problem:
         function = UserFunction(**stored["function"]) if stored["function"] else None
         corpus, split = Corpus.from_dict(stored["corpus"]), Split.from_dict(stored["split"])
         return cls(space, Trainable(space.trainable, function), corpus, split, seed)
+
+
+def signal_spec(corpus: Corpus, preparation: Preparation) -> SignalSpec:
+    return SignalSpec(corpus.sfreq, tuple(corpus.channels), preparation.length(corpus))
 
 
 def divide(setting: dict[str, Any]) -> tuple[Preparation, dict[str, Any]]:

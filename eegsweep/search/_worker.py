@@ -20,15 +20,16 @@ from eegsweep.evaluation._scoring import Validation
 from eegsweep.evaluation._split import Fold
 from eegsweep.features._filters import Filters
 from eegsweep.search._cache import StepCache
+from eegsweep.search._cleaning import cleaning_matrices
 from eegsweep.search._fitting import FoldFit, Selection
 from eegsweep.search._problem import Problem, divide
 from eegsweep.store._records import COMPLETE, FAILED, TrialRecord
 from eegsweep.trainables._cost import Cost, fastest_ms, total
 from eegsweep.trainables._explanation import Sample
 from eegsweep.trainables._model import Model
-from eegsweep.trainables._pipeline import FilteredRows, Pipeline
+from eegsweep.trainables._pipeline import CleanedRows, FilteredRows, Pipeline
 from eegsweep.trainables._sampling import capped_rows
-from eegsweep.trainables._step import Node, Training
+from eegsweep.trainables._step import Node, Rows, Training
 from eegsweep.trainables._stored import Member, StoredModel
 
 _EXPLAINED_WINDOWS = 400
@@ -61,7 +62,7 @@ class Refitted:
 @dataclass(frozen=True, eq=False)
 class _Table:
     examples: Examples
-    raw: WindowRows
+    raw: Rows
     filtered: FilteredRows
     key: str
 
@@ -129,6 +130,7 @@ class Worker:
                     filters=asdict(table.filtered.filters),
                     patient=part.patient,
                     state=Pipeline(nodes).get_state(),
+                    ica=preparation.ica,
                 )
             )
         explanations = self._explain(nodes, table, parts[-1])
@@ -167,7 +169,10 @@ class Worker:
     def _make_table(self, preparation: Preparation) -> _Table:
         corpus, examples = self._problem.corpus, self._problem.examples(preparation)
         signals = corpus.open_signals(self._signals)
-        raw = WindowRows(signals, examples.windows, examples.length, examples.noise)
+        raw: Rows = WindowRows(signals, examples.windows, examples.length, examples.noise)
+        matrices = cleaning_matrices(corpus, signals, self._cache) if preparation.ica else None
+        if matrices is not None:
+            raw = CleanedRows(raw, matrices, corpus.recording_at(examples.windows[:, 0]))
         filters = Filters(preparation.highpass, preparation.lowpass, preparation.notch)
         key = digest(
             corpus.signals_digest,
@@ -175,6 +180,7 @@ class Worker:
             examples.noise,
             examples.length,
             asdict(filters),
+            matrices,
         )
         return _Table(examples, raw, FilteredRows(raw, filters, corpus.sfreq), key)
 

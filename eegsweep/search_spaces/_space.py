@@ -50,6 +50,7 @@ class Space(BaseModel):
     test: Literal["holdout", "none"] = "holdout"
     score_by: Literal["segment", "window"] = "segment"
     channels: str | list[str] = "auto"
+    patients: list[str] = []
     labels: Labels = Labels()
     max_false_alarms: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 12.0
     trials: Annotated[int, Field(ge=1)] | None = None
@@ -99,7 +100,7 @@ class Space(BaseModel):
         """A heading whose lines are all commented out reads as null."""
         if not isinstance(document, dict):
             return document
-        sections = ("description", "params", "stages", *SECTIONS)
+        sections = ("description", "params", "stages", "patients", *SECTIONS)
         return {k: v for k, v in document.items() if v is not None or k not in sections}
 
     @field_validator("trainable")
@@ -125,6 +126,11 @@ class Space(BaseModel):
                 "names such as [F7-T7, F8-T8]."
             )
         return channels
+
+    @field_validator("patients", mode="before")
+    @classmethod
+    def _list_patients(cls, patients: Any) -> list[str]:
+        return [str(name) for name in (patients if isinstance(patients, list) else [patients])]
 
     @field_validator("params", mode="before")
     @classmethod

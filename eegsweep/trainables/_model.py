@@ -1,6 +1,7 @@
 """The one object that goes from raw signal to probabilities, in the test and in the registry."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from eegsweep.data._events import EventRule
 from eegsweep.data._recording import ArraySignal, Recording
 from eegsweep.data._windows import WindowRows, average_over, cover, tile
 from eegsweep.features._filters import Filters
-from eegsweep.trainables._pipeline import FilteredRows, Pipeline
+from eegsweep.features._ica import LEAST_SECONDS, cleaning_matrix
+from eegsweep.trainables._pipeline import CleanedRows, FilteredRows, Pipeline
 from eegsweep.trainables._step import Rows, SignalSpec
 from eegsweep.trainables._stored import Member, StoredModel
 from eegsweep.trainables._trainable import Trainable
@@ -21,7 +23,7 @@ from eegsweep.trainables._trainable import Trainable
 class _Fitted:
     def __init__(self, member: Member, stored: StoredModel) -> None:
         self.patient, self.length, self._sfreq = member.patient, member.window_samples, stored.sfreq
-        self._filters = Filters(**member.filters)
+        self._filters, self.ica = Filters(**member.filters), member.ica
         spec = SignalSpec(stored.sfreq, tuple(stored.channels), self.length)
         self._pipeline = Pipeline(Trainable(member.trainable).nodes(member.params, spec))
         self._pipeline.set_state(member.state)
@@ -52,6 +54,21 @@ class _Streamed:
         return WindowRows(block.T, windows - start, self.length)[:]
 
 
+def _cleaned(rows: _Streamed, spans: np.ndarray) -> Rows:
+    """Each span is a whole recording to ICA."""
+    recording = rows.recording
+
+    def read(offset: int, start: int, stop: int) -> np.ndarray:
+        return read_checked(recording, offset + start, offset + stop)
+
+    matrices = [
+        cleaning_matrix(partial(read, start), stop - start, recording.sfreq, recording.channels)
+        for start, stop in spans.tolist()
+    ]
+    owners = np.searchsorted(spans[:, 0], rows.windows[:, 0], side="right") - 1
+    return CleanedRows(rows, np.stack(matrices), owners)
+
+
 class Model:
     """A fitted model, from `eegsweep.load_model`.
 
@@ -62,6 +79,7 @@ class Model:
         window_samples: The samples in one of its windows.
         task: `detection`, `prediction` or `stages`; None if it classifies segments.
         patients: Those who each have their own model; empty if one model serves everyone.
+        uses_ica: Whether it cleans its input with ICA, and so takes whole recordings only.
     """
 
     def __init__(self, stored: StoredModel) -> None:
@@ -71,6 +89,7 @@ class Model:
         self.window_samples = max(member.window_samples for member in stored.members)
         self.task = stored.task
         self.patients = tuple(dict.fromkeys(m.patient for m in stored.members if m.patient))
+        self.uses_ica = any(member.ica for member in stored.members)
         self._event_rule = (
             EventRule(**stored.event_rule or {}) if self.task == "detection" else None
         )
@@ -83,6 +102,11 @@ class Model:
         """
         examples = self._checked(signals)
         n_examples, n_channels, n_samples = examples.shape
+        if self.task and self.uses_ica and n_samples < LEAST_SECONDS * self.sfreq:
+            raise InputError(
+                "This model cleans each recording with ICA, so it takes whole recordings of "
+                f"{LEAST_SECONDS:g} s or more, and these have {n_samples / self.sfreq:g} s."
+            )
         starts = np.arange(n_examples) * n_samples
         spans = np.column_stack([starts, starts + n_samples])
         end_to_end = ArraySignal(examples.transpose(1, 0, 2).reshape(n_channels, -1))
@@ -95,7 +119,8 @@ class Model:
         """The probabilities of ranges within the spans of a conformed recording."""
         [member] = self._members_for(patient)
         windows = (cover if self.task else tile)(spans, member.length)
-        probabilities = member.predict_windows(_Streamed(recording, windows, member.length))
+        rows = _Streamed(recording, windows, member.length)
+        probabilities = member.predict_windows(_cleaned(rows, spans) if member.ica else rows)
         return average_over(units, windows, probabilities)
 
     def _members_for(self, patient: str | None) -> list[_Fitted]:

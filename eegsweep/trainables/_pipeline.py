@@ -41,6 +41,25 @@ class FilteredRows:
         return self.filters.apply(self.source[rows], self.sfreq)
 
 
+@dataclass(frozen=True, eq=False)
+class CleanedRows:
+    """Each window times its recording's matrix from ICA."""
+
+    source: Rows
+    matrices: np.ndarray
+    recordings: np.ndarray
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.source.shape
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def __getitem__(self, rows: Any) -> np.ndarray:
+        return self.matrices[self.recordings[rows]] @ self.source[rows]
+
+
 class Pipeline:
     def __init__(self, nodes: Sequence[Node]) -> None:
         self.nodes = list(nodes)

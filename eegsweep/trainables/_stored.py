@@ -23,6 +23,7 @@ class Member:
     filters: dict[str, float | None]
     patient: str | None  # if every patient has their own model
     state: State
+    ica: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -131,6 +131,23 @@ def test_one_model_for_each_patient(folder, truth, tmp_path):
         model.predict_proba(window)
 
 
+def test_a_model_with_ica_serves_what_was_tested_and_takes_whole_recordings_only(tmp_path):
+    channels = ("FP1-F7", "FP2-F8", *CHANNELS)
+    write_simulated_recordings(
+        tmp_path / "data", n_patients=3, hours=0.25, seizures=1, channels=channels, sfreq=64
+    )
+    dataset = open_dataset(tmp_path / "data")
+    worker = worker_for(pose(dataset, tmp_path, "baseline"), tmp_path)
+    plain, cleaned = (worker.refit(Job(0, QUICK | {"ica": ica}, True)) for ica in (False, True))
+    tested = cleaned.predictions.probabilities.mean(axis=0)
+    assert tested != pytest.approx(plain.predictions.probabilities.mean(axis=0), abs=1e-4)
+    model = Model(cleaned.model)
+    served = [eegsweep.predict(model, file)[0] for file in (tmp_path / "data").glob("*/*.edf")]
+    assert pytest.approx(tested[1], abs=1e-5) in [r["probabilities"]["seizure"] for r in served]
+    with pytest.raises(eegsweep.InputError, match="whole recordings"):
+        model.predict_proba(np.zeros((1, 6, 448)))
+
+
 def test_arrays_split_by_window_are_called_leaky_and_resume(tmp_path, capsys):
     settings = {"split.by": "window", "params.window": 1, "params.classifier": "logistic"}
     summary = eegsweep.run(

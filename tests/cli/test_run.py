@@ -25,6 +25,8 @@ SIMULATED = "run baseline --data simulated"
         (f"{SIMULATED} --task seizur,background", "Did you mean 'seizure'"),
         (f"{SIMULATED} --gpus-per-trial 64", "no node has"),
         (f"{SIMULATED} --cpus-per-trial 9999", "the most that a node has"),
+        (f"{SIMULATED} --set patients=nobody", "whom the data lacks"),
+        ("reproduce baseline --data simulated", "no paper"),
         (f"{SIMULATED} --time soon", "such as 90s"),
         (f"{SIMULATED} --trials 0", "1 or more"),
         (f"{SIMULATED} --name ../up", "cannot name a sweep"),

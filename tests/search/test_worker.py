@@ -83,3 +83,12 @@ def test_any_window_is_scored_on_the_same_segments(tmp_path):
     whole, cut = (run_trial(worker, {"trees": 5, "window": w}).predictions for w in (None, 1.5))
     assert len(whole.ranges) == 32
     np.testing.assert_array_equal(whole.ranges, cut.ranges)
+
+
+def test_a_trial_has_the_same_cost_whether_its_network_was_cached_or_not(tmp_path):
+    worker = worker_for(pose(segments(*two_rhythms()), tmp_path, "mmff"), tmp_path)
+    first, again = (run_trial(worker, QUICK_MMFF).record for _ in range(2))
+    assert again.computed == []
+    assert again.cost["parameters"] == first.cost["parameters"] > 10_000
+    assert again.cost["model_bytes"] == first.cost["model_bytes"] > 40_000
+    assert again.cost["predict_ms"] > 0

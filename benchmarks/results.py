@@ -1,0 +1,67 @@
+"""The sweeps of docs/results.md: python -m benchmarks.results [NAME...].
+
+It reads the real EEG from EEGSWEEP_TEST_DATA, and prints a table row for each sweep. A sweep that
+the home already holds is resumed, so an interrupted run loses nothing.
+"""
+
+import json
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+from benchmarks.measure import EEGSWEEP
+
+_BONN = "--data bonn.zip --set metric=accuracy"
+_CLIPS_TRIALS = {"baseline": 20, "tsfa": 8, "pamfc": 8, "cnn_lstm": 8}
+SWEEPS = {
+    "mmff-five": f"mmff {_BONN} --trials 20",
+    "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --trials 8",
+    "transformer_lstm-four": f"transformer_lstm {_BONN} --task F,N,Z,O+S --trials 8",
+    "transformer_lstm-five": f"transformer_lstm {_BONN} --trials 8",
+    "pamfc-bonn": f"pamfc {_BONN} --task Z,S --set params.window=0.3687 --set score_by=window",
+    **{
+        f"{method}-{by}": f"{method} --data chbmit-clips --set split.by={by} --trials {trials}"
+        for by in ("record", "patient", "window")
+        for method, trials in _CLIPS_TRIALS.items()
+    },
+}
+
+
+def sweep(name: str, home: Path, data: Path) -> dict:
+    exists = (home / "sweeps" / name).exists()
+    command = ["resume", name] if exists else ["run", *shlex.split(SWEEPS[name]), "--name", name]
+    done = subprocess.run(
+        [*EEGSWEEP, *command, "--home", home, "--json"], cwd=data, stdout=subprocess.PIPE
+    )
+    if done.returncode:
+        raise SystemExit(done.returncode)
+    return json.loads(done.stdout)
+
+
+def row(name: str, summary: dict) -> str:
+    metric, test = summary["metric"], summary["test"]
+    low, high = test["interval"]
+    cells = [
+        f"`{SWEEPS[name]}`",
+        summary["split"]["by"],
+        f"{summary['seconds'] / 60:.0f} min",
+        f"{100 * summary['best']['validation'][metric]:.1f}",
+        f"{100 * test['scores'][metric]:.1f} ({100 * low:.1f} to {100 * high:.1f})",
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def main(names: list[str]) -> None:
+    if unknown := [name for name in names if name not in SWEEPS]:
+        raise SystemExit(f"There is no sweep {unknown[0]}. Choose from: {' '.join(SWEEPS)}")
+    if "EEGSWEEP_TEST_DATA" not in os.environ:
+        raise SystemExit("Set EEGSWEEP_TEST_DATA to the real EEG: see docs/development.md.")
+    home = Path(os.environ.get("EEGSWEEP_HOME", "eegsweep-home")).resolve()
+    for name in names or SWEEPS:
+        print(row(name, sweep(name, home, Path(os.environ["EEGSWEEP_TEST_DATA"]))), flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

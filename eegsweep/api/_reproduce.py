@@ -1,0 +1,132 @@
+"""Run a paper's experiments, under its own protocol and under the strictest."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from eegsweep._errors import InputError, suggest
+from eegsweep._progress import Reporter
+from eegsweep.api._run import run
+from eegsweep.data._open import DataSource, open_dataset
+from eegsweep.data._recording import Dataset
+from eegsweep.search._ray import ray_session
+from eegsweep.search_spaces._load import load_space
+from eegsweep.search_spaces._overrides import parse_overrides
+from eegsweep.search_spaces._papers import Experiment, Paper, load_paper
+from eegsweep.store._home import Home, PathLike
+
+# Patients and hours that a copy must have to count as the published set. CHB-MIT's summaries
+# leave out some files, and so do many copies.
+_WHOLE = {"bonn": (0, 3.27), "chbmit": (23, 950), "siena": (14, 120)}
+_LEAST_HOURS_A_CASE = 19
+
+
+def reproduce(
+    method: str,
+    data: DataSource,
+    *,
+    experiments: Sequence[str] = (),
+    sfreq: float | None = None,
+    seed: int = 0,
+    overrides: Mapping[str, Any] | Sequence[str] = (),
+    cpus_per_trial: float = 1,
+    gpus_per_trial: float | None = None,
+    home: PathLike | None = None,
+    tracking_uri: str | None = None,
+    quiet: bool = False,
+) -> dict[str, Any]:
+    """Cross-validate the paper's own setting, with no search, for all or the named experiments.
+
+    Each row has the paper's figure, ours under its protocol and ours under the strictest split.
+    On any data but the paper's whole set, its figure is None: the two would not be comparable.
+    """
+    paper, dataset, reporter = load_paper(method), open_dataset(data, sfreq), Reporter(quiet)
+    given = {".".join(change.key): change.value for change in parse_overrides(overrides)}
+    load_space(method, given)
+    chosen = _choose(paper, dataset, experiments)
+    done: dict[str, dict[str, Any]] = {}
+
+    def score(experiment: Experiment, protocol: dict[str, Any]) -> dict[str, Any]:
+        changes = {**paper.set, **experiment.set, **protocol, "test": "none", **given}
+        if dataset.layout != experiment.data:
+            changes.pop("patients", None)
+        key = json.dumps([experiment.task, changes], sort_keys=True)
+        if key not in done:
+            try:
+                done[key] = run(
+                    method,
+                    data,
+                    task=experiment.task,
+                    sfreq=sfreq,
+                    name=Home.find(home).new_name(f"{method}-paper"),
+                    trials=1,
+                    seed=seed,
+                    overrides=changes,
+                    cpus_per_trial=cpus_per_trial,
+                    gpus_per_trial=gpus_per_trial,
+                    home=home,
+                    tracking_uri=tracking_uri,
+                    quiet=quiet,
+                )
+            except InputError as error:  # one experiment's needs must not cost the others
+                reporter.warn(f"{experiment.name}: {error}")
+                done[key] = {"error": str(error)}
+        return _outcome(done[key], experiment.metric)
+
+    with ray_session():
+        rows = [
+            {
+                "experiment": each.name,
+                "metric": each.metric,
+                "paper": each.paper if _is_whole(dataset, paper, each) else None,
+                "protocol": score(each, each.protocol),
+                "strict": score(each, {}),
+                "note": each.note,
+            }
+            for each in chosen
+        ]
+    if not any("best" in summary for summary in done.values()):
+        cause = next(iter(done.values()))["error"]
+        raise InputError(f"None of the paper's experiments can run on this data. {cause}")
+    return {"method": method, "paper": paper.paper, "experiments": rows}
+
+
+def _choose(paper: Paper, dataset: Dataset, names: Sequence[str]) -> list[Experiment]:
+    layouts = [each.data for each in paper.experiments]
+    # Other annotated recordings get the experiments of the paper's first such set.
+    stand_ins = [layout for layout in layouts if layout != "bonn" and not dataset.classes]
+    layout = dataset.layout if dataset.layout in layouts else next(iter(stand_ins), None)
+    fitting = [each for each in paper.experiments if each.data == layout]
+    if not fitting:
+        raise InputError(
+            f"{paper.paper} used {' and '.join(dict.fromkeys(layouts))}, and this data is "
+            f"{dataset.layout}. Fetch it with `eegsweep download`, or use `eegsweep run`."
+        )
+    known = [each.name for each in fitting]
+    for name in names:
+        if name not in known:
+            raise InputError(f"There is no experiment '{name}'. {suggest(name, known)}")
+    return [each for each in fitting if each.name in names or not names]
+
+
+def _is_whole(dataset: Dataset, paper: Paper, experiment: Experiment) -> bool:
+    if dataset.layout != experiment.data:
+        return False
+    hours: dict[str | None, float] = {}
+    for each in dataset.recordings:
+        hours[each.patient] = hours.get(each.patient, 0) + each.seconds / 3600
+    if cases := (paper.set | experiment.set).get("patients"):
+        return all(hours.get(case, 0) >= _LEAST_HOURS_A_CASE for case in cases)
+    patients, total = _WHOLE[experiment.data]
+    return len(hours) >= patients and sum(hours.values()) >= total
+
+
+def _outcome(summary: dict[str, Any], metric: str) -> dict[str, Any]:
+    if "best" not in summary:
+        return {"score": None, **summary}
+    split = summary["split"]
+    return {
+        "score": summary["best"]["validation"][metric],
+        "split": split["by"] + (", per patient" if split["per_patient"] else ""),
+        "sweep": summary["name"],
+    }

@@ -1,0 +1,41 @@
+"""The experiments of each paper, as `reproduce` runs them."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from eegsweep._errors import InputError, suggest
+from eegsweep.search_spaces._sections import STRICT
+from eegsweep.search_spaces._yaml import read_yaml
+
+
+class Experiment(BaseModel):
+    model_config = STRICT
+
+    name: str
+    data: Literal["bonn", "chbmit", "siena"]
+    task: str | None = None
+    metric: str
+    paper: float
+    protocol: dict[str, Any]  # the paper's way of splitting and counting
+    set: dict[str, Any] = {}
+    note: str = ""
+
+
+class Paper(BaseModel):
+    model_config = STRICT
+
+    paper: str
+    set: dict[str, Any] = {}
+    experiments: list[Experiment]
+
+
+def papers() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(__file__).parent.glob("papers/*.yaml"))}
+
+
+def load_paper(method: str) -> Paper:
+    if method not in papers():
+        raise InputError(f"There is no paper for '{method}'. {suggest(method, papers())}")
+    return Paper(**read_yaml(papers()[method].read_text(encoding="utf-8"))[0])
