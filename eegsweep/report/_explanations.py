@@ -5,11 +5,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from eegsweep.data._channels import electrodes
 
 _HEAD_RADIUS = 0.095  # in metres, as MNE draws it
+_EQUATOR = 0.85 * _HEAD_RADIUS  # inside the outline, with room for the channels' names
+_MAPS_IN_A_ROW = 3
+# The darkest end is left off, so that names can be read on every colour.
+_COLOURS = ListedColormap(colormaps["YlOrRd"](np.linspace(0, 0.75, 256)))
 
 
 def draw_explanation(explanation: dict[str, Any], folder: Path) -> Path:
@@ -57,43 +63,62 @@ def _with_legend(figure: Figure, series: dict[str, Any]) -> Figure:
 
 
 def _scalp_maps(explanation: dict[str, Any], places: np.ndarray) -> Figure:
+    """One map for each series, on one scale. Channels in one place are drawn as their mean."""
     from mne.viz import plot_topomap
 
     series = explanation["series"]
-    figure = Figure(figsize=(1.2 + 3.4 * len(series), 4), layout="constrained")
-    panels = figure.subplots(1, len(series), squeeze=False)[0]
-    limits = (np.min(list(series.values())), np.max(list(series.values())) + 1e-9)
-    for axes, (name, values) in zip(panels, series.items(), strict=True):
+    spots, first, spot_of = np.unique(places, axis=0, return_index=True, return_inverse=True)
+    maps = [np.bincount(spot_of, values) / np.bincount(spot_of) for values in series.values()]
+    rows = math.ceil(len(maps) / _MAPS_IN_A_ROW)
+    columns = math.ceil(len(maps) / rows)
+    figure = Figure(figsize=(max(7, 1.2 + 3.8 * columns), 0.5 + 4 * rows), layout="constrained")
+    panels = [figure.add_subplot(rows, columns, number + 1) for number in range(len(maps))]
+    for axes, name, values in zip(panels, series, maps, strict=True):
         image, _ = plot_topomap(
-            np.array(values),
-            places,
+            values,
+            spots,
             axes=axes,
-            names=explanation["ticks"],
-            vlim=limits,
-            cmap="YlOrRd",
+            vlim=(np.min(maps), np.max(maps) + 1e-9),
+            cmap=_COLOURS,
             contours=0,
+            sensors=False,
+            image_interp="linear",  # cubic overshoots, and shows peaks where no channel is
+            res=192,
             sphere=_HEAD_RADIUS,
             show=False,
         )
+        for (x, y), channel in zip(spots, first, strict=True):
+            label = explanation["ticks"][channel].replace("-", "\n")
+            axes.text(x, y, label, fontsize=7, ha="center", va="center", parse_math=False)
         axes.set_title(name, parse_math=False)
     figure.colorbar(image, ax=panels, shrink=0.7, label=explanation["value_label"])
     return figure
 
 
 def _places(channels: list[str]) -> np.ndarray | None:
-    """Each channel as seen from above: a bipolar one lies between its two electrodes."""
+    """Each channel as seen from above: a bipolar one lies between its two electrodes.
+
+    None if one has no known place, or if they are too few or too nearly in a line to fill a map.
+    """
+    known = _electrode_places()
+    ends = [[name for name in electrodes(channel) if name] for channel in channels]
+    if not all(pair and known.keys() >= set(pair) for pair in ends):
+        return None
+    places = np.round([np.mean([known[name] for name in pair], axis=0) for pair in ends], 4)
+    if len(np.unique(places, axis=0)) < 4:
+        return None
+    narrowest = np.sqrt(abs(np.linalg.eigvalsh(np.cov(places.T))[0]))
+    return places if narrowest > 0.1 * _HEAD_RADIUS else None
+
+
+def _electrode_places() -> dict[str, np.ndarray]:
+    """Distance from the centre is the angle from the vertex, which keeps low electrodes apart."""
     from mne.channels import make_standard_montage
 
-    montage = make_standard_montage("spherical_1005").get_positions()["ch_pos"]
-    known = {name.upper(): place for name, place in montage.items()}
-    places = []
-    for channel in channels:
-        ends = [name for name in electrodes(channel) if name]
-        if not all(name in known for name in ends):
-            return None
-        x, y, z = np.mean([known[name] for name in ends], axis=0)
+    places = {}
+    # The 10-10 system on a sphere, whose equator runs through FPZ, T7 and OZ.
+    for name, (x, y, z) in make_standard_montage("easycap-M1").get_positions()["ch_pos"].items():
         across = math.hypot(x, y)
-        radius = _HEAD_RADIUS * math.atan2(across, z) / (math.pi / 2)
-        places.append(np.array([x, y]) * radius / max(across, 1e-9))
-    is_drawable = len(np.unique(np.round(places, 4), axis=0)) == len(places) >= 4
-    return np.array(places) if is_drawable else None
+        radius = _EQUATOR * math.atan2(across, z) / (math.pi / 2)
+        places[name.upper()] = np.array([x, y]) * radius / max(across, 1e-9)
+    return places
