@@ -1,5 +1,6 @@
 """Signal features: arrays in, arrays out."""
 
 from eegsweep.features._entropy import sample_entropy
+from eegsweep.features._mic import mic
 
-__all__ = ["sample_entropy"]
+__all__ = ["mic", "sample_entropy"]
