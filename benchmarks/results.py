@@ -14,7 +14,7 @@ from pathlib import Path
 from benchmarks.measure import EEGSWEEP
 
 _BONN = "--data bonn.zip --set metric=accuracy"
-_CLIPS_TRIALS = {"baseline": 20, "tsfa": 8, "pamfc": 8, "cnn_lstm": 8}
+_CLIPS_TRIALS = {"baseline": 20, "tsfa": 12, "pamfc": 8, "cnn_lstm": 8}
 SWEEPS = {
     "mmff-five": f"mmff {_BONN} --trials 20",
     "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --trials 8",

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from eegsweep.api._datasets import describe_data, download, simulate
     from eegsweep.api._demo import demo
     from eegsweep.api._inspect import list_sweeps, show, ui
+    from eegsweep.api._leakage import leakage
     from eegsweep.api._predict import load_model, predict
     from eegsweep.api._promote import promote
     from eegsweep.api._reproduce import reproduce
@@ -24,6 +25,7 @@ _EXPORTS = {
     "api._datasets": ("describe_data", "download", "simulate"),
     "api._demo": ("demo",),
     "api._inspect": ("list_sweeps", "show", "ui"),
+    "api._leakage": ("leakage",),
     "api._predict": ("load_model", "predict"),
     "api._promote": ("promote",),
     "api._reproduce": ("reproduce",),
@@ -39,6 +41,7 @@ __all__ = [
     "demo",
     "describe_data",
     "download",
+    "leakage",
     "list_spaces",
     "list_sweeps",
     "load_model",

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """The user's input cannot be used. The message gives the cause and the remedy."""
 
 
+class MisfitError(InputError):
+    """A setting is sound in itself, but this data cannot take it."""
+
+
 class SweepError(RuntimeError):
     """The input was sound, but the work could not be done."""
 

@@ -29,9 +29,11 @@ class NearestSpread:
         return np.log((np.abs(np.diff(windows, axis=-1)) ** self.power).mean(axis=-1) + 1e-9)
 
 
-def spread(power=2.0, pause=0.0, fault=None):
+def spread(power=2.0, pause=0.0, fault=None, ballast=0):
     print("chatter from the user's code")
-    return NearestSpread(power, pause, fault)
+    estimator = NearestSpread(power, pause, fault)
+    estimator.ballast = np.zeros(ballast)
+    return estimator
 
 
 def threads(expected):

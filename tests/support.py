@@ -15,11 +15,11 @@ from eegsweep.data._recording import ArraySignal, Dataset, Recording
 from eegsweep.data._staging import conform_task, stage_corpus
 from eegsweep.data._task import make_task
 from eegsweep.search._cache import StepCache
-from eegsweep.search._problem import Problem
-from eegsweep.search._worker import Job, Worker
+from eegsweep.search._jobs import Job
+from eegsweep.search._problem import Problem, find_trainables
+from eegsweep.search._worker import Worker
 from eegsweep.search_spaces._load import load_space
 from eegsweep.tracking._client import connect
-from eegsweep.trainables._trainable import Trainable
 
 ROOT = Path(__file__).parents[1]
 ESTIMATORS = Path(__file__).with_name("estimators.py")
@@ -53,7 +53,7 @@ def two_rhythms(n=40, samples=512, seed=0):
 def pose(dataset, folder, space, overrides=(), task=None):
     space = load_space(space, overrides)
     corpus = stage_corpus(conform_task(make_task(dataset, task)), folder / "signals")
-    return Problem.pose(space, Trainable.find(space.trainable), corpus, 0)
+    return Problem.pose(space, find_trainables(space), corpus, 0)
 
 
 def worker_for(problem, folder):

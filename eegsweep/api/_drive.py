@@ -33,8 +33,8 @@ def drive(
     def elapsed() -> float:
         return spent_before + time.monotonic() - began
 
-    def on_trial(record: TrialRecord) -> None:
-        writer.add(record)
+    def on_trial(outer: int | None, record: TrialRecord) -> None:
+        writer.add(outer, record)
         _show_progress(update, schedule, status, elapsed(), problem.space.metric)
         if elapsed() - status.elapsed > _SECONDS_BETWEEN_SAVES:
             status.elapsed = elapsed()
@@ -44,7 +44,7 @@ def drive(
     has_work = not schedule.finished
     status.state, status.error = RUNNING, None
     sweep.save_status(status)
-    writer = RunWriter(home, sweep, problem.corpus)
+    writer = RunWriter(home, sweep)
     try:
         if has_work:
             cache = StepCache(home.cache, size_limit())
@@ -74,6 +74,11 @@ def drive(
         _close(sweep, status, writer, reporter)
 
 
+def update_mlflow(home: Home, sweep: Sweep, reporter: Reporter) -> None:
+    """For a claimed sweep that is not running."""
+    _close(sweep, sweep.status(), RunWriter(home, sweep), reporter)
+
+
 def _close(sweep: Sweep, status: Status, writer: RunWriter, reporter: Reporter) -> None:
     # MLflow first: a sweep that reads as finished has its runs, even if it is killed just then.
     try:
@@ -92,10 +97,15 @@ def _close(sweep: Sweep, status: Status, writer: RunWriter, reporter: Reporter) 
 def _show_progress(
     update: Update, schedule: Schedule, status: Status, elapsed: float, metric: str
 ) -> None:
-    done = schedule.n_finished
+    search, n_searches = schedule.current, len(schedule.searches)
+    done = search.n_finished
     text = f"{done} of {status.trials} trials" if status.trials else f"{done} trials"
-    if best := schedule.best:
+    if n_searches > 1:
+        stage = "all the data" if search.outer is None else f"outer fold {search.outer + 1}"
+        text = f"{stage}: {text}"
+    if best := search.best:
         text += f", best validation {metric} {best.score:.4f}"
-    shares = [done / status.trials] if status.trials else []
+    in_all = sum(each.n_finished for each in schedule.searches)
+    shares = [in_all / n_searches / status.trials] if status.trials else []
     shares += [elapsed / status.seconds] if status.seconds else []
     update(max(shares, default=0), 1 if shares else None, text)

@@ -3,11 +3,12 @@
 from typing import Any
 
 from eegsweep._errors import InputError, SweepError
-from eegsweep.data._corpus import Corpus
+from eegsweep._progress import Reporter
 from eegsweep.store._home import Home, PathLike, named_tracking_uri, without_password
-from eegsweep.store._records import FINISHED, RUNNING, ranked
+from eegsweep.store._records import TrialRecord, ranked
+from eegsweep.store._sweep import Sweep
 from eegsweep.tracking._client import require_reachable
-from eegsweep.tracking._registry import check_names, register
+from eegsweep.tracking._registry import Candidate, check_names, register
 from eegsweep.tracking._writer import RunWriter
 
 
@@ -17,12 +18,14 @@ def promote(
     model: str,
     alias: str = "champion",
     force: bool = False,
+    trial: int | None = None,
     home: PathLike | None = None,
     tracking_uri: str | None = None,
 ) -> dict[str, Any]:
     """Register a finished sweep's winner, in the MLflow that holds its runs, and set the alias.
 
     Unless forced, it refuses to replace a model that validated better on the same data and split.
+    Any complete `trial` can be taken instead. It is refitted on this machine, and not tested.
     """
     check_names(model, alias)
     place = Home.find(home)
@@ -33,16 +36,42 @@ def promote(
             f"Sweep '{name}' has its runs in {without_password(uri)}, and its model is "
             "registered beside them. Leave --tracking-uri out."
         )
-    status, winner = sweep.status(), sweep.winner()
-    if status.state != FINISHED or winner is None:
-        remedy = "Wait for it." if status.state == RUNNING else f"Run: eegsweep resume {name}"
-        raise InputError(f"Sweep '{name}' is {status.state}, so it has no winner yet. {remedy}")
+    winner, leaders = sweep.final_winner(), ranked(sweep.trials())
+    record = next((each for each in leaders if trial in (None, each.number)), None)
+    if record is None:
+        raise InputError(
+            f"Sweep '{name}' has no complete trial {trial}. "
+            f"`eegsweep show {name}` lists the best, and `eegsweep export {name}` all."
+        )
+    is_winner = trial is None or (trial == winner.trial and not winner.is_ensemble)
+    is_ensemble = is_winner and winner.is_ensemble
+    run_key = winner.key if is_ensemble else str(record.number)
     client = require_reachable(uri)
     with sweep.claim():
-        if str(winner.trial) not in sweep.run_ids():
-            corpus = Corpus.from_dict(sweep.problem()["corpus"])
-            if behind := RunWriter(place, sweep, corpus).finish(status):
-                raise SweepError(f"The sweep's runs could not be written to MLflow: {behind}")
-        record = ranked(sweep.trials())[0]
-        promoted = register(client, sweep, winner, record, model=model, alias=alias, force=force)
+        if not is_winner and not (sweep.model_folder(record.number) / "model.json").exists():
+            _refit(place, sweep, record)
+        if run_key not in sweep.run_ids() and (
+            behind := RunWriter(place, sweep).finish(sweep.status())
+        ):
+            raise SweepError(f"The sweep's runs could not be written to MLflow: {behind}")
+        candidate = Candidate(
+            key=winner.key if is_winner else record.number,
+            run_id=sweep.run_ids()[run_key],
+            description="The ensemble" if is_ensemble else f"Trial {record.number}",
+            validation=winner.chosen(record)["validation"] if is_winner else record.validation,
+            test=winner.test["scores"] if is_winner and winner.test else {},
+        )
+        promoted = register(client, sweep, candidate, model=model, alias=alias, force=force)
     return {**promoted, "tracking_uri": without_password(uri)}
+
+
+def _refit(home: Home, sweep: Sweep, record: TrialRecord) -> None:
+    from eegsweep.api._staging import restage
+    from eegsweep.search._cache import StepCache, size_limit
+    from eegsweep.search._jobs import Job
+    from eegsweep.search._worker import Worker
+
+    problem = restage(sweep, home, Reporter(quiet=False)).without_test()
+    worker = Worker(problem, home.signals, StepCache(home.cache, size_limit()), "cpu")
+    refitted = worker.refit(Job(record.number, record.params, True, record.event_rule))
+    refitted.model.save(sweep.model_folder(record.number))

@@ -1,6 +1,5 @@
 """Start a sweep, or carry one on."""
 
-import os
 import platform
 import time as clock
 import uuid
@@ -13,15 +12,12 @@ from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
 from eegsweep.api._arguments import check_seed, check_trials, parse_time
 from eegsweep.api._drive import drive
-from eegsweep.data._corpus import Corpus
-from eegsweep.data._open import SIMULATED, DataSource, is_in_memory, open_dataset
-from eegsweep.data._recording import Dataset
-from eegsweep.data._staging import conform_task, require_unchanged, stage_corpus
-from eegsweep.data._task import Task, make_task, only_patients
-from eegsweep.data._timeline import Rules
+from eegsweep.api._staging import label, restage, source_name, stage
+from eegsweep.data._open import DataSource, open_dataset
 from eegsweep.search._cache import size_limit
+from eegsweep.search._checking import check
 from eegsweep.search._narrowing import narrow
-from eegsweep.search._problem import Problem
+from eegsweep.search._problem import Problem, find_trainables
 from eegsweep.search._ray import plan_resources
 from eegsweep.search_spaces._load import load_space, shipped_spaces
 from eegsweep.search_spaces._overrides import parse_overrides
@@ -30,10 +26,8 @@ from eegsweep.store._home import Home, PathLike, named_tracking_uri
 from eegsweep.store._records import RUNNING, Definition, Status
 from eegsweep.store._summary import summarise
 from eegsweep.tracking._client import require_reachable
-from eegsweep.trainables._trainable import Trainable
 
 _DEFAULT_TRIALS = 20
-_IN_MEMORY = "memory"
 _LIBRARIES = ("eegsweep", "mlflow", "numpy", "optuna", "ray", "scikit-learn", "scipy", "torch")
 
 
@@ -79,30 +73,31 @@ def run(
     began, reporter, place = clock.monotonic(), Reporter(quiet), Home.find(home)
     trials, seconds, seed = check_trials(trials), parse_time(time), check_seed(seed)
     searched = load_space(space, overrides)
-    trainable = Trainable.find(searched.trainable)
+    trainables, changes = find_trainables(searched), parse_overrides(overrides)
     if name is not None:
         place.require_free(name)
-    resources = plan_resources(cpus_per_trial, gpus_per_trial, trainable.uses_gpu)
+    uses_gpu = any(trainable.uses_gpu for trainable in trainables.values())
+    resources = plan_resources(cpus_per_trial, gpus_per_trial, uses_gpu)
     size_limit()
     dataset = open_dataset(data, sfreq)
     if uri := named_tracking_uri(tracking_uri):
         require_reachable(uri)
-    labelled = _label(dataset, task, searched)
-    corpus = _stage(labelled, place, reporter)
+    labelled = label(dataset, task, searched)
+    corpus = stage(labelled, place, reporter)
     notices = [*dataset.warnings, *labelled.notices]
-    if isinstance(space, str) and space in shipped_spaces():
-        changes = parse_overrides(overrides)
-        kept = [n for n in searched.params if any(c.touches(("params", n)) for c in changes)]
-        searched, left_out = narrow(searched, trainable, corpus, kept)
+    is_shipped = isinstance(space, str) and space in shipped_spaces()
+    if is_shipped or searched.families:
+        set_by_user = {c.key[1] for c in changes if c.key[0] == "params" and c.key[1:]}
+        searched, left_out = narrow(searched, trainables, corpus, set_by_user)
         notices += left_out
-    problem = Problem.pose(searched, trainable, corpus, seed)
-    notices += [*problem.split.notices, *problem.check()]
+    problem = Problem.pose(searched, trainables, corpus, seed)
+    notices += [*problem.split.notices, *check(problem)]
     definition = Definition(
         id=uuid.uuid4().hex,
         created=clock.time(),
-        space=searched.to_dict(),
+        space=problem.space.to_dict(),
         seed=seed,
-        source=_source_name(data),
+        source=source_name(data),
         sfreq=sfreq,
         task=task,
         data={"layout": dataset.layout, **corpus.describe()},
@@ -110,6 +105,8 @@ def run(
         notices=notices,
         tracking_uri=uri,
         versions={"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}},
+        space_source=None if isinstance(space, Mapping) else str(space),
+        overrides={".".join(change.key): change.value for change in changes},
     )
     if trials is None and seconds is None:
         trials = _own_budget(searched)
@@ -141,7 +138,7 @@ def resume(
     trials, seconds = check_trials(trials), parse_time(time)
     sweep = place.open(name)
     with sweep.claim():
-        definition, status = sweep.definition, sweep.status()
+        status = sweep.status()
         if trials is not None and trials < (finished := len(sweep.trials())):
             raise InputError(
                 f"Sweep '{name}' already has {finished} trials, and --trials is the new total. "
@@ -153,12 +150,8 @@ def resume(
             status.cpus_per_trial = cpus_per_trial
         if gpus_per_trial is not None:
             status.gpus_per_trial = gpus_per_trial
-        space = Space.from_dict(definition.space)
-        problem = Problem.from_dict(sweep.problem(), space, definition.seed)
-        resources = plan_resources(
-            status.cpus_per_trial, status.gpus_per_trial, problem.trainable.uses_gpu
-        )
-        _restage(definition, problem, place, reporter)
+        problem = restage(sweep, place, reporter)
+        resources = plan_resources(status.cpus_per_trial, status.gpus_per_trial, problem.uses_gpu)
         drive(place, sweep, problem, status, resources, reporter, began)
     return summarise(place, sweep)
 
@@ -166,38 +159,3 @@ def resume(
 def _own_budget(space: Space) -> int | None:
     """A grid or the stages end by themselves."""
     return space.trials or (None if space.sampler in ("grid", "stages") else _DEFAULT_TRIALS)
-
-
-def _source_name(data: Any) -> str:
-    if is_in_memory(data):
-        return _IN_MEMORY
-    return SIMULATED if data == SIMULATED else str(Path(data).expanduser().resolve())
-
-
-def _label(dataset: Dataset, task: str | None, space: Space) -> Task:
-    rules = Rules(**space.labels.model_dump(exclude={"training_hours"}))
-    chosen = only_patients(dataset, space.patients) if space.patients else dataset
-    return conform_task(make_task(chosen, task, rules), space.channels)
-
-
-def _stage(task: Task, home: Home, reporter: Reporter) -> Corpus:
-    home.make()
-    with reporter.bar("Reading") as update:
-        return stage_corpus(
-            task, home.signals, lambda done, total: update(done, total, f"{done} of {total} files")
-        )
-
-
-def _restage(definition: Definition, problem: Problem, home: Home, reporter: Reporter) -> None:
-    source, has_copy = definition.source, problem.corpus.signals_path(home.signals).exists()
-    if source == _IN_MEMORY:
-        if not has_copy:
-            raise InputError(
-                f"The sweep's data came from memory, and its copy in {home.signals} is gone. "
-                "Run a new sweep on the same data, which also puts the copy back."
-            )
-    elif source != SIMULATED and not os.path.lexists(source) and has_copy:
-        reporter.warn(f"{source} is gone, so the sweep uses the copy in its home.")
-    else:
-        task = _label(open_dataset(source, definition.sfreq), definition.task, problem.space)
-        require_unchanged(problem.corpus, _stage(task, home, reporter))

@@ -5,7 +5,8 @@ import sys
 from types import FrameType
 
 from eegsweep._errors import InputError, SweepError
-from eegsweep.cli._commands import app
+from eegsweep.cli import _datasets, _inspecting, _models, _running  # noqa: F401 (in the order of --help)
+from eegsweep.cli._app import app
 
 
 def main() -> None:

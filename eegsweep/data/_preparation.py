@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from eegsweep._errors import InputError, suggest
+from eegsweep._errors import InputError, MisfitError, suggest
 from eegsweep.data._corpus import Corpus
 
 _ANNOTATED_WINDOW = 4.0
@@ -36,7 +36,7 @@ class Preparation(BaseModel):
 
     def check(self, corpus: Corpus) -> None:
         if self.highpass and self.highpass >= corpus.sfreq / 2:
-            raise InputError(
+            raise MisfitError(
                 f"A highpass of {self.highpass:g} Hz leaves nothing of a signal at "
                 f"{corpus.sfreq:g} Hz. Give less than {corpus.sfreq / 2:g}."
             )
@@ -55,12 +55,12 @@ class Preparation(BaseModel):
         seconds = self.window or _ANNOTATED_WINDOW
         length = round(seconds * corpus.sfreq)
         if length > lengths.max():
-            raise InputError(
+            raise MisfitError(
                 f"A window of {seconds:g} s is longer than every signal: the longest has "
                 f"{lengths.max() / corpus.sfreq:g} s. Choose a shorter window."
             )
         if length < 2:
-            raise InputError(
+            raise MisfitError(
                 f"A window of {seconds:g} s has under 2 samples at {corpus.sfreq:g} Hz. "
                 "Choose a longer window; it is given in seconds."
             )

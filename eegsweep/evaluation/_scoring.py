@@ -57,11 +57,11 @@ class Scorer:
             chosen.append(fold.under(EventCounts.join(others).best_rule(limit) if others else 0))
         return EventCounts.join(chosen), RULES[EventCounts.join(folds).best_rule(limit)]
 
-    def test(self, predictions: Predictions, rule: EventRule | None) -> dict[str, Any]:
-        events = count_events(predictions, self.corpus, [rule]) if rule else None
-        return self.tested(predictions, events)
-
-    def tested(self, predictions: Predictions, events: EventCounts | None) -> dict[str, Any]:
+    def test(self, parts: list[Predictions], rules: Sequence[EventRule | None]) -> dict[str, Any]:
+        """The pooled scores of parts that may each have their own event rule."""
+        pairs = zip(parts, rules, strict=True)
+        counts = [count_events(part, self.corpus, [rule]) for part, rule in pairs if rule]
+        predictions, events = Predictions.join(parts), EventCounts.join(counts) if counts else None
         return {
             "scores": self.scores(predictions, events),
             "interval": self._interval(predictions, events),

@@ -1,6 +1,6 @@
 """Which spans of signal train, validate and test."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -25,6 +25,8 @@ class Split:
     final: Fold  # the winner's refit, and the test
     notices: list[str]
     owners: list[str] | None = None  # each group's patient, if every patient has their own model
+    # If nested: for each of `folds`, the folds within its training side, and then itself.
+    outer: list[list[Fold]] = field(default_factory=list)
 
     @property
     def is_leaky(self) -> bool:
@@ -73,6 +75,7 @@ class Split:
             "by": self.by,
             "folds": [[self.groups[group] for group in fold.scored] for fold in self.folds],
             "test": [self.groups[group] for group in self.final.scored],
+            "nested": bool(self.outer),
             "per_patient": self.owners is not None,
             "leaky": self.is_leaky,
             "fingerprint": self.fingerprint,
@@ -84,4 +87,5 @@ class Split:
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Split":
         folds = [Fold(**fold) for fold in stored["folds"]]
-        return cls(**{**stored, "folds": folds, "final": Fold(**stored["final"])})
+        outer = [[Fold(**fold) for fold in inner] for inner in stored["outer"]]
+        return cls(**{**stored, "folds": folds, "final": Fold(**stored["final"]), "outer": outer})

@@ -28,6 +28,7 @@ class Plan:
     seed: int = 0
     per_patient: bool = False
     block: int = 0  # the longest window's samples, for a split by window
+    nested: bool = False
 
 
 def make_split(corpus: Corpus, plan: Plan) -> Split:
@@ -75,10 +76,22 @@ def _split(corpus: Corpus, plan: Plan) -> Split:
 
 def _dealt(corpus: Corpus, grouping: Grouping, plan: Plan) -> Split:
     notices = [_LEAKY] if plan.by == "window" else []
-    if plan.per_patient:
-        *folds, final = _deal_each_patient(corpus, grouping.bundles, plan, notices)
-    else:
-        *folds, final = _deal(corpus, grouping.bundles, plan)
+
+    def deal_among(bundles: Sequence[Bundle], notices: list[str]) -> list[Fold]:
+        if plan.per_patient:
+            return _deal_each_patient(corpus, bundles, plan, notices)
+        return _deal(corpus, bundles, plan)
+
+    *folds, final = deal_among(grouping.bundles, notices)
+    outer = []
+    for fold in folds if plan.nested else []:
+        inside = [bundle for bundle in grouping.bundles if bundle.groups[0] in set(fold.train)]
+        try:
+            outer.append([*deal_among(inside, [])[:-1], fold])
+        except InputError as error:
+            raise InputError(
+                f"The data is too small for test: nested. Inside an outer fold: {error}"
+            ) from None
     noun = "period" if plan.by == "time" else plan.by
     if plan.n_folds and len(folds) < plan.n_folds:
         notices.append(
@@ -90,7 +103,7 @@ def _dealt(corpus: Corpus, grouping: Grouping, plan: Plan) -> Split:
             f"The test has only {len(final.scored)} of the {groups}s, so its score is rough."
         )
     owners = [patient or "" for patient in grouping.patients] if plan.per_patient else None
-    return Split(plan.by, grouping.names, grouping.spans, folds, final, notices, owners)
+    return Split(plan.by, grouping.names, grouping.spans, folds, final, notices, owners, outer)
 
 
 def _deal(corpus: Corpus, bundles: Sequence[Bundle], plan: Plan) -> list[Fold]:

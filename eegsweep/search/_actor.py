@@ -13,8 +13,9 @@ from ray import tune
 from threadpoolctl import threadpool_limits
 
 from eegsweep.search._cache import StepCache
+from eegsweep.search._jobs import Job, Refitted, Scored
 from eegsweep.search._problem import Problem
-from eegsweep.search._worker import Job, Refitted, Scored, Worker
+from eegsweep.search._worker import Worker
 from eegsweep.store._records import RUNNING
 
 _THREAD_VARIABLES = (

@@ -1,7 +1,7 @@
 """Fit a method's graph on one fold, computing only what the cache lacks."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from eegsweep._digest import digest
 from eegsweep.search._cache import StepCache
 from eegsweep.trainables._cost import Cost, step_cost, total
-from eegsweep.trainables._pipeline import chunks
+from eegsweep.trainables._pipeline import Pipeline, chunks
 from eegsweep.trainables._step import SIGNAL, FittedStep, Node, Rows, Step, Training
 
 Epochs = list[dict[str, float | None]]
@@ -49,7 +49,9 @@ class FoldFit:
         training: Training,
         training_rows: np.ndarray,
         scored_rows: np.ndarray,
+        checkpoint: Callable[[], None],
     ) -> None:
+        self._checkpoint = checkpoint  # raises to give up
         self._nodes = {node.name: node for node in nodes}
         self._last = nodes[-1]
         self._cache, self._training = cache, training
@@ -87,7 +89,7 @@ class FoldFit:
         self._fit(self._last)
         scored = np.arange(self._n_training, len(self._rows))
         inputs = [Selection(rows, scored) for rows in self._inputs(self._last)]
-        return np.concatenate(list(_transform(self._last.step, inputs)))
+        return np.concatenate(list(self._transform(self._last.step, inputs)))
 
     def cost(self) -> Cost:
         """Of the whole model, after `predict`. A cached step's is noted with its result."""
@@ -97,10 +99,11 @@ class FoldFit:
     def _measure(self, node: Node) -> None:
         self._costs[node.name] = step_cost(node.step, [rows[:1] for rows in self._inputs(node)])
 
-    def fit_all(self) -> None:
+    def fit_all(self) -> Pipeline:
         """Leave every step with its state, even those whose results are cached."""
         for node in self._nodes.values():
             self._fit(node)
+        return Pipeline(list(self._nodes.values()))
 
     def _fit(self, node: Node) -> None:
         if not isinstance(node.step, FittedStep) or node.name in self._fitted:
@@ -109,6 +112,7 @@ class FoldFit:
 
         def report_epoch(metrics: dict[str, float]) -> None:
             epochs.append({k: float(v) if math.isfinite(v) else None for k, v in metrics.items()})
+            self._checkpoint()
 
         inputs = [Selection(rows, np.arange(self._n_training)) for rows in self._inputs(node)]
         node.step.fit(inputs, replace(self._training, report_epoch=report_epoch))
@@ -136,7 +140,7 @@ class FoldFit:
                     [self._keys[each], self._epochs.get(each, []), self._costs[each]]
                     for each in self._lineage(name)
                 ]
-                return _transform(node.step, inputs), notes
+                return self._transform(node.step, inputs), notes
 
             # Workers that race wait for one another here. Locks are taken downstream first, in
             # every worker, so they cannot form a circle.
@@ -148,6 +152,11 @@ class FoldFit:
                 self._costs[each] = Cost(*cost)
             self._results[name] = entry.array
         return self._results[name]
+
+    def _transform(self, step: Step, inputs: Sequence[Rows]) -> Iterator[np.ndarray]:
+        for chunk in chunks(*inputs):
+            self._checkpoint()
+            yield step.transform(*(rows[chunk] for rows in inputs))
 
     def _lineage(self, name: str) -> set[str]:
         """A node and all those upstream of it."""
@@ -164,8 +173,3 @@ def _identity(step: Any) -> list[Any]:
 
 def _plain(value: Any) -> Any:
     return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
-
-
-def _transform(step: Step, inputs: Sequence[Rows]) -> Iterator[np.ndarray]:
-    for chunk in chunks(*inputs):
-        yield step.transform(*(rows[chunk] for rows in inputs))

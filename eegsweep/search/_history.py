@@ -1,8 +1,9 @@
 """What the sampler and the pruner are shown: a bounded part of the trials, so cost stays flat."""
 
 import math
+import operator
 from collections import deque
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from copy import copy
 
 import optuna
@@ -32,25 +33,32 @@ class _Showing(InMemoryStorage):
         return [trial for trial in self._shown if states is None or trial.state in states]
 
 
-def scratch_study(trials: Iterable[FrozenTrial], sampler: BaseSampler) -> optuna.Study:
+def scratch_study(
+    trials: Iterable[FrozenTrial], sampler: BaseSampler, n_costs: int = 0
+) -> optuna.Study:
     """A study to draw from and throw away, so that rejected draws leave no trace."""
     storage = _Showing(trials)
     with quiet_optuna():
-        storage.create_new_study([StudyDirection.MAXIMIZE], "scratch")
+        storage.create_new_study([StudyDirection.MAXIMIZE] * (1 + n_costs), "scratch")
     return optuna.Study("scratch", storage, sampler)
 
 
 class History:
-    def __init__(self) -> None:
-        self._added = 0
+    def __init__(self, n_costs: int = 0) -> None:
+        self.n_costs, self._added = n_costs, 0
         self._best: list[tuple[int, FrozenTrial]] = []
         self._latest: deque[FrozenTrial] = deque(maxlen=LATEST_TRIALS)
         self._yardsticks: deque[FrozenTrial] = deque(maxlen=LATEST_TRIALS)
 
-    def add(self, trial: FrozenTrial) -> None:
+    def add(self, trial: FrozenTrial, costs: Sequence[float] = ()) -> None:
+        if costs and trial.values:
+            # Logs, since costs differ by orders of magnitude; negated, since all is maximised.
+            trial = copy(trial)
+            trial.values = [*trial.values, *(-math.log(cost + 1e-3) for cost in costs)]
         if trial.state == TrialState.COMPLETE:
             self._best.append((self._added, trial))
-            self._best.sort(key=lambda entry: -(entry[1].value or 0))
+            rivals = [each.values for _, each in self._best]
+            self._best.sort(key=lambda entry: _beaten_by(entry[1].values, rivals))
             del self._best[BEST_TRIALS:]
             # With no score to compare on the last fold, nothing is pruned there, however
             # many folds the data allowed.
@@ -83,3 +91,8 @@ class History:
         )
         trial = create_trial(state=TrialState.RUNNING, intermediate_values={fold: score})
         return bool(pruner.prune(scratch_study(self._yardsticks, RandomSampler()), trial))
+
+
+def _beaten_by(values: list[float], rivals: list[list[float]]) -> int:
+    """How many rivals are at least as good in every objective, and not the same."""
+    return sum(rival != values and all(map(operator.ge, rival, values)) for rival in rivals)

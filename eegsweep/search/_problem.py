@@ -1,11 +1,10 @@
 """What every trial of a sweep shares."""
 
-from dataclasses import asdict, dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from eegsweep._errors import InputError
 from eegsweep.data._corpus import Corpus
@@ -13,34 +12,65 @@ from eegsweep.data._preparation import Preparation
 from eegsweep.evaluation._examples import Examples
 from eegsweep.evaluation._scoring import Scorer
 from eegsweep.evaluation._split import Split
-from eegsweep.evaluation._splitting import Plan, make_split
-from eegsweep.features._ica import LEAST_SECONDS
-from eegsweep.search_spaces._space import Space
-from eegsweep.trainables._step import SignalSpec
+from eegsweep.evaluation._splitting import FEW_TEST_GROUPS, Plan, make_split
+from eegsweep.search_spaces._space import FAMILY, Space
+from eegsweep.trainables._step import Node, SignalSpec
 from eegsweep.trainables._trainable import Trainable, validated
 from eegsweep.trainables._user import UserFunction
+
+Trainables = dict[str, Trainable]  # by the name that the space gives
+
+
+class Resolved(NamedTuple):
+    trainable: Trainable
+    preparation: Preparation
+    params: dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     space: Space
-    trainable: Trainable
+    trainables: Trainables
     corpus: Corpus
     split: Split
     seed: int
 
     @classmethod
-    def pose(cls, space: Space, trainable: Trainable, corpus: Corpus, seed: int) -> "Problem":
+    def pose(
+        cls, space: Space, trainables: Trainables, corpus: Corpus, seed: int, block: int = 0
+    ) -> "Problem":
+        """Settles `test: auto`: nested where a holdout would be rough, if the data allows it.
+
+        A split by window deals out `block` samples at a time, by default the longest window's.
+        """
         wanted = space.split
+        settings = [each for lane in space.lanes().values() for each in lane.covering_settings()]
         plan = Plan(
             by=wanted.by,
             n_folds=wanted.folds if isinstance(wanted.folds, int) else None,
-            test_fraction=0 if space.test == "none" else wanted.test_fraction,
+            test_fraction=0 if space.test in ("none", "nested") else wanted.test_fraction,
             seed=wanted.seed,
             per_patient=wanted.per_patient,
-            block=max(divide(setting)[0].length(corpus) for setting in space.covering_settings()),
+            block=block or max(divide(setting)[0].length(corpus) for setting in settings),
+            nested=space.test == "nested",
         )
-        return cls(space, trainable, corpus, make_split(corpus, plan), seed)
+        split = make_split(corpus, plan)
+        if space.test == "auto":
+            if len(split.final.scored) < FEW_TEST_GROUPS:
+                with suppress(InputError):
+                    nested = make_split(corpus, replace(plan, test_fraction=0, nested=True))
+                    split = nested if nested.by == split.by else split
+            space = space.model_copy(update={"test": "nested" if split.outer else "holdout"})
+        return cls(space, trainables, corpus, split, seed)
+
+    def outer(self, number: int) -> "Problem":
+        """The search inside one outer fold, with that fold as its test."""
+        *folds, final = self.split.outer[number]
+        return replace(self, split=replace(self.split, folds=folds, final=final, outer=[]))
+
+    def without_test(self) -> "Problem":
+        final = replace(self.split.final, scored=[])
+        return replace(self, split=replace(self.split, final=final))
 
     @cached_property
     def scorer(self) -> Scorer:
@@ -49,83 +79,53 @@ class Problem:
         has_events = corpus.annotated and corpus.task == "detection" and is_continuous
         return Scorer(corpus, self.split, space.metric, has_events, space.max_false_alarms)
 
+    @property
+    def uses_gpu(self) -> bool:
+        return any(trainable.uses_gpu for trainable in self.trainables.values())
+
     def examples(self, preparation: Preparation) -> Examples:
         hours = self.space.labels.training_hours
         return Examples(self.corpus, self.split, preparation, self.space.score_by, hours)
 
-    def spec(self, preparation: Preparation) -> SignalSpec:
-        return signal_spec(self.corpus, preparation)
+    def resolve(self, setting: dict[str, Any]) -> Resolved:
+        space = self.space
+        if family := space.family_of(setting):
+            space = space.families[family]
+            setting = {name: value for name, value in setting.items() if name != FAMILY}
+        return Resolved(self.trainables[space.trainable], *divide(setting))
+
+    def nodes(self, setting: dict[str, Any]) -> list[Node]:
+        trainable, preparation, params = self.resolve(setting)
+        return trainable.nodes(params, signal_spec(self.corpus, preparation))
 
     def describe(self) -> str:
-        corpus, split = self.corpus, self.split
+        corpus, split, space = self.corpus, self.split, self.space
+        searched = ", ".join(space.families) or Path(space.trainable).name
+        test = " and a test" if split.final.scored else ", nested" if split.outer else ""
         return (
-            f"{Path(self.trainable.name).name} on {len(corpus.entries)} recordings "
-            f"({corpus.task}), split by {split.by} into {len(split.folds)} folds"
-            f"{' and a test' if split.final.scored else ''}."
+            f"{searched} on {len(corpus.entries)} recordings ({corpus.task}), "
+            f"split by {split.by} into {len(split.folds)} folds{test}."
         )
-
-    def check(self) -> list[str]:
-        """Refuse a value that cannot work in any setting. Returns warnings."""
-        if self.scorer.metric_needs_events and not self.scorer.has_events:
-            raise InputError(
-                f"The metric {self.space.metric} needs the detection task on annotated "
-                "recordings, neither split nor scored by window. Choose another metric."
-            )
-        settings = [divide(setting) for setting in self.space.covering_settings()]
-        for preparation, _ in settings:
-            preparation.check(self.corpus)
-        # Filters and noise change no count of windows.
-        plain = dict.fromkeys(("highpass", "lowpass", "notch", "balance")) | {
-            "noise": 0.0,
-            "ica": False,
-        }
-        windowings = dict.fromkeys(each.model_copy(update=plain) for each, _ in settings)
-        warnings = [text for each in windowings for text in self._check_windows(each)]
-        for preparation, params in settings:
-            self.trainable.nodes(params, self.spec(preparation))
-        brief = np.diff(self.corpus.bounds) < LEAST_SECONDS * self.corpus.sfreq
-        if brief.any() and any(preparation.ica for preparation, _ in settings):
-            warnings.append(
-                f"ICA needs {LEAST_SECONDS:g} s, so it leaves {brief.sum()} of the recordings "
-                "as they are."
-            )
-        return list(dict.fromkeys(warnings))
-
-    def _check_windows(self, preparation: Preparation) -> list[str]:
-        examples, classes = self.examples(preparation), self.corpus.classes
-        seconds = examples.length / self.corpus.sfreq
-        for fold in (part for whole in self.split.folds for part in self.split.parts(whole)):
-            labels = examples.labels[examples.training_rows(fold)]
-            counts = np.bincount(labels, minlength=len(classes))
-            for name, count in zip(classes, counts, strict=True):
-                if not count and name != preparation.untrained:
-                    raise InputError(
-                        f"Windows of {seconds:g} s leave a fold with no training example of "
-                        f"class {name}{f' for {fold.patient}' if fold.patient else ''}. "
-                        "Choose a shorter window."
-                    )
-        short = [entry.name for entry in self.corpus.entries if entry.n_samples < examples.length]
-        if not short:
-            return []
-        return [
-            f"{len(short)} of the recordings, such as {short[0]}, are shorter than a window of "
-            f"{seconds:g} s. They are skipped in training, and padded when they are scored."
-        ]
 
     def to_dict(self) -> dict[str, Any]:
         """All but the space and the seed, which the sweep's definition holds."""
-        function = self.trainable.function
         return {
             "corpus": self.corpus.to_dict(),
             "split": self.split.to_dict(),
-            "function": asdict(function) if function else None,
+            "functions": {n: asdict(t.function) for n, t in self.trainables.items() if t.function},
         }
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any], space: Space, seed: int) -> "Problem":
-        function = UserFunction(**stored["function"]) if stored["function"] else None
+        functions = {name: UserFunction(**each) for name, each in stored["functions"].items()}
+        names = [lane.trainable for lane in space.lanes().values()]
+        trainables = {name: Trainable(name, functions.get(name)) for name in names}
         corpus, split = Corpus.from_dict(stored["corpus"]), Split.from_dict(stored["split"])
-        return cls(space, Trainable(space.trainable, function), corpus, split, seed)
+        return cls(space, trainables, corpus, split, seed)
+
+
+def find_trainables(space: Space) -> Trainables:
+    return {lane.trainable: Trainable.find(lane.trainable) for lane in space.lanes().values()}
 
 
 def signal_spec(corpus: Corpus, preparation: Preparation) -> SignalSpec:

@@ -160,7 +160,7 @@ class _Draws:
                 constant_liar=True,
             )
         shown = [*self._ledger.history.for_sampler(), *self._ledger.running.values()]
-        trial = scratch_study(shown, sampler).ask()
+        trial = scratch_study(shown, sampler, self._ledger.history.n_costs).ask()
         return self._draw(lambda name: self._suggest(trial, name), {})
 
     def _suggest(self, trial: optuna.Trial, name: str) -> Any:

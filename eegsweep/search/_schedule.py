@@ -1,30 +1,24 @@
-"""Decide what runs next, and make every result durable before anything else hears of it."""
+"""Decide what runs next among a sweep's searches: one for each outer fold, and its own last."""
 
-import time
 from collections.abc import Callable
-from statistics import median
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from eegsweep._errors import SweepError
+from eegsweep.data._events import EventRule
+from eegsweep.evaluation._examples import Predictions
+from eegsweep.search._jobs import Job, Refitted, Scored
 from eegsweep.search._problem import Problem
-from eegsweep.search._study import Study
-from eegsweep.search._worker import Job, Refitted, Scored, failure
-from eegsweep.store._records import (
-    COMPLETE,
-    FAILED,
-    PRUNED,
-    RUNNING,
-    Status,
-    TrialRecord,
-    Winner,
-    ranked,
-)
+from eegsweep.search._search import Search
+from eegsweep.store._records import Status, TrialRecord
 from eegsweep.store._sweep import Sweep
 
-_FAILURES_TO_STOP = 5
+_CLOSING_SECONDS = 5  # for ending Ray, and for the report
 
 
 class Schedule:
-    """The trials, and then the winner's refit. It knows nothing of Ray."""
+    """Searches run in turn. The next takes the workers that the one before no longer needs."""
 
     def __init__(
         self,
@@ -32,100 +26,90 @@ class Schedule:
         problem: Problem,
         status: Status,
         elapsed: Callable[[], float],
-        on_trial: Callable[[TrialRecord], None],
+        on_trial: Callable[[int | None, TrialRecord], None],
     ) -> None:
-        self._sweep, self._status, self._elapsed, self._on_trial = sweep, status, elapsed, on_trial
-        self._n_folds = len(problem.split.folds)
-        records = sweep.trials()
-        self._study = Study(problem.space, sweep.study_path, problem.seed, records)
-        self.n_finished = len(records)
-        self.best = next(iter(ranked(records)), None)
-        self._durations = [record.seconds for record in records if record.state == COMPLETE]
-        self._failures: list[TrialRecord] = []  # of this run: a resume may follow a repair
-        self._started: dict[int, float] = {}  # the running jobs
-        self._winner = sweep.winner()
+        self._on_trial, self._is_timed = on_trial, status.seconds is not None
+        self._outer = [
+            Search(sweep.outer(number), problem.outer(number), status, number)
+            for number in range(len(problem.split.outer))
+        ]
+        self._own = Search(sweep, problem, status, None)
+        self.searches = [*self._outer, self._own]
+        if status.seconds is not None:
+            now, open_ = elapsed(), [search for search in self.searches if not search.has_winner]
+            seconds = status.seconds - min(_CLOSING_SECONDS, status.seconds / 10) - now
+            for place, search in enumerate(open_, start=1):
+                end = now + seconds * place / len(open_)
+                search.seconds_left = partial(lambda end: end - elapsed(), end)
 
     @property
     def reports_folds(self) -> bool:
         """Whether a trial can be stopped between folds."""
-        return self._study.prunes or self._status.seconds is not None
+        return self._own.prunes or self._is_timed
 
     @property
     def finished(self) -> bool:
-        if self._started or self._wants_trials():
-            return False
-        return self.best is None or bool(self._winner and self._winner.trial == self.best.number)
+        return self._own.has_winner or any(search.is_stuck for search in self.searches)
+
+    @property
+    def current(self) -> Search:
+        return next((search for search in self.searches if not search.has_winner), self._own)
 
     def next_job(self) -> Job | None:
         """None when nothing can start before a running job ends."""
-        job = None
-        if self._wants_trials() and (asked := self._study.ask()):
-            job = Job(*asked)
-        elif self.best and not self._started and not self.finished:
-            job = Job(self.best.number, self.best.params, True, self.best.event_rule)
-        if job:
-            self._started[job.number] = time.time()
-        return job
+        if self.finished:
+            return None
+        for search in self.searches:
+            # The sweep's own winner is stored with the outer folds' test, so it waits for them.
+            may_refit = search is not self._own or self.current is search
+            if job := search.next_trial() or (search.next_refit() if may_refit else None):
+                return job
+            if search.best is None:  # its trials may all be failing
+                break
+        return None
 
-    def _wants_trials(self) -> bool:
-        limit, n_running = self._status.trials, len(self._started)
-        if self._study.spent or (limit is not None and self.n_finished + n_running >= limit):
-            return False
-        if self.best is None:
-            # Until something works, time is no limit, but failures are.
-            return not self._failures or len(self._failures) + n_running < _FAILURES_TO_STOP
-        return not self._out_of_time(median(self._durations[-15:]))
-
-    def _out_of_time(self, needed: float) -> bool:
-        if self._status.seconds is None or self.best is None:
-            return False
-        refit = 2 * max(self.best.seconds, *self._durations[-15:]) / self._n_folds
-        return self._elapsed() + needed + refit > self._status.seconds
-
-    def on_scored(self, scored: Scored) -> bool:
+    def on_scored(self, job: Job, scored: Scored) -> bool:
         """Take a trial's progress. Returns whether the trial is over."""
-        record = scored.record
-        if record.state == RUNNING:
-            fold = len(record.fold_scores) - 1
-            lags = self._study.report(record.number, fold, record.fold_scores[-1])
-            if not lags and not self._out_of_time(record.seconds / (fold + 1)):
-                return False
-            record.state = PRUNED
-        self._sweep.save_trial(record, vars(scored.predictions) if scored.predictions else None)
-        self._study.tell(record)
-        del self._started[record.number]
-        self.n_finished += 1
-        if record.state == COMPLETE:
-            self._durations.append(record.seconds)
-            self.best = ranked([record, self.best or record])[0]
-        elif record.state == FAILED and self.best is None:
-            self._failures.append(record)
-        self._on_trial(record)
-        return True
+        if is_over := self._search(job).on_scored(scored):
+            self._on_trial(job.outer, scored.record)
+        return is_over
 
     def on_refitted(self, job: Job, refitted: Refitted) -> None:
-        refitted.model.save(self._sweep.model_folder(job.number))
-        refits = self._winner.refits + 1 if self._winner else 1
-        self._winner = Winner(job.number, refitted.test, refits, refitted.explanations)
-        predictions = vars(refitted.predictions) if refitted.predictions else None
-        self._sweep.save_winner(self._winner, predictions)
-        del self._started[job.number]
+        if self._outer and job.outer is None:
+            test, predictions = self._nested_test()
+            refitted = replace(refitted, test=test, predictions=predictions)
+        self._search(job).on_refitted(job, refitted)
 
     def on_lost(self, job: Job, error: str) -> None:
         """The job ended without a result: its worker died, or the refit raised."""
         if job.refit:
             raise SweepError(
                 f"The winner, trial {job.number}, could not be refitted. Its trials are kept, "
-                f"and `eegsweep resume {self._sweep.name}` tries again.\n\n{error}"
+                f"and `eegsweep resume {self._own.sweep.name}` tries again.\n\n{error}"
             )
-        started = self._started[job.number]
-        self.on_scored(failure(job, error, started, time.time() - started))
+        self.on_scored(job, self._search(job).lost(job, error))
 
     def require_winner(self) -> None:
-        if self.best is None:
-            failures = self._failures or self._sweep.trials()
-            first = min(failures, key=lambda record: record.number)
-            raise SweepError(
-                f"All {self.n_finished} trials failed, so the sweep stopped. "
-                f"Trial {first.number}, with {first.params}:\n\n{first.error}"
-            )
+        for search in self.searches:
+            search.require_best()
+
+    def _search(self, job: Job) -> Search:
+        return self._own if job.outer is None else self._outer[job.outer]
+
+    def _nested_test(self) -> tuple[dict[str, Any], Predictions]:
+        """Each outer fold was predicted by its own winner, under that winner's event rule."""
+        parts, rules, folds = [], [], []
+        for search in self._outer:
+            if (winner := search.winner) and winner.test and search.best:
+                parts.append(Predictions(**search.sweep.test_predictions(winner.key)))
+                rule = winner.ensemble["event_rule"] if winner.ensemble else search.best.event_rule
+                rules.append(EventRule(**rule) if rule else None)
+                folds.append(
+                    {
+                        "scores": winner.test["scores"],
+                        "trials": search.n_finished,
+                        "members": winner.members(search.best),
+                    }
+                )
+        test = self._own.problem.scorer.test(parts, rules)
+        return {"protocol": "nested", **test, "folds": folds}, Predictions.join(parts)

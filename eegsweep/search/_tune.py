@@ -13,9 +13,9 @@ from ray.tune.schedulers import FIFOScheduler
 from ray.tune.search import Searcher
 
 from eegsweep.search._actor import Assignment, TrialActor
+from eegsweep.search._jobs import Refitted
 from eegsweep.search._ray import Resources, environment
 from eegsweep.search._schedule import Schedule
-from eegsweep.search._worker import Refitted
 
 # The trial records are what a sweep resumes from, so Tune's own logs and snapshots are waste.
 _TUNE_SETTINGS = {
@@ -50,11 +50,11 @@ class _Results(FIFOScheduler):
         self._schedule = schedule
 
     def on_trial_result(self, tune_controller: Any, trial: Trial, result: dict[str, Any]) -> str:
-        contents = result["envelope"].take()
+        job, contents = trial.config["job"], result["envelope"].take()
         if isinstance(contents, Refitted):
-            self._schedule.on_refitted(trial.config["job"], contents)
+            self._schedule.on_refitted(job, contents)
             return self.STOP
-        return self.STOP if self._schedule.on_scored(contents) else self.CONTINUE
+        return self.STOP if self._schedule.on_scored(job, contents) else self.CONTINUE
 
     def on_trial_error(self, tune_controller: Any, trial: Trial) -> None:
         error = trial.get_error() or "The worker ended without a result."

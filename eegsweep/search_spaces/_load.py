@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from eegsweep._errors import InputError, suggest
 from eegsweep._text import decode_text
+from eegsweep.search_spaces._families import reaching, take_families
 from eegsweep.search_spaces._overrides import Override, apply_override, parse_overrides, settle
-from eegsweep.search_spaces._space import Space
+from eegsweep.search_spaces._space import FAMILY_KEYS, Space, parse_params
 from eegsweep.search_spaces._values import Key, SpaceError, plain, show
 from eegsweep.search_spaces._yaml import YamlError, read_yaml
 
@@ -33,9 +35,30 @@ def load_space(
         name, folder = os.fspath(source), path.parent
         document, lines = _read(path, name)
 
-    applied: list[Override] = []
+    origin = _Origin(name, folder, lines)
     try:
         written = plain(document)
+    except SpaceError as error:
+        raise origin.blame(error, []) from None
+    if written.get("families") or any(change.key[0] == "families" for change in changes):
+        return _with_families(written, changes, origin)
+    written.pop("families", None)
+    return _build(written, changes, origin)
+
+
+@dataclass(frozen=True)
+class _Origin:
+    name: str
+    folder: Path
+    lines: Mapping[Key, int]
+
+    def blame(self, error: SpaceError, overrides: Sequence[Override]) -> InputError:
+        return InputError(f"{_origin(error.key, overrides, self.name, self.lines)}: {error}")
+
+
+def _build(written: dict[str, Any], changes: Sequence[Override], origin: _Origin) -> Space:
+    applied: list[Override] = []
+    try:
         if changes:
             _check_before_overrides(written, changes)
         for change in changes:
@@ -43,9 +66,58 @@ def load_space(
             apply_override(written, change)
         space = settle(written, changes) if changes else Space.from_dict(written)
     except SpaceError as error:
-        raise InputError(f"{_origin(error.key, applied, name, lines)}: {error}") from None
+        raise origin.blame(error, applied) from None
     overridden = any(change.touches(("trainable",)) for change in changes)
-    return _with_absolute_trainable(space, Path() if overridden else folder)
+    return _with_absolute_trainable(space, Path() if overridden else origin.folder)
+
+
+def _with_families(written: dict[str, Any], changes: Sequence[Override], origin: _Origin) -> Space:
+    """The space's own `params` are changes to each of its families."""
+    try:
+        families = take_families(written, changes)
+        shared = parse_params(written.pop("params", None) or {})
+    except SpaceError as error:
+        raise origin.blame(error, changes) from None
+    common = [Override(("params", n), p.to_spec(), origin.name) for n, p in shared.items()]
+    common += [change for change in changes if change.key[0] == "params" and change.key[1:]]
+    unused, spaces = list(common), {}
+    for name, family in families.items():
+        lines = {key[2:]: n for key, n in origin.lines.items() if key[:2] == ("families", name)}
+        own = _Origin(f"{origin.name}, family {name}", origin.folder, lines)
+        document, edits = family.written, list[Override]()
+        if family.base is not None:  # what is written changes the base, as --set would
+            document = _base(family.base, origin)
+            for key, value in family.written.items():
+                entries = value.items() if key == "params" and isinstance(value, dict) else None
+                pairs = [((key, n), v) for n, v in entries] if entries else [((key,), value)]
+                edits += [Override(path, value, own.name) for path, value in pairs]
+        params = {**(document.get("params") or {}), **(family.written.get("params") or {})}
+        reached = reaching(common, params)
+        unused = [change for change in unused if change not in reached]
+        spaces[name] = _build(document, [*edits, *reached, *family.overrides], own).to_dict()
+    for change in unused:
+        raise InputError(
+            f"{change.label}: no family lists the parameter {change.key[1]}. "
+            f"Give it to one, as families.NAME.params.{change.key[1]}."
+        )
+    own_changes = [change for change in changes if change.key[0] not in ("families", "params")]
+    return _build(written | {"trainable": "auto", "families": spaces}, own_changes, origin)
+
+
+def _base(source: Any, origin: _Origin) -> dict[str, Any]:
+    is_shipped = isinstance(source, str) and source in shipped_spaces()
+    path = source if is_shipped else origin.folder / str(source)
+    if not is_shipped and not path.is_file():
+        raise InputError(
+            f"{origin.name}: the family {show(source)} has no trainable, and is neither a shipped "
+            f"space nor a file. {suggest(source, shipped_spaces())}"
+        )
+    located = _locate(path)
+    document, lines = _read(located, os.fspath(path))
+    if document.get("families"):
+        raise InputError(f"{origin.name}: {source} has families itself, so it cannot be one.")
+    space = _build(plain(document), [], _Origin(os.fspath(path), located.parent, lines))
+    return {key: value for key, value in space.to_dict().items() if key in FAMILY_KEYS}
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:

@@ -8,6 +8,7 @@ from pydantic import (
     Field,
     InstanceOf,
     ValidationError,
+    ValidationInfo,
     field_serializer,
     field_validator,
     model_validator,
@@ -15,12 +16,17 @@ from pydantic import (
 
 from eegsweep._errors import suggest
 from eegsweep.search_spaces import _conditions
-from eegsweep.search_spaces._params import Param, parse_param
+from eegsweep.search_spaces._faults import TRAINABLE_FORMS, explain
+from eegsweep.search_spaces._params import Constant, Param, parse_param
 from eegsweep.search_spaces._sections import SECTIONS, STRICT, Labels, Split
-from eegsweep.search_spaces._values import Key, Setting, SpaceError, plain, show, unknown_key
+from eegsweep.search_spaces._values import Key, Setting, SpaceError, plain, show
 from eegsweep.search_spaces._yaml import write_yaml
 
 MAX_PARAMS = 300
+FAMILY = "family"  # the key by which a setting names its family
+FAMILY_KEYS = ("trainable", "description", "params", "first")
+
+Cost = Literal["parameters", "model_bytes", "predict_ms"]
 
 Metric = Literal[
     "accuracy",
@@ -47,7 +53,10 @@ class Space(BaseModel):
     sampler: Literal["tpe", "random", "grid", "stages"] = "tpe"
     pruner: Literal["auto", "none"] = "auto"
     split: Split = Split()
-    test: Literal["holdout", "none"] = "holdout"
+    test: Literal["holdout", "nested", "none", "auto"] = "holdout"
+    ensemble: bool = False
+    objectives: list[Cost] = []
+    limits: dict[Cost, Annotated[float, Field(gt=0, allow_inf_nan=False)]] = {}
     score_by: Literal["segment", "window"] = "segment"
     channels: str | list[str] = "auto"
     patients: list[str] = []
@@ -57,6 +66,7 @@ class Space(BaseModel):
     params: dict[str, InstanceOf[Param]] = {}
     first: dict[str, Any] | None = None
     stages: list[list[str]] = []
+    families: dict[str, "Space"] = {}
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
@@ -66,7 +76,7 @@ class Space(BaseModel):
         except ValidationError as error:
             # A mistyped key also leaves the right one missing: name the cause.
             fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-            raise _explain(fault, document) from None
+            raise explain(fault, document, cls) from None
 
     def to_dict(self) -> dict[str, Any]:
         return plain(self.model_dump())
@@ -75,7 +85,25 @@ class Space(BaseModel):
         document = self.to_dict()
         if self.labels == Labels():
             del document["labels"]
-        return write_yaml({k: v for k, v in document.items() if v not in (None, "", [])})
+        if self.families:
+            del document["trainable"]
+        return write_yaml({k: v for k, v in document.items() if v not in (None, "", [], {})})
+
+    def lanes(self) -> dict[str | None, "Space"]:
+        """Each family as a space whose settings name it. With no families, this space alone."""
+        lanes: dict[str | None, Space] = {}
+        for name, family in self.families.items():
+            params = {FAMILY: Constant(name), **family.params}
+            own = {"trainable": family.trainable, "params": params, "first": family.first or {}}
+            lanes[name] = self.model_copy(update=own | {"families": {}})
+        return lanes or {None: self}
+
+    def family_of(self, setting: Mapping[str, Any]) -> str | None:
+        return setting[FAMILY] if self.families else None
+
+    def excess(self, cost: Mapping[str, float]) -> float:
+        """How far a cost is beyond the limits, in multiples of them. 0 if it keeps to them."""
+        return sum(max(0, cost.get(name, 0) / limit - 1) for name, limit in self.limits.items())
 
     def first_setting(self) -> Setting:
         return _conditions.setting_with(self.params, self.first or {})
@@ -100,7 +128,15 @@ class Space(BaseModel):
         """A heading whose lines are all commented out reads as null."""
         if not isinstance(document, dict):
             return document
-        sections = ("description", "params", "stages", "patients", *SECTIONS)
+        sections = (
+            "description",
+            "params",
+            "stages",
+            "patients",
+            "objectives",
+            "limits",
+            *SECTIONS,
+        )
         return {k: v for k, v in document.items() if v is not None or k not in sections}
 
     @field_validator("trainable")
@@ -112,7 +148,7 @@ class Space(BaseModel):
         else:
             sound = bool(trainable.strip()) and not trainable.endswith(".py")
         if not sound:
-            raise SpaceError(f"{show(trainable)} names no trainable. {_TRAINABLE_FORMS}")
+            raise SpaceError(f"{show(trainable)} names no trainable. {TRAINABLE_FORMS}")
         return trainable
 
     @field_validator("channels", mode="before")
@@ -142,6 +178,33 @@ class Space(BaseModel):
     @field_serializer("params")
     def _write_params(self, params: dict[str, Param]) -> dict[str, Any]:
         return {name: param.to_spec() for name, param in params.items()}
+
+    @field_validator("objectives", "limits", mode="before")
+    @classmethod
+    def _check_costs(cls, given: Any, info: ValidationInfo) -> Any:
+        if info.field_name == "objectives" and not isinstance(given, list):
+            given = [given]
+        for name in given if isinstance(given, list | dict) else ():
+            if name not in get_args(Cost):
+                raise SpaceError(f"{show(name)} is no cost. {suggest(name, get_args(Cost))}")
+        return given
+
+    @field_serializer("families")
+    def _write_families(self, families: dict[str, "Space"]) -> dict[str, Any]:
+        documents = {name: family.to_dict() for name, family in families.items()}
+        return {name: {k: own[k] for k in FAMILY_KEYS if own[k]} for name, own in documents.items()}
+
+    @model_validator(mode="after")
+    def _check_families(self) -> Self:
+        for name, family in self.families.items():
+            if not name.isidentifier():
+                raise SpaceError("Name it with letters, digits and _.", ("families", name))
+            if FAMILY in family.params:
+                key = ("families", name, "params", FAMILY)
+                raise SpaceError("That name is kept for the trial's family. Rename it.", key)
+        if self.families and self.sampler not in ("tpe", "random"):
+            raise SpaceError("Families are searched by tpe or random.", ("sampler",))
+        return self
 
     @model_validator(mode="after")
     def _check_first(self) -> Self:
@@ -205,48 +268,3 @@ def parse_params(specs: Any) -> dict[str, Param]:
         except SpaceError as error:
             raise error.under(name) from None
     return params
-
-
-_TRAINABLE_FORMS = "Give a method's name, such as baseline, or file.py:function."
-_EXPECTED = {
-    "int_type": "a whole number",
-    "float_type": "a number",
-    "string_type": "text",
-    "bool_type": "true or false",
-    "dict_type": "keys with values, like {{name: value}}",
-    "model_type": "keys with values, like {{name: value}}",
-    "list_type": "a list for each stage, like [[window], [heads, l1]]",
-    "greater_than": "a number above {gt}",
-    "greater_than_equal": "at least {ge}",
-    "less_than": "a number below {lt}",
-}
-
-
-def _explain(fault: Mapping[str, Any], document: Any) -> SpaceError:
-    """One of pydantic's faults, in the user's terms."""
-    key, kind, given = tuple(fault["loc"]), fault["type"], fault["input"]
-    context = fault.get("ctx", {})
-    model: type[BaseModel] = SECTIONS.get(key[0], Space) if len(key) > 1 else Space
-    if isinstance(context.get("error"), SpaceError):
-        return context["error"].under(*key)
-    if kind == "extra_forbidden":
-        known = list(model.model_fields)
-        for name, section in SECTIONS.items():
-            if model is Space and key[0] in section.model_fields:
-                return SpaceError(f"Unknown key. Did you mean '{name}.{key[0]}'?", key)
-        if model is Space and isinstance(params := document.get("params"), dict):
-            known += [f"params.{name}" for name in params]
-            if key[0] in params:
-                return SpaceError(f"Unknown key. Did you mean 'params.{key[0]}'?", key)
-        return unknown_key(key, known)
-    if kind == "missing":
-        return SpaceError(f"The key is missing. {_TRAINABLE_FORMS}", key)
-    if kind == "literal_error":
-        allowed = get_args(model.model_fields[key[-1]].annotation)
-        return SpaceError(f"{show(given)} is not an option. {suggest(given, allowed)}", key)
-    if kind not in _EXPECTED:
-        return SpaceError(f"{fault['msg']}.", key)
-    expected = _EXPECTED[kind].format(**context)
-    if kind in ("int_type", "float_type") and isinstance(given, str):
-        expected += ", without quotes"
-    return SpaceError(f"{show(given)} cannot be used. Give {expected}.", key)

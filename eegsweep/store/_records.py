@@ -24,6 +24,8 @@ class Definition:
     notices: list[str]
     tracking_uri: str | None  # None is the home's own database, wherever the home is moved
     versions: dict[str, str]
+    space_source: str | None = None  # a shipped name or a path; None if it was a mapping
+    overrides: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass
@@ -56,20 +58,50 @@ class TrialRecord:
     event_rule: dict[str, Any] | None = None  # chosen on all the folds
     cost: dict[str, float] = field(default_factory=dict)  # of the first fold's model
     computed: list[str] = field(default_factory=list)  # the steps that were not in the cache
+    pruned_for: str | None = None  # score, time or limits
     error: str | None = None
 
 
 @dataclass(frozen=True)
 class Winner:
-    """The best trial, refitted on all the development data."""
+    """The best trial or an ensemble, refitted on all the development data."""
 
-    trial: int
+    trial: int  # the best single trial
     test: dict[str, Any] | None
     refits: int  # above 1, an extended sweep has shown the test data to more than one winner
-    explanations: list[dict[str, Any]] = field(default_factory=list)
+    explanations: list[dict[str, Any]]
+    ensemble: dict[str, Any] | None  # if one was tried
+    budget: list[float | None]  # the trials and seconds that it was chosen under
+
+    @property
+    def is_ensemble(self) -> bool:
+        return bool(self.ensemble and self.ensemble["kept"])
+
+    @property
+    def key(self) -> str:
+        """Names its files."""
+        return f"winner{self.refits}"
+
+    def chosen(self, best: TrialRecord) -> dict[str, Any]:
+        """Its `validation`, `patients`, `confusion` and `cost`."""
+        return self.ensemble if self.ensemble and self.is_ensemble else vars(best)
+
+    def members(self, best: TrialRecord) -> list[dict[str, Any]]:
+        alone = {"trial": best.number, "params": best.params, "weight": 1.0}
+        return self.ensemble["members"] if self.ensemble else [alone]
 
 
 def ranked(records: list[TrialRecord]) -> list[TrialRecord]:
     """The complete trials, best first. The earlier one wins a tie."""
     complete = [record for record in records if record.state == COMPLETE]
     return sorted(complete, key=lambda record: (-(record.score or 0.0), record.number))
+
+
+def pareto_front(records: list[TrialRecord], objectives: list[str]) -> list[TrialRecord]:
+    """The complete trials that no other beats in the score and in every cost, best first."""
+    front: list[TrialRecord] = []
+    order = sorted(ranked(records), key=lambda r: (-(r.score or 0), *map(r.cost.get, objectives)))
+    for record in order:
+        if not any(all(each.cost[n] <= record.cost[n] for n in objectives) for each in front):
+            front.append(record)
+    return front

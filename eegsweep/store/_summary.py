@@ -3,17 +3,18 @@
 from typing import Any
 
 from eegsweep.store._home import Home, without_password
-from eegsweep.store._records import TRIAL_STATES, ranked
+from eegsweep.store._records import TRIAL_STATES, Status, TrialRecord, pareto_front, ranked
 from eegsweep.store._sweep import Sweep
 
 _LEADERS = 10
 
 
-def summarise(home: Home, sweep: Sweep) -> dict[str, Any]:
-    definition, status, winner = sweep.definition, sweep.status(), sweep.winner()
+def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> dict[str, Any]:
+    definition, status, winner = sweep.definition, status or sweep.status(), sweep.winner()
     records, run_ids = sweep.trials(), sweep.run_ids()
-    leaders = [
-        {
+
+    def entry(record: TrialRecord) -> dict[str, Any]:
+        return {
             "trial": record.number,
             "run_id": run_ids.get(str(record.number)),
             "params": record.params,
@@ -23,10 +24,11 @@ def summarise(home: Home, sweep: Sweep) -> dict[str, Any]:
             "seconds": record.seconds,
             "cost": record.cost,
         }
-        for record in ranked(records)[:_LEADERS]
-    ]
-    # While an extension runs, the stored test can belong to a trial that no longer leads.
-    leader_is_tested = winner and leaders and winner.trial == leaders[0]["trial"]
+
+    leaders, objectives = [*map(entry, ranked(records)[:_LEADERS])], definition.space["objectives"]
+    if winner and winner.budget != [status.trials, status.seconds]:
+        winner = None  # an extension is running, and may choose another
+    ensemble = winner and winner.ensemble and {**winner.ensemble, "run_id": run_ids.get(winner.key)}
     notices = list(definition.notices)
     extended = bool(winner and winner.test and winner.refits > 1)
     if winner and extended:
@@ -49,7 +51,10 @@ def summarise(home: Home, sweep: Sweep) -> dict[str, Any]:
         "trials": {state: sum(r.state == state for r in records) for state in TRIAL_STATES},
         "best": leaders[0] if leaders else None,
         "leaderboard": leaders,
-        "test": winner.test if winner and leader_is_tested else None,
+        "test": winner.test if winner else None,
+        "ensemble": ensemble,
+        "pareto": [*map(entry, pareto_front(records, objectives))] if objectives else None,
+        "leakage": (leakage := sweep.leakage()) and leakage["splits"],
         "extended": extended,
         "notices": notices,
         "error": status.error,

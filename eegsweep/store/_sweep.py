@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 from eegsweep._errors import InputError
 from eegsweep._files import atomic_write, is_locked, locked, read_json, write_json
-from eegsweep.store._records import INTERRUPTED, RUNNING, Definition, Status, TrialRecord, Winner
+from eegsweep.store._records import (
+    FINISHED,
+    INTERRUPTED,
+    RUNNING,
+    Definition,
+    Status,
+    TrialRecord,
+    Winner,
+)
 
 if TYPE_CHECKING:
     from numpy import ndarray
@@ -77,32 +85,60 @@ class Sweep:
 
     def save_trial(self, record: TrialRecord, predictions: "dict[str, ndarray] | None") -> None:
         if predictions is not None:
-            _write_arrays(self._trial_path(record.number, "npz"), predictions)
+            self.save_out_of_fold(record.number, predictions)
         # Last, because the record is what makes the trial finished.
         write_json(self._trial_path(record.number, "json"), vars(record))
 
-    def out_of_fold(self, number: int) -> "dict[str, ndarray]":
-        return _read_arrays(self._trial_path(number, "npz"))
+    def save_out_of_fold(self, key: int | str, predictions: "dict[str, ndarray]") -> None:
+        _write_arrays(self._trial_path(key, "npz"), predictions)
 
-    def _trial_path(self, number: int, suffix: str) -> Path:
-        return self.folder / "trials" / f"{number:05}.{suffix}"
+    def out_of_fold(self, key: int | str) -> "dict[str, ndarray]":
+        """Of a trial, or by the key of a winner that came from trying an ensemble."""
+        return _read_arrays(self._trial_path(key, "npz"))
+
+    def _trial_path(self, key: int | str, suffix: str) -> Path:
+        return self.folder / "trials" / f"{key:0>5}.{suffix}"
+
+    def outer(self, number: int) -> "Sweep":
+        """The search inside an outer fold: it has trials and a winner, and nothing else."""
+        return Sweep(self.folder / "outer" / str(number))
+
+    def outer_folds(self) -> list["Sweep"]:
+        split = self.definition.split
+        return [self.outer(number) for number in range(split["nested"] * len(split["folds"]))]
 
     def winner(self) -> Winner | None:
         return Winner(**self._read("winner.json")) if self._has("winner.json") else None
 
-    def model_folder(self, trial: int) -> Path:
-        return self.folder / "models" / f"{trial:05}"
+    def final_winner(self) -> Winner:
+        state, winner = self.status().state, self.winner()
+        if state != FINISHED or winner is None:
+            remedy = "Wait for it." if state == RUNNING else f"Run: eegsweep resume {self.name}"
+            raise InputError(f"Sweep '{self.name}' is {state}, so it has no winner yet. {remedy}")
+        return winner
+
+    def model_folder(self, key: int | str) -> Path:
+        return self.folder / "models" / f"{key:0>5}"
 
     def save_winner(self, winner: Winner, predictions: "dict[str, ndarray] | None") -> None:
         if predictions is not None:
-            _write_arrays(self._trial_path(winner.trial, "test.npz"), predictions)
+            _write_arrays(self._trial_path(winner.key, "test.npz"), predictions)
         write_json(self.folder / "winner.json", asdict(winner))
 
-    def test_predictions(self, trial: int) -> "dict[str, ndarray]":
-        return _read_arrays(self._trial_path(trial, "test.npz"))
+    def test_predictions(self, key: str) -> "dict[str, ndarray]":
+        return _read_arrays(self._trial_path(key, "test.npz"))
+
+    def leakage(self) -> dict[str, Any] | None:
+        """The current winner's scores under each split, if they were asked for."""
+        found = self._read("leakage.json") if self._has("leakage.json") else None
+        winner = self.winner()
+        return found if found and winner and found["winner"] == winner.key else None
+
+    def save_leakage(self, leakage: dict[str, Any]) -> None:
+        write_json(self.folder / "leakage.json", leakage)
 
     def run_ids(self) -> dict[str, str]:
-        """MLflow's ids as last seen: under `sweep`, and under each trial's number."""
+        """MLflow's ids as last seen: under `sweep`, each trial's number and an ensemble's key."""
         return self._read("runs.json") if self._has("runs.json") else {}
 
     def save_run_ids(self, run_ids: dict[str, str]) -> None:

@@ -17,7 +17,10 @@ from eegsweep.report._tables import (
     write_patients,
     write_predictions,
 )
-from eegsweep.store._records import COMPLETE, FAILED, TRIAL_STATES, Status, TrialRecord, ranked
+from eegsweep.search_spaces._space import FAMILY
+from eegsweep.store._home import Home
+from eegsweep.store._records import COMPLETE, FAILED, FINISHED, Status, TrialRecord, Winner, ranked
+from eegsweep.store._summary import summarise
 from eegsweep.store._sweep import Sweep
 
 _LONGEST_PARAM = 6000
@@ -44,7 +47,9 @@ def _key(name: str) -> str:
     return re.sub(r"[^\w./ -]", "_", name)
 
 
-def trial_contents(sweep: Sweep, corpus: Corpus, record: TrialRecord, folder: Path) -> Contents:
+def trial_contents(
+    sweep: Sweep, search: Sweep, corpus: Corpus, record: TrialRecord, folder: Path
+) -> Contents:
     contents = Contents()
     contents.add_params(record.params)
     contents.add_metrics({"seconds": record.seconds, "folds": len(record.folds), **record.cost})
@@ -54,17 +59,40 @@ def trial_contents(sweep: Sweep, corpus: Corpus, record: TrialRecord, folder: Pa
         contents.add_metrics(scores, "fold/", step=fold)
         for epoch, metrics in enumerate(epochs):
             contents.add_metrics(metrics, f"epoch/fold{fold}_", step=epoch)
-    settings = {"trainable": sweep.definition.space["trainable"], "params": record.params}
+    space = sweep.definition.space
+    space = space["families"][record.params[FAMILY]] if space["families"] else space
+    settings = {"trainable": space["trainable"], "params": record.params}
     if record.event_rule:
         settings["event_rule"] = record.event_rule
     _write_json(folder / "settings.json", settings)
     if record.state == FAILED:
         (folder / "traceback.txt").write_text(record.error or "", encoding="utf-8")
-    else:
+    elif record.folds:
         write_confusion(record.confusion, corpus.classes, folder / "confusion_matrix.csv")
-        out_of_fold = Predictions(**sweep.out_of_fold(record.number))
+        out_of_fold = Predictions(**search.out_of_fold(record.number))
         write_predictions(out_of_fold, corpus, folder / "out_of_fold.csv")
         write_patients(record.patients, folder / "patients.csv")
+    return contents
+
+
+def outer_fold_contents(search: Sweep, folder: Path) -> Contents:
+    contents, records = Contents(), search.trials()
+    if (winner := search.winner()) and winner.test:
+        contents.add_metrics(winner.test["scores"], "outer_", step=len(records))
+        _write_json(folder / "winner.json", winner.members(ranked(records)[0]))
+    return contents
+
+
+def ensemble_contents(sweep: Sweep, corpus: Corpus, winner: Winner, folder: Path) -> Contents:
+    contents, ensemble = Contents(), winner.ensemble or {}
+    contents.add_params({str(m["trial"]): m["weight"] for m in ensemble["members"]}, "weight.")
+    contents.add_metrics(ensemble["validation"], "val_")
+    contents.add_metrics(ensemble["cost"])
+    _write_json(folder / "members.json", ensemble["members"])
+    write_confusion(ensemble["confusion"], corpus.classes, folder / "confusion_matrix.csv")
+    out_of_fold = Predictions(**sweep.out_of_fold(winner.key))
+    write_predictions(out_of_fold, corpus, folder / "out_of_fold.csv")
+    write_patients(ensemble["patients"], folder / "patients.csv")
     return contents
 
 
@@ -74,6 +102,7 @@ def opening_contents(sweep: Sweep, folder: Path) -> Contents:
     contents.add_params({k: space[k] for k in ("trainable", "metric", "sampler", "pruner", "test")})
     contents.add_params({"seed": definition.seed})
     contents.add_params(space["params"], "space.")
+    contents.add_params(space["families"], "family.")
     contents.add_params({"source": definition.source, **definition.data}, "data.")
     split = definition.split
     contents.add_params(
@@ -83,43 +112,49 @@ def opening_contents(sweep: Sweep, folder: Path) -> Contents:
     contents.add_params(definition.versions, "version.")
     (folder / "space.yaml").write_text(yaml.safe_dump(space, sort_keys=False), encoding="utf-8")
     _write_json(folder / "split.json", split)
-    if function := sweep.problem()["function"]:
-        (folder / "trainable.py").write_text(function["source"], encoding="utf-8")
+    for function in sweep.problem()["functions"].values():
+        (folder / Path(function["path"]).name).write_text(function["source"], encoding="utf-8")
     return contents
 
 
-def closing_contents(sweep: Sweep, corpus: Corpus, status: Status, folder: Path) -> Contents:
-    records, winner = sweep.trials(), sweep.winner()
-    leaders, step = ranked(records), len(records)  # an extended sweep logs at a later step
+def closing_contents(
+    home: Home, sweep: Sweep, corpus: Corpus, status: Status, folder: Path
+) -> Contents:
+    summary, winner = summarise(home, sweep, status), sweep.winner()
+    leaders = ranked(sweep.trials())
+    step = sum(summary["trials"].values())  # an extended sweep logs at a later step
     contents = Contents(tags={"eegsweep.sweep_state": status.state})
-    counts = {state: sum(r.state == state for r in records) for state in TRIAL_STATES}
-    contents.add_metrics(counts, "trials_", step)
+    contents.add_metrics(summary["trials"], "trials_", step)
     contents.add_metrics({"seconds": status.elapsed}, step=step)
     if not leaders:
         return contents
     contents.tags["eegsweep.best_trial"] = str(leaders[0].number)
-    contents.add_metrics(leaders[0].validation, "val_", step)
     write_leaderboard(leaders, folder / "leaderboard.csv")
-    if not winner or winner.trial != leaders[0].number:
+    is_final = winner and status.state == FINISHED
+    chosen = winner.chosen(leaders[0]) if winner and is_final else vars(leaders[0])
+    contents.add_metrics(chosen["validation"], "val_", step)
+    if not winner or not is_final:
         return contents
     from eegsweep.report._confusion import draw_confusion
     from eegsweep.report._explanations import draw_explanation
 
     for explanation in winner.explanations:
         draw_explanation(explanation, folder)
+    name = "the ensemble" if winner.is_ensemble else f"trial {winner.trial}"
     picture = folder / "validation_confusion_matrix.png"
-    draw_confusion(
-        leaders[0].confusion, corpus.classes, f"Validation, trial {winner.trial}", picture
-    )
+    draw_confusion(chosen["confusion"], corpus.classes, f"Validation, {name}", picture)
+    for split in summary["leakage"] or ():
+        contents.add_metrics(split["scores"] or {}, f"leakage/by_{split['by']}_", step)
     if winner.test:
         low, high = winner.test["interval"]
         scores = {**winner.test["scores"], "interval_low": low, "interval_high": high}
         contents.add_metrics(scores, "test_", step)
-        matrix, title = winner.test["confusion"], f"Test, trial {winner.trial}"
+        matrix = winner.test["confusion"]
+        title = f"Test, {'the outer folds' if summary['split']['nested'] else name}"
         write_confusion(matrix, corpus.classes, folder / "test_confusion_matrix.csv")
         draw_confusion(matrix, corpus.classes, title, folder / "test_confusion_matrix.png")
         write_patients(winner.test["patients"], folder / "test_patients.csv")
-        predictions = Predictions(**sweep.test_predictions(winner.trial))
+        predictions = Predictions(**sweep.test_predictions(winner.key))
         write_predictions(predictions, corpus, folder / "test_predictions.csv")
     return contents
 

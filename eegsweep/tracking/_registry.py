@@ -3,13 +3,15 @@
 import json
 import re
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eegsweep._errors import InputError, suggest
-from eegsweep.store._records import TrialRecord, Winner
 from eegsweep.store._sweep import Sweep
 from eegsweep.tracking._packaging import save_pyfunc
+from eegsweep.trainables._stored import StoredModel
+from eegsweep.trainables._trainable import Trainable
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -19,6 +21,17 @@ _MODEL_NAME = re.compile(r"\w[\w.-]{0,119}")
 _ALIAS = re.compile(r"(?!(?:latest|v\d+)$)[\w-]{1,120}", re.IGNORECASE | re.ASCII)
 _MODEL_URI = re.compile(r"models:/([^/@]+)(?:@([^/@]+)|/(\d+|latest))")
 _WHAT_MAKES_SCORES_COMPARABLE = ("eegsweep.data", "eegsweep.split", "eegsweep.score_by")
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A fitted model of a sweep."""
+
+    key: int | str  # of its folder
+    run_id: str
+    description: str
+    validation: dict[str, float | None]
+    test: dict[str, float | None]
 
 
 def check_names(model: str, alias: str) -> None:
@@ -34,15 +47,14 @@ def check_names(model: str, alias: str) -> None:
 def register(
     client: "MlflowClient",
     sweep: Sweep,
-    winner: Winner,
-    record: TrialRecord,
+    candidate: Candidate,
     *,
     model: str,
     alias: str,
     force: bool,
 ) -> dict[str, Any]:
     """Each step can be repeated, and the alias moves last, so a kill leaves the old champion."""
-    run_id, tags = sweep.run_ids()[str(record.number)], _tags(sweep, winner, record)
+    run_id, tags = candidate.run_id, _tags(sweep, candidate)
     registered = _find_model(client, model)
     previous = registered.aliases.get(alias) if registered else None
     if previous and not force:
@@ -50,18 +62,20 @@ def register(
     if registered is None:
         client.create_registered_model(model, description="EEG classifier. For research only.")
     versions = client.search_model_versions(f"name = '{model}' and run_id = '{run_id}'")
-    if versions:
-        version = versions[0]
-    else:
+    version = next(
+        (v for v in versions if v.tags.get("eegsweep.model") == str(candidate.key)), None
+    )
+    if version is None:
+        path = f"models/{candidate.key}"
         with tempfile.TemporaryDirectory() as scratch:
-            save_pyfunc(sweep.model_folder(winner.trial), Path(scratch, "model"))
-            client.log_artifacts(run_id, str(Path(scratch, "model")), f"models/{model}")
+            save_pyfunc(sweep.model_folder(candidate.key), Path(scratch, "model"))
+            client.log_artifacts(run_id, str(Path(scratch, "model")), path)
         version = client.create_model_version(
             model,
-            source=f"{client.get_run(run_id).info.artifact_uri}/models/{model}",
+            source=f"{client.get_run(run_id).info.artifact_uri}/{path}",
             run_id=run_id,
             tags=tags,
-            description=f"Trial {winner.trial} of sweep {sweep.name}, refitted.",
+            description=f"{candidate.description} of sweep {sweep.name}, refitted.",
         )
     client.set_registered_model_alias(model, alias, version.version)
     return {
@@ -74,20 +88,24 @@ def register(
     }
 
 
-def _tags(sweep: Sweep, winner: Winner, record: TrialRecord) -> dict[str, str]:
-    definition = sweep.definition
-    tested = winner.test["scores"] if winner.test else {}
+def _tags(sweep: Sweep, candidate: Candidate) -> dict[str, str]:
+    definition, members = (
+        sweep.definition,
+        StoredModel.read(sweep.model_folder(candidate.key)).members,
+    )
+    is_pickled = any(Trainable(member.trainable).is_users for member in members)
     return {
         "eegsweep.sweep": sweep.name,
+        "eegsweep.model": str(candidate.key),
         "eegsweep.sweep_run_id": sweep.run_ids()["sweep"],
         "eegsweep.classes": json.dumps(definition.data["classes"]),
         "eegsweep.data": definition.data["fingerprint"],
         "eegsweep.split": definition.split["fingerprint"],
         "eegsweep.score_by": definition.space["score_by"],
-        "eegsweep.serialization": "cloudpickle" if ":" in definition.space["trainable"] else "npz",
+        "eegsweep.serialization": "cloudpickle" if is_pickled else "npz",
         **({"eegsweep.leaky": "true"} if definition.split["leaky"] else {}),
-        **{f"val_{k}": repr(v) for k, v in record.validation.items() if v is not None},
-        **{f"test_{k}": repr(v) for k, v in tested.items() if v is not None},
+        **{f"val_{k}": repr(v) for k, v in candidate.validation.items() if v is not None},
+        **{f"test_{k}": repr(v) for k, v in candidate.test.items() if v is not None},
     }
 
 

@@ -1,6 +1,7 @@
 """Write a sweep's runs to MLflow, so that writing them again changes nothing."""
 
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -11,12 +12,22 @@ from eegsweep.store._home import Home
 from eegsweep.store._records import FAILED, FINISHED, INTERRUPTED, Status, TrialRecord
 from eegsweep.store._sweep import Sweep
 from eegsweep.tracking._client import connect, sqlite_path
-from eegsweep.tracking._contents import Contents, closing_contents, opening_contents, trial_contents
+from eegsweep.tracking._contents import (
+    Contents,
+    closing_contents,
+    ensemble_contents,
+    opening_contents,
+    outer_fold_contents,
+    trial_contents,
+)
 
 if TYPE_CHECKING:
     from mlflow.entities import Run
 
+_Fill = Callable[[Path], Contents]
+
 EXPERIMENT = "eegsweep"
+_PARENT = "mlflow.parentRunId"
 _OPENS_ON_RUNS = {"mlflow.experimentKind": "custom_model_development"}
 _SWEEP_STATUS = {FINISHED: "FINISHED", INTERRUPTED: "KILLED", FAILED: "FAILED"}
 
@@ -27,8 +38,9 @@ class SweepRuns:
     So after a kill, a run that is still open is written again, and no second one is made.
     """
 
-    def __init__(self, home: Home, sweep: Sweep, corpus: Corpus) -> None:
-        self._sweep, self._corpus = sweep, corpus
+    def __init__(self, home: Home, sweep: Sweep) -> None:
+        self._home, self._sweep = home, sweep
+        self._corpus = Corpus.from_dict(sweep.problem()["corpus"])
         uri = home.tracking_uri(sweep.definition.tracking_uri)
         self._client = connect(uri)
         self._experiment = self._find_experiment(home, uri)
@@ -36,7 +48,7 @@ class SweepRuns:
         self._ended: set[str] = set()
         self._deleted: set[str] = set()
         for run in self._existing():
-            key = run.data.tags.get("eegsweep.trial", "sweep")
+            key = run.data.tags["eegsweep.key"]
             self.run_ids[key] = run.info.run_id
             if run.info.lifecycle_stage == "deleted":
                 self._deleted.add(key)
@@ -52,26 +64,53 @@ class SweepRuns:
         self._client.set_tag(run_id, "eegsweep.sweep_state", "running")
         self._log(run_id, created, partial(opening_contents, self._sweep))
 
-    def write_trial(self, record: TrialRecord) -> None:
-        key = str(record.number)
+    def write_trial(self, outer: int | None, record: TrialRecord) -> None:
+        number, search = str(record.number), self._sweep
+        key, name, parent = number, f"{search.name} #{number}", self.run_ids["sweep"]
+        tags = {"eegsweep.trial": number, "eegsweep.state": record.state}
+        if outer is not None:
+            key, name = f"outer{outer}/{number}", f"{search.name} outer fold {outer + 1} #{number}"
+            search, parent = search.outer(outer), self._outer_run_id(outer, record.started)
+            tags["eegsweep.outer_fold"] = str(outer + 1)
+        if record.pruned_for:
+            tags["eegsweep.pruned_for"] = record.pruned_for
         if key in self._ended or key in self._deleted:
             return
-        tags = {
-            "mlflow.parentRunId": self.run_ids["sweep"],
-            "eegsweep.trial": key,
-            "eegsweep.state": record.state,
-        }
-        run_id = self._run_id(key, f"{self._sweep.name} #{key}", record.started, tags)
-        ended = record.started + record.seconds
-        self._log(run_id, ended, partial(trial_contents, self._sweep, self._corpus, record))
+        run_id = self._run_id(key, name, record.started, tags | {_PARENT: parent})
+        fill = partial(trial_contents, self._sweep, search, self._corpus, record)
         status = "FAILED" if record.state == FAILED else "FINISHED"
-        self._client.set_terminated(run_id, status, _milliseconds(ended))
+        self._end(run_id, record.started + record.seconds, fill, status)
         self._ended.add(key)
 
+    def write_winners(self) -> None:
+        """The runs that are not trials: each outer fold's, and an ensemble's."""
+        now = time.time()
+        for number, search in enumerate(self._sweep.outer_folds()):
+            if (key := f"outer{number}") in self.run_ids and key not in self._deleted:
+                status = "FINISHED" if search.winner() else "KILLED"
+                fill = partial(outer_fold_contents, search)
+                self._end(self.run_ids[key], self._sweep.definition.created, fill, status, now)
+        winner = self._sweep.winner()
+        if winner and winner.is_ensemble and winner.key not in self._ended | self._deleted:
+            tags = {_PARENT: self.run_ids["sweep"]}
+            run_id = self._run_id(winner.key, f"{self._sweep.name} ensemble", now, tags)
+            fill = partial(ensemble_contents, self._sweep, self._corpus, winner)
+            self._end(run_id, now, fill, "FINISHED")
+
     def close(self, status: Status) -> None:
-        run_id, moment = self.run_ids["sweep"], self._sweep.definition.created + status.elapsed
-        self._log(run_id, moment, partial(closing_contents, self._sweep, self._corpus, status))
-        self._client.set_terminated(run_id, _SWEEP_STATUS[status.state], _milliseconds(moment))
+        moment = self._sweep.definition.created + status.elapsed
+        fill = partial(closing_contents, self._home, self._sweep, self._corpus, status)
+        self._end(self.run_ids["sweep"], moment, fill, _SWEEP_STATUS[status.state])
+
+    def _outer_run_id(self, outer: int, started: float) -> str:
+        name, tags = f"{self._sweep.name} outer fold {outer + 1}", {_PARENT: self.run_ids["sweep"]}
+        return self._run_id(f"outer{outer}", name, started, tags)
+
+    def _end(
+        self, run_id: str, moment: float, fill: _Fill, status: str, ended: float | None = None
+    ) -> None:
+        self._log(run_id, moment, fill)
+        self._client.set_terminated(run_id, status, _milliseconds(ended or moment))
 
     def _find_experiment(self, home: Home, uri: str) -> str:
         from mlflow import MlflowException
@@ -106,13 +145,14 @@ class SweepRuns:
         if key not in self.run_ids:
             definition = self._sweep.definition
             tags = {"eegsweep.sweep": self._sweep.name, "eegsweep.sweep_id": definition.id, **tags}
+            tags["eegsweep.key"] = key
             if definition.split["leaky"]:
                 tags["eegsweep.leaky"] = "true"
             run = self._client.create_run(self._experiment, _milliseconds(started), tags, name)
             self.run_ids[key] = run.info.run_id
         return self.run_ids[key]
 
-    def _log(self, run_id: str, moment: float, fill: Callable[[Path], Contents]) -> None:
+    def _log(self, run_id: str, moment: float, fill: _Fill) -> None:
         from mlflow.entities import Metric, Param, RunTag
 
         with tempfile.TemporaryDirectory() as folder:

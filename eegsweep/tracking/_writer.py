@@ -4,7 +4,6 @@ import threading
 import time
 from collections import deque
 
-from eegsweep.data._corpus import Corpus
 from eegsweep.store._home import Home
 from eegsweep.store._records import Status, TrialRecord
 from eegsweep.store._sweep import Sweep
@@ -18,17 +17,18 @@ _SECONDS_BETWEEN_SAVES = 1
 class RunWriter:
     """Starts from the stored trials, so it also writes what an earlier process could not."""
 
-    def __init__(self, home: Home, sweep: Sweep, corpus: Corpus) -> None:
-        self._home, self._sweep, self._corpus = home, sweep, corpus
-        self._backlog = deque(sweep.trials())
+    def __init__(self, home: Home, sweep: Sweep) -> None:
+        self._home, self._sweep = home, sweep
+        searches = [*enumerate(sweep.outer_folds()), (None, sweep)]
+        self._backlog = deque((outer, r) for outer, search in searches for r in search.trials())
         self._news = threading.Event()
         self._final: Status | None = None
         self._error: Exception | None = None
         self._thread = threading.Thread(target=self._keep_trying, name="mlflow", daemon=True)
         self._thread.start()
 
-    def add(self, record: TrialRecord) -> None:
-        self._backlog.append(record)
+    def add(self, outer: int | None, record: TrialRecord) -> None:
+        self._backlog.append((outer, record))
         self._news.set()
 
     def finish(self, status: Status, timeout: float | None = None) -> str | None:
@@ -56,15 +56,17 @@ class RunWriter:
 
     def _write(self) -> None:
         # Looked up anew after a failure: a call can take effect though its answer is lost.
-        runs = SweepRuns(self._home, self._sweep, self._corpus)
+        runs = SweepRuns(self._home, self._sweep)
         runs.open()
         saved, saved_at = 0, 0.0
         while True:
             self._news.clear()
             final = self._final  # read first: no trial is added once it is set
             while self._backlog:
-                runs.write_trial(self._backlog[0])
+                runs.write_trial(*self._backlog[0])
                 self._backlog.popleft()
+            if final:
+                runs.write_winners()
             is_due = final or time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES
             if is_due and len(runs.run_ids) > saved:
                 self._sweep.save_run_ids(runs.run_ids)

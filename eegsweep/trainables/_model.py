@@ -12,6 +12,7 @@ from eegsweep.data._conform import read_checked
 from eegsweep.data._events import EventRule
 from eegsweep.data._recording import ArraySignal, Recording
 from eegsweep.data._windows import WindowRows, average_over, cover, tile
+from eegsweep.features._calibration import temper
 from eegsweep.features._filters import Filters
 from eegsweep.features._ica import LEAST_SECONDS, cleaning_matrix
 from eegsweep.trainables._pipeline import CleanedRows, FilteredRows, Pipeline
@@ -24,6 +25,7 @@ class _Fitted:
     def __init__(self, member: Member, stored: StoredModel) -> None:
         self.patient, self.length, self._sfreq = member.patient, member.window_samples, stored.sfreq
         self._filters, self.ica = Filters(**member.filters), member.ica
+        self.weight, self.temperature = member.weight, member.temperature
         spec = SignalSpec(stored.sfreq, tuple(stored.channels), self.length)
         self._pipeline = Pipeline(Trainable(member.trainable).nodes(member.params, spec))
         self._pipeline.set_state(member.state)
@@ -93,6 +95,7 @@ class Model:
         self._event_rule = (
             EventRule(**stored.event_rule or {}) if self.task == "detection" else None
         )
+        self._temperature = stored.temperature
         self._members = [_Fitted(member, stored) for member in stored.members]
 
     def predict_proba(self, signals: ArrayLike, *, patient: str | None = None) -> np.ndarray:
@@ -117,11 +120,18 @@ class Model:
         self, recording: Recording, spans: np.ndarray, units: np.ndarray, patient: str | None
     ) -> np.ndarray:
         """The probabilities of ranges within the spans of a conformed recording."""
-        [member] = self._members_for(patient)
-        windows = (cover if self.task else tile)(spans, member.length)
-        rows = _Streamed(recording, windows, member.length)
-        probabilities = member.predict_windows(_cleaned(rows, spans) if member.ica else rows)
-        return average_over(units, windows, probabilities)
+        members, predicted = self._members_for(patient), []
+        for member in members:
+            windows = (cover if self.task else tile)(spans, member.length)
+            rows = _Streamed(recording, windows, member.length)
+            probabilities = member.predict_windows(_cleaned(rows, spans) if member.ica else rows)
+            predicted.append(average_over(units, windows, probabilities))
+        return self._blend(members, predicted)
+
+    def _blend(self, members: list[_Fitted], predicted: list[np.ndarray]) -> np.ndarray:
+        pairs = zip(members, predicted, strict=True)
+        mean = np.sum([each.weight * temper(own, each.temperature) for each, own in pairs], axis=0)
+        return temper(mean, self._temperature)
 
     def _members_for(self, patient: str | None) -> list[_Fitted]:
         if not self.patients or (patient is None and len(self.patients) == 1):

@@ -68,7 +68,11 @@ class Pipeline:
         last = self.nodes[-1].name
         return np.concatenate([self._run(windows[chunk])[last] for chunk in chunks(windows)])
 
-    def explain(self, windows: np.ndarray, sample: Sample) -> list[Explanation]:
+    def explain(self, windows: Rows, sample: Sample) -> list[Explanation]:
+        if all(
+            getattr(type(n.step), "explain", None) in (None, FittedStep.explain) for n in self.nodes
+        ):
+            return []
         parts = [self._run(windows[chunk]) for chunk in chunks(windows)]
         return [
             explanation

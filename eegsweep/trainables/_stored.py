@@ -24,6 +24,8 @@ class Member:
     patient: str | None  # if every patient has their own model
     state: State
     ica: bool = False
+    weight: float = 1.0
+    temperature: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class StoredModel:
     task: str | None  # None if it was trained on labelled segments
     event_rule: dict[str, Any] | None
     members: list[Member]
+    temperature: float | None = None  # of the members' weighted mean
 
     def save(self, folder: Path) -> None:
         members = []

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from eegsweep._errors import InputError, suggest
+from eegsweep._errors import InputError, MisfitError, suggest
 from eegsweep.data._preparation import Preparation
 from eegsweep.trainables._registry import get_method
 from eegsweep.trainables._step import Method, Node, SignalSpec
@@ -45,7 +45,7 @@ class Trainable:
         if not self.is_users:
             method = self._method(params)
             if len(spec.channels) < method.least_channels:
-                raise InputError(
+                raise MisfitError(
                     f"{self.name} needs {method.least_channels} channels or more, and the data "
                     f"has {len(spec.channels)}. Choose another method."
                 )

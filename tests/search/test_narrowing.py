@@ -9,7 +9,7 @@ from tests.support import segments, two_rhythms
 def narrowed(folder, overrides=(), kept=()):
     dataset = segments(*two_rhythms(samples=178))
     corpus = stage_corpus(conform_task(make_task(dataset, None)), folder)
-    return narrow(load_space("mmff", overrides), Trainable("mmff"), corpus, kept)
+    return narrow(load_space("mmff", overrides), {"mmff": Trainable("mmff")}, corpus, kept)
 
 
 def test_frames_longer_than_the_segments_are_left_out_and_named(tmp_path):

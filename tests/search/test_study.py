@@ -2,7 +2,7 @@ import logging
 import math
 import statistics
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import optuna
@@ -40,6 +40,7 @@ class Record:
     state: str
     score: float | None
     fold_scores: list[float]
+    cost: dict = field(default_factory=dict)
 
 
 class Sweep:
@@ -88,7 +89,7 @@ def test_a_finite_space_is_run_once_and_ends(tmp_path, sampler):
     assert asked[0] == {"kind": None, "rate": 0.2, "epochs": 4}
     assert len(asked) == 18
     assert set(map(identity, asked)) == set(map(identity, sweep.space.grid()))
-    assert sweep.study.spent
+    assert not sweep.study.open_families()
     assert [trial.user_attrs["setting"] for trial in sweep.stored()] == asked
 
 
@@ -199,9 +200,9 @@ def test_a_trial_whose_record_is_gone_runs_again(tmp_path):
     sweep.run(3)
     del sweep.records[1]
     sweep.reopen()
-    assert not sweep.study.spent
+    assert sweep.study.open_families()
     assert sweep.study.ask() == (1, {"a": 2})
-    assert sweep.study.spent
+    assert not sweep.study.open_families()
 
 
 @settings(max_examples=25)
@@ -232,7 +233,7 @@ def test_any_course_of_events_leaves_no_gap_and_no_repeat(sampler, events, kept)
                 sweep.finish(running.pop(), len(sweep.records) % 3, event)
         sweep.reopen()
         asked = sweep.run(100)
-        assert sweep.study.spent
+        assert not sweep.study.open_families()
         assert len(set(map(identity, asked))) == len(asked) == (8 if sampler == "stages" else 18)
         assert sorted(record.number for record in sweep.records) == list(range(len(asked)))
         assert [trial.state.is_finished() for trial in sweep.stored()] == [True] * len(asked)
@@ -241,7 +242,7 @@ def test_any_course_of_events_leaves_no_gap_and_no_repeat(sampler, events, kept)
 @pytest.mark.parametrize("reopen", [False, True])
 def test_each_stage_holds_the_best_so_far(tmp_path, reopen):
     sweep = Sweep(tmp_path, **STAGED)
-    while not sweep.study.spent:
+    while sweep.study.open_families():
         asked = sweep.run(1, total)
         if reopen:
             sweep.reopen()
@@ -255,7 +256,7 @@ def test_a_stage_waits_for_its_trials_and_passes_over_failures(tmp_path):
     sweep.finish(trials[0], 0.1)
     sweep.finish(trials[2], math.nan)
     assert sweep.study.ask() is None
-    assert not sweep.study.spent
+    assert sweep.study.open_families()
     sweep.finish(trials[1], 0.2)
     interrupted = sweep.study.ask()
     sweep.reopen()
@@ -299,7 +300,7 @@ def test_optuna_stays_silent(tmp_path, caplog, monkeypatch):
     monkeypatch.setattr(logging.getLogger("optuna"), "propagate", True)
     with caplog.at_level(logging.INFO, "optuna"):
         sweep = Sweep(tmp_path, params=FINITE)
-        sweep.run(12)
-        sweep.study.report(12, 1, 0.0)
+        sweep.run(11)
+        sweep.study.report(sweep.study.ask()[0], 1, 0.0)
         assert optuna.logging.get_verbosity() == logging.INFO
     assert not caplog.records

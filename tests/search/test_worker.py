@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from eegsweep.data._open import open_dataset
-from eegsweep.search._worker import Job
+from eegsweep.search._jobs import Job
 from eegsweep.trainables.mmff._modalities import StftTokens
 from tests.support import pose, run_trial, segments, two_rhythms, worker_for, write_space
 

@@ -1,0 +1,180 @@
+"""Commands that run sweeps."""
+
+import shlex
+import shutil
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import eegsweep
+from eegsweep.cli import _options as options
+from eegsweep.cli._app import answer, app
+from eegsweep.cli._format import Json, number, table
+from eegsweep.cli._models import print_predictions, print_promotion
+from eegsweep.cli._summary import print_result
+
+
+@app.command()
+def run(
+    space: Annotated[str, Argument(metavar="SPACE", help="A shipped name or a YAML file.")],
+    data: options.Data,
+    task: Annotated[
+        str | None, Option(metavar="T", help="detection, prediction, stages, or classes: Z,F+S.")
+    ] = None,
+    sfreq: options.Sfreq = None,
+    name: Annotated[str | None, Option(metavar="N", help="Else a new one is made.")] = None,
+    trials: options.Trials = None,
+    time: options.Time = None,
+    seed: options.Seed = 0,
+    overrides: options.Overrides = None,
+    cpus_per_trial: options.Cpus = None,
+    gpus_per_trial: options.Gpus = None,
+    home: options.Home = None,
+    tracking_uri: options.TrackingUri = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run a sweep, then refit the winner and test it once."""
+    answer(
+        lambda: eegsweep.run(
+            space,
+            data,
+            task=task,
+            sfreq=sfreq,
+            name=name,
+            trials=trials,
+            time=time,
+            seed=seed,
+            overrides=overrides or (),
+            cpus_per_trial=1 if cpus_per_trial is None else cpus_per_trial,
+            gpus_per_trial=gpus_per_trial,
+            home=home,
+            tracking_uri=tracking_uri,
+        ),
+        as_json,
+        print_result,
+    )
+
+
+@app.command()
+def resume(
+    name: options.Name,
+    trials: options.Trials = None,
+    time: options.Time = None,
+    cpus_per_trial: options.Cpus = None,
+    gpus_per_trial: options.Gpus = None,
+    home: options.Home = None,
+    tracking_uri: options.UnusedTrackingUri = None,
+    as_json: options.Json = False,
+) -> None:
+    """Carry a sweep on, or extend a finished one."""
+    answer(
+        lambda: eegsweep.resume(
+            name,
+            trials=trials,
+            time=time,
+            cpus_per_trial=cpus_per_trial,
+            gpus_per_trial=gpus_per_trial,
+            home=home,
+        ),
+        as_json,
+        print_result,
+    )
+
+
+@app.command()
+def reproduce(
+    method: Annotated[str, Argument(metavar="METHOD", help="One of the five papers' methods.")],
+    data: options.Data,
+    experiment: Annotated[
+        list[str] | None, Option(metavar="E", help="Only this experiment. Can be repeated.")
+    ] = None,
+    sfreq: options.Sfreq = None,
+    seed: options.Seed = 0,
+    overrides: options.Overrides = None,
+    cpus_per_trial: options.Cpus = None,
+    gpus_per_trial: options.Gpus = None,
+    home: options.Home = None,
+    tracking_uri: options.TrackingUri = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run a paper's experiments, under its protocol and under the strictest split."""
+    answer(
+        lambda: eegsweep.reproduce(
+            method,
+            data,
+            experiments=experiment or (),
+            sfreq=sfreq,
+            seed=seed,
+            overrides=overrides or (),
+            cpus_per_trial=1 if cpus_per_trial is None else cpus_per_trial,
+            gpus_per_trial=gpus_per_trial,
+            home=home,
+            tracking_uri=tracking_uri,
+        ),
+        as_json,
+        print_reproduction,
+    )
+
+
+@app.command()
+def demo(
+    home: options.Home = None,
+    tracking_uri: options.TrackingUri = None,
+    as_json: options.Json = False,
+) -> None:
+    """Sweep, promote and predict on simulated EEG."""
+    answer(
+        lambda: eegsweep.demo(home=home, tracking_uri=tracking_uri),
+        as_json,
+        lambda result: print_demo(result, home),
+    )
+
+
+def print_reproduction(found: Json) -> None:
+    def ours(outcome: Json) -> str:
+        return f"{number(outcome['score'])} (by {outcome['split']})" if "split" in outcome else "-"
+
+    rows = found["experiments"]
+    print(f"{found['method']}, after {found['paper']}")
+    table(
+        [["experiment", "metric", "paper", "ours, its protocol", "ours, strictest"]]
+        + [
+            [
+                row["experiment"],
+                row["metric"],
+                number(row["paper"]),
+                ours(row["protocol"]),
+                ours(row["strict"]),
+            ]
+            for row in rows
+        ]
+    )
+    notes = [f"{row['experiment']}: {row['note']}" for row in rows if row["note"]]
+    notes += [
+        row[side]["error"]
+        for row in rows
+        for side in ("protocol", "strict")
+        if "error" in row[side]
+    ]
+    if any(row["paper"] is None for row in rows):
+        notes.append("This is not the paper's whole data set, so its figures are not shown.")
+    for note in dict.fromkeys(notes):
+        print(f"Note: {note}")
+
+
+def print_demo(outcome: Json, home: str | None) -> None:
+    print_result(outcome["sweep"])
+    print()
+    print_promotion(outcome["promoted"])
+    print("\nTwo simulated segments from a test patient:")
+    print_predictions(
+        [{**each, "file": Path(each["file"]).name} for each in outcome["predictions"]]
+    )
+    program = "eegsweep" if shutil.which("eegsweep") else sys.argv[0]
+    command = shlex.join([program, "ui", *(["--home", home] if home else [])])
+    print(
+        f"\nThe EEG was simulated, so the scores say nothing of real EEG.\n"
+        f"See the runs with: {command}"
+    )

@@ -1,0 +1,135 @@
+"""A sweep's summary as text."""
+
+from eegsweep.cli._format import Json, duration, number, setting, table
+
+_LEADERS = 5
+_PATIENTS = 25
+
+
+def print_result(summary: Json) -> None:
+    """For the end of a run, whose notices were printed when it began."""
+    _scores(summary)
+    if summary["extended"]:
+        print(f"Note: {summary['notices'][-1]}")
+
+
+def print_sweep(summary: Json) -> None:
+    _scores(summary)
+    if summary["notices"] or summary["error"]:
+        print()
+    for notice in summary["notices"]:
+        print(f"Note: {notice}")
+    if summary["error"]:
+        print(f"Error: {summary['error']}")
+
+
+def print_leakage(found: Json) -> None:
+    splits = found["splits"]
+    rows = [["split by", splits[0]["metric"], "95% interval"]]
+    for each in splits:
+        if each["scores"]:
+            score = number(each["scores"][each["metric"]])
+            rows.append([each["by"], score, "{:.3f} to {:.3f}".format(*each["interval"])])
+        else:
+            rows.append([each["by"], "-", each["cause"].partition(". ")[0]])
+    table(rows)
+
+
+def _scores(summary: Json) -> None:
+    data, split, best, test = (summary[key] for key in ("data", "split", "best", "test"))
+    metric, folds = summary["metric"], f"{len(split['folds'])} folds"
+    counts = ", ".join(f"{count} {state}" for state, count in summary["trials"].items())
+    print(f"Sweep {summary['name']}, {summary['state']} after {duration(summary['seconds'])}")
+    tested = "nested" if split["nested"] else f"{len(split['test'])} in test"
+    table(
+        [
+            ["data", f"{data['source']} ({data['task']})"],
+            ["split", f"by {split['by']}: {folds}, {tested}"],
+            ["trials", counts + (" in the search on all the data" if split["nested"] else "")],
+        ]
+    )
+    if not best:
+        return
+    _leaders(summary["leaderboard"][:_LEADERS], metric)
+    if summary["pareto"]:
+        _front(summary["pareto"], metric)
+    winner = _winner(best, summary["ensemble"], metric)
+    columns = [winner["validation"], test["scores"]] if test else [winner["validation"]]
+    table(
+        [["", "validation", "test"][: len(columns) + 1]]
+        + [[name, *(number(column.get(name)) for column in columns)] for name in columns[0]]
+    )
+    _patients(winner["patients"], test["patients"] if test else {}, metric)
+    if summary["leakage"]:
+        print()
+        print_leakage({"splits": summary["leakage"]})
+    if split["leaky"]:
+        print("\nThese scores are leaky: the split is by window.")
+    elif not test:
+        print("\nThere is no test score. Validation chose the winner, so it flatters it.")
+    else:
+        low, high = test["interval"]
+        print(
+            f"\nTest {metric}: {number(test['scores'][metric])} (95% interval {low:.3f} to "
+            f"{high:.3f}). Report this one: validation chose the winner."
+        )
+
+
+def _leaders(leaders: list[Json], metric: str) -> None:
+    names = dict.fromkeys(name for trial in leaders for name in trial["params"])
+    varied = [name for name in names if len({str(t["params"].get(name)) for t in leaders}) > 1]
+    print()
+    table(
+        [["trial", f"validation {metric}", "differs in"]]
+        + [
+            [t["trial"], number(t["validation"][metric]), setting(t["params"], varied)]
+            for t in leaders
+        ]
+    )
+
+
+def _front(front: list[Json], metric: str) -> None:
+    print("\nPareto front (take one with `promote --trial N`):")
+    table(
+        [["trial", f"validation {metric}", "cost"]]
+        + [[t["trial"], number(t["validation"][metric]), _cost(t["cost"])] for t in front]
+    )
+
+
+def _winner(best: Json, ensemble: Json | None, metric: str) -> Json:
+    winner = ensemble if ensemble and ensemble["kept"] else best
+    if winner is best:
+        print(f"\nWinner: trial {best['trial']}, {setting(best['params'], best['params'])}")
+        if ensemble and (score := ensemble["validation"].get(metric)) is not None:
+            print(f"  An ensemble validated at {score:.4f}, and was not kept.")
+    else:
+        print(f"\nWinner: an ensemble of {len(winner['members'])} trials")
+        table(
+            [
+                [f"{m['weight']:.2f}", f"trial {m['trial']}", setting(m["params"], ["family"])]
+                for m in winner["members"]
+            ]
+        )
+    print(f"  {_cost(winner['cost'])}\n")
+    return winner
+
+
+def _cost(cost: Json) -> str:
+    return (
+        f"{cost['parameters']:,} parameters, {cost['model_bytes'] / 1e6:.2f} MB, "
+        f"{cost['predict_ms']:.1f} ms a window"
+    )
+
+
+def _patients(validated: Json, tested: Json, metric: str) -> None:
+    if names := sorted({*validated, *tested}):
+        print()
+        table(
+            [["patient", f"validation {metric}", "test"]]
+            + [
+                [name, *(number(side.get(name, {}).get(metric)) for side in (validated, tested))]
+                for name in names[:_PATIENTS]
+            ]
+        )
+        if len(names) > _PATIENTS:
+            print(f"  and {len(names) - _PATIENTS} more: see --json")

@@ -1,0 +1,86 @@
+"""Share a search's time among its families, by what each is likely to gain for its cost."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from statistics import NormalDist, median
+
+from eegsweep.store._records import COMPLETE, FAILED, TrialRecord
+
+_FAILURES_TO_DROP = 2
+_MEMBERS_TO_EXPECT = 5
+_NORMAL = NormalDist()
+
+
+@dataclass
+class _Record:
+    """How a family has fared."""
+
+    running: int = 0
+    ended: int = 0
+    failures: int = 0
+    best: float = -math.inf
+    seconds_since_gain: float = 0.0
+    durations: deque[float] = field(default_factory=lambda: deque(maxlen=15))  # of whole trials
+    slowest: float = 0.0  # of its complete trials
+
+
+class Allocation:
+    """A space with no families has the one family None."""
+
+    def __init__(self, families: Sequence[str | None], n_folds: int) -> None:
+        self._families, self._n_folds = {family: _Record() for family in families}, n_folds
+
+    def start(self, family: str | None) -> None:
+        self._families[family].running += 1
+
+    def end(self, family: str | None, trial: TrialRecord) -> None:
+        own = self._families[family]
+        own.running, own.ended = max(0, own.running - 1), own.ended + 1
+        own.seconds_since_gain += trial.seconds
+        if trial.state == FAILED:
+            own.failures += 1
+            return
+        own.durations.append(trial.seconds * self._n_folds / max(1, len(trial.folds)))
+        if trial.state == COMPLETE:
+            own.slowest = max(own.slowest, trial.seconds)
+        # A pruned trial's score is rough, but better than none.
+        counts = trial.state == COMPLETE or not own.slowest
+        if counts and trial.score is not None and trial.score > own.best:
+            own.best, own.seconds_since_gain = trial.score, 0.0
+
+    def choose(self, families: Sequence[str | None], seconds: float) -> list[str | None]:
+        """Those whose next trial should end within `seconds`, the most promising first."""
+        untried, tried, cheaper = [], [], 0.0
+        for family, own in self._families.items():
+            # Families are listed cheapest first, so an untried one costs as much as those before.
+            cheaper = median(own.durations) if own.durations else cheaper
+            if family not in families or cheaper > seconds:
+                continue
+            if not own.ended and not own.running:
+                untried.append(family)
+            elif own.durations or own.failures < _FAILURES_TO_DROP or self._all_fail():
+                tried.append(family)
+        return untried + sorted(tried, key=self._promise, reverse=True)
+
+    def refit_seconds(self, blended: bool) -> float:
+        """Room for refitting the leading family, or as many as a blend is likely to hold."""
+        leaders = sorted(self._families.values(), key=lambda own: own.best, reverse=True)
+        slowest = [own.slowest for own in leaders if own.slowest]
+        members = (slowest * _MEMBERS_TO_EXPECT)[: _MEMBERS_TO_EXPECT if blended else 1]
+        return (1.2 if blended else 2) * sum(members) / self._n_folds
+
+    def _all_fail(self) -> bool:
+        return not any(own.durations for own in self._families.values())
+
+    def _promise(self, family: str | None) -> float:
+        """The expected gain over the leader, divided by the time since its own last gain."""
+        own, top = self._families[family], max(each.best for each in self._families.values())
+        if own.best == -math.inf:
+            return -own.running - own.ended  # nothing is known yet, so the others go first
+        spread = 0.5 * (1 - top) + 0.005
+        behind = (top - own.best) / spread
+        gain = _NORMAL.pdf(behind) - behind * _NORMAL.cdf(-behind)
+        seconds = own.seconds_since_gain + median(own.durations) * (1 + own.running)
+        return gain / (seconds + 1e-3)

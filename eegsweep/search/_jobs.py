@@ -1,0 +1,41 @@
+"""What the driver asks of a worker, and what it gets back."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from eegsweep.evaluation._examples import Predictions
+from eegsweep.store._records import FAILED, TrialRecord
+from eegsweep.trainables._stored import StoredModel
+
+
+@dataclass(frozen=True)
+class Job:
+    number: int
+    params: dict[str, Any]
+    refit: bool = False
+    event_rule: dict[str, Any] | None = None
+    ensemble: dict[str, Any] | None = None  # its members are refitted in place of `params`
+    outer: int | None = None  # the outer fold that it belongs to
+    seconds: float = math.inf  # past it, a trial stops at its next epoch or chunk
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    """A trial so far."""
+
+    record: TrialRecord
+    predictions: Predictions | None
+
+
+@dataclass(frozen=True, eq=False)
+class Refitted:
+    model: StoredModel
+    test: dict[str, Any] | None
+    predictions: Predictions | None
+    explanations: list[dict[str, Any]]
+
+
+def failure(job: Job, error: str, started: float, seconds: float) -> Scored:
+    record = TrialRecord(job.number, job.params, FAILED, started, seconds, error=error)
+    return Scored(record, None)

@@ -1,0 +1,82 @@
+"""Families, an ensemble and nested evaluation, from the command line to the registry."""
+
+import numpy as np
+import pytest
+
+import eegsweep
+from eegsweep.data._open import open_dataset
+from eegsweep.store._home import Home
+from eegsweep.tracking._client import connect
+from tests.support import assert_mlflow_matches, cli, cli_json
+
+SPACE = """
+test: auto
+ensemble: true
+objectives: parameters
+split: {folds: 3}
+families:
+  short: {trainable: baseline, params: {window: 2, classifier: logistic, logistic_c: [0.01, 1]}}
+  whole: {trainable: baseline, params: {window: 8, classifier: svm, svm_c: [0.3, 10]}}
+  absurd: {trainable: mmff, params: {stft_window: 2048}}
+"""
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("nested")
+
+
+@pytest.fixture(scope="module")
+def summary(home):
+    (space := home / "space.yaml").write_text(SPACE)
+    return cli_json("run", space, "--data", "simulated", "--name", "n", "--home", home)
+
+
+def test_the_summary(summary, home):
+    assert summary["test"]["protocol"] == "nested"
+    assert np.sum(summary["test"]["confusion"]) == 360
+    assert len(summary["test"]["patients"]) == 12
+    assert any("absurd is left out" in notice for notice in summary["notices"])
+    printed = cli("show", "n", "--home", home).stdout
+    assert "nested" in printed
+    assert "Pareto front" in printed
+
+
+def test_only_trials_carry_a_state_in_mlflow(summary, home):
+    sweep, client = Home(home).open("n"), connect(summary["tracking_uri"])
+    assert_mlflow_matches(summary, sweep.trials())
+    for number, search in enumerate(sweep.outer_folds()):
+        run = client.get_run(sweep.run_ids()[f"outer{number}"])
+        assert "eegsweep.state" not in run.data.tags
+        assert run.data.metrics["outer_accuracy"] == search.winner().test["scores"]["accuracy"]
+        assert_mlflow_matches(summary | {"run_id": run.info.run_id}, search.trials())
+
+
+def test_the_promoted_ensemble_is_the_blend_of_its_members(summary, home):
+    def probabilities(**options):
+        uri = eegsweep.promote("n", model="m", force=True, home=home, **options)["uri"]
+        return eegsweep.load_model(uri, home=home).predict_proba(signals)
+
+    def tempered(values, temperature):
+        odds = (values + 1e-4) ** (1 / temperature)
+        return odds / odds.sum(axis=1, keepdims=True)
+
+    signals = [r.signal.read(0, r.n_samples) for r in open_dataset("simulated").recordings[::40]]
+    ensemble = summary["ensemble"]
+    assert ensemble["kept"]
+    mean = sum(
+        member["weight"] * tempered(probabilities(trial=member["trial"]), member["temperature"])
+        for member in ensemble["members"]
+    )
+    np.testing.assert_allclose(probabilities(), tempered(mean, ensemble["temperature"]), atol=1e-6)
+    with pytest.raises(eegsweep.InputError, match="no complete trial 99"):
+        eegsweep.promote("n", model="m", trial=99, home=home)
+
+
+def test_the_leakage_gap_joins_the_sweep(summary, home):
+    splits = eegsweep.leakage("n", home=home)["splits"]
+    scores = {each["by"]: each["scores"]["balanced_accuracy"] for each in splits}
+    assert scores["window"] > scores["patient"]
+    assert eegsweep.show("n", home=home)["leakage"] == splits
+    logged = connect(summary["tracking_uri"]).get_run(summary["run_id"]).data.metrics
+    assert logged["leakage/by_record_balanced_accuracy"] == scores["record"]

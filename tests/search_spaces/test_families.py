@@ -1,0 +1,70 @@
+import pytest
+
+from eegsweep import InputError
+from eegsweep.search_spaces._load import load_space
+from eegsweep.search_spaces._space import Space
+
+TEXT = """
+params: {window: 2}
+families:
+  baseline:
+  narrow: {space: mmff, params: {heads: [4, 5]}}
+  mine:
+    trainable: mine.py:build
+    params:
+      depth: [1, 2]
+"""
+
+
+@pytest.fixture
+def file(tmp_path):
+    (tmp_path / "space.yaml").write_text(TEXT)
+    return tmp_path / "space.yaml"
+
+
+def test_families_are_shipped_changed_or_ones_own(file):
+    space = load_space(file)
+    lanes = space.lanes()
+    assert lanes["baseline"].params["classifier"] == load_space("baseline").params["classifier"]
+    assert lanes["narrow"].first_setting()["heads"] == 4
+    assert lanes["mine"].trainable == f"{file.parent}/mine.py:build"
+    assert lanes["mine"].first_setting() == {"family": "mine", "depth": 1, "window": 2}
+    assert Space.from_dict(space.to_dict()) == space
+    (printed := file.with_name("printed.yaml")).write_text(space.to_yaml())
+    assert load_space(printed) == space
+
+
+def test_overrides_reach_the_families_that_they_name(file):
+    changes = ["params.depth=7", "params.notch=50", "families.narrow.params.l1=1", "metric=auc"]
+    settings = {n: s.first_setting() for n, s in load_space(file, changes).lanes().items()}
+    assert [name for name in settings if "depth" in settings[name]] == ["mine"]
+    assert {setting["notch"] for setting in settings.values()} == {50}
+    assert settings["narrow"]["l1"] == 1
+    assert list(load_space(file, ["families=[mine, mmff]"]).families) == ["mine", "mmff"]
+    assert list(load_space(file, ["families.narrow=false"]).families) == ["baseline", "mine"]
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ("families=[mmf]", "Did you mean 'mmff'"),
+        ("families=[]", "no family"),
+        ("families.narow.params.l1=1", "Did you mean 'narrow'"),
+        ("families.mine=3", "is no family"),
+        ("params.dept=1", "no family lists the parameter dept"),
+        ("sampler=grid", "tpe or random"),
+        ("families.mine.params.family=1", "kept for the trial's family"),
+        ("limits.parameter=5", "Did you mean 'parameters'"),
+        ("limits.parameters=0", "above 0"),
+        ("objectives=speed", "is no cost"),
+    ],
+)
+def test_a_mistake_is_named(file, change, cause):
+    with pytest.raises(InputError, match=cause):
+        load_space(file, [change])
+
+
+def test_a_fault_inside_a_family_gives_its_line(file):
+    file.write_text(TEXT.replace("[1, 2]", "[1, 1]"))
+    with pytest.raises(InputError, match=r"family mine, line 9: params\.depth"):
+        load_space(file)
