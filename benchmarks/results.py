@@ -17,12 +17,13 @@ _BONN = "--data bonn.zip --set metric=accuracy"
 _CLIPS_TRIALS = {"baseline": 20, "tsfa": 12, "pamfc": 8, "cnn_lstm": 8}
 SWEEPS = {
     "mmff-five": f"mmff {_BONN} --trials 20",
-    "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --trials 8",
-    "transformer_lstm-four": f"transformer_lstm {_BONN} --task F,N,Z,O+S --trials 8",
-    "transformer_lstm-five": f"transformer_lstm {_BONN} --trials 8",
+    "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --trials 24",
+    "transformer_lstm-four": f"transformer_lstm {_BONN} --task F,N,Z,O+S --trials 24",
+    "transformer_lstm-five": f"transformer_lstm {_BONN} --trials 24",
     "pamfc-bonn": f"pamfc {_BONN} --task Z,S --set params.window=0.3687 --set score_by=window",
     **{
-        f"{method}-{by}": f"{method} --data chbmit-clips --set split.by={by} --trials {trials}"
+        f"{method}-{by}": f"{method} --data chbmit-clips --set split.by={by} --trials "
+        + str(trials if by == "record" or method == "baseline" else 4)
         for by in ("record", "patient", "window")
         for method, trials in _CLIPS_TRIALS.items()
     },

@@ -44,3 +44,11 @@ def threads(expected):
     if found != {expected}:
         raise RuntimeError(f"threads: {found}")
     return spread()
+
+
+def one_channel(channel):
+    from sklearn.linear_model import LogisticRegression
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import FunctionTransformer
+
+    return make_pipeline(FunctionTransformer(lambda x: x[:, channel, :1]), LogisticRegression())

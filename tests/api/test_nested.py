@@ -4,21 +4,25 @@ import numpy as np
 import pytest
 
 import eegsweep
-from eegsweep.data._open import open_dataset
 from eegsweep.store._home import Home
 from eegsweep.tracking._client import connect
-from tests.support import assert_mlflow_matches, cli, cli_json
+from tests.support import ESTIMATORS, assert_mlflow_matches, cli
 
-SPACE = """
-test: auto
-ensemble: true
-objectives: parameters
-split: {folds: 3}
-families:
-  short: {trainable: baseline, params: {window: 2, classifier: logistic, logistic_c: [0.01, 1]}}
-  whole: {trainable: baseline, params: {window: 8, classifier: svm, svm_c: [0.3, 10]}}
-  absurd: {trainable: mmff, params: {stft_window: 2048}}
-"""
+SPACE = {
+    "test": "auto",
+    "ensemble": True,
+    "objectives": "parameters",
+    "split": {"folds": 3},
+    "families": {
+        "mine": {"trainable": f"{ESTIMATORS}:one_channel", "params": {"channel": [0, 1, 2]}},
+        "baseline": {"trainable": "baseline", "params": {"window": 0.5, "classifier": "svm"}},
+        "absurd": {"trainable": "mmff", "params": {"stft_window": 2048}},
+    },
+}
+LABELS, PATIENTS = np.arange(360) % 2, np.arange(360) // 30
+# Each channel's level is a weak witness of its own, so a blend must beat any one of them.
+SIGNALS = np.random.default_rng(0).normal(LABELS[:, None, None], 1, (360, 3, 1)) + np.zeros(16)
+SIGNALS += np.random.default_rng(1).normal(0, 0.01, SIGNALS.shape)
 
 
 @pytest.fixture(scope="module")
@@ -28,8 +32,7 @@ def home(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def summary(home):
-    (space := home / "space.yaml").write_text(SPACE)
-    return cli_json("run", space, "--data", "simulated", "--name", "n", "--home", home)
+    return eegsweep.run(SPACE, (SIGNALS, LABELS, PATIENTS), sfreq=16, name="n", home=home)
 
 
 def test_the_summary(summary, home):
@@ -55,13 +58,12 @@ def test_only_trials_carry_a_state_in_mlflow(summary, home):
 def test_the_promoted_ensemble_is_the_blend_of_its_members(summary, home):
     def probabilities(**options):
         uri = eegsweep.promote("n", model="m", force=True, home=home, **options)["uri"]
-        return eegsweep.load_model(uri, home=home).predict_proba(signals)
+        return eegsweep.load_model(uri, home=home).predict_proba(SIGNALS[:9])
 
     def tempered(values, temperature):
         odds = (values + 1e-4) ** (1 / temperature)
         return odds / odds.sum(axis=1, keepdims=True)
 
-    signals = [r.signal.read(0, r.n_samples) for r in open_dataset("simulated").recordings[::40]]
     ensemble = summary["ensemble"]
     assert ensemble["kept"]
     mean = sum(
@@ -76,7 +78,8 @@ def test_the_promoted_ensemble_is_the_blend_of_its_members(summary, home):
 def test_the_leakage_gap_joins_the_sweep(summary, home):
     splits = eegsweep.leakage("n", home=home)["splits"]
     scores = {each["by"]: each["scores"]["balanced_accuracy"] for each in splits}
-    assert scores["window"] > scores["patient"]
+    assert list(scores) == ["window", "record", "patient"]
+    assert min(scores.values()) > summary["best"]["validation"]["balanced_accuracy"]
     assert eegsweep.show("n", home=home)["leakage"] == splits
     logged = connect(summary["tracking_uri"]).get_run(summary["run_id"]).data.metrics
     assert logged["leakage/by_record_balanced_accuracy"] == scores["record"]

@@ -7,10 +7,9 @@ from eegsweep.data._simulate_long import write_simulated_recordings
 from eegsweep.data._staging import conform_task, stage_corpus
 from eegsweep.data._task import make_task
 from eegsweep.data._timeline import Rules
-from eegsweep.search._problem import Problem
+from eegsweep.search._problem import Problem, find_trainables
 from eegsweep.search_spaces._load import load_space
 from eegsweep.trainables._step import SignalSpec
-from eegsweep.trainables._trainable import Trainable
 from eegsweep.trainables.cnn_lstm import CnnLstm
 from tests.support import run_trial, worker_for
 
@@ -61,7 +60,7 @@ def trials(tmp_path_factory):
     space = load_space("cnn_lstm_postictal", quick)
     task = make_task(open_dataset(folder), "stages", Rules(preictal=600, postictal=600, gap=900))
     corpus = stage_corpus(conform_task(task), folder / "signals")
-    worker = worker_for(Problem.pose(space, Trainable.find(space.trainable), corpus, 0), folder)
+    worker = worker_for(Problem.pose(space, find_trainables(space), corpus, 0), folder)
     return {
         name: run_trial(worker, space.first_setting() | {"untrained": name}).record
         for name in space.params["untrained"].extremes()
