@@ -36,6 +36,7 @@ results: install
 bench: install
 	$(BIN)/python -m benchmarks.describe
 	$(BIN)/python -m benchmarks.long_recordings
+	$(BIN)/python -m benchmarks.samplers
 
 # Pins what is installed. A build's suffix, such as +cpu, would not install on other machines.
 constraints:

@@ -27,6 +27,8 @@ SWEEPS = {
         for by in ("record", "patient", "window")
         for method, trials in _CLIPS_TRIALS.items()
     },
+    "auto-bonn": "auto --data bonn.zip --set test=nested --time 30m",
+    "auto-clips": "auto --data chbmit-clips --set test=nested --time 30m",
 }
 
 

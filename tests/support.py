@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from eegsweep.api._staging import label
 from eegsweep.data._recording import ArraySignal, Dataset, Recording
-from eegsweep.data._staging import conform_task, stage_corpus
-from eegsweep.data._task import make_task
+from eegsweep.data._staging import stage_corpus
 from eegsweep.search._cache import StepCache
 from eegsweep.search._jobs import Job
 from eegsweep.search._problem import Problem, find_trainables
@@ -50,10 +50,10 @@ def two_rhythms(n=40, samples=512, seed=0):
     return (rng.normal(0, 10, (n, 1, samples)) + 6 * waves).astype(np.float32), labels
 
 
-def pose(dataset, folder, space, overrides=(), task=None):
+def pose(dataset, folder, space, overrides=(), task=None, seed=0):
     space = load_space(space, overrides)
-    corpus = stage_corpus(conform_task(make_task(dataset, task)), folder / "signals")
-    return Problem.pose(space, find_trainables(space), corpus, 0)
+    corpus = stage_corpus(label(dataset, task, space), folder / "signals")
+    return Problem.pose(space, find_trainables(space), corpus, seed)
 
 
 def worker_for(problem, folder):
