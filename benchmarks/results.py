@@ -13,19 +13,30 @@ from pathlib import Path
 
 from benchmarks.measure import EEGSWEEP
 
+
+def _fixed(**params: object) -> str:
+    return " ".join(f"--set params.{name}={value}" for name, value in params.items())
+
+
 _BONN = "--data bonn.zip --set metric=accuracy"
-_CLIPS_TRIALS = {"baseline": 20, "tsfa": 12, "pamfc": 8, "cnn_lstm": 8}
+# A pamfc trial is slow, so its few trials start from its better corner.
+_PAMFC = _fixed(pre_emphasis="true", patience="null", seizure_overlap="null", noise=0)
+_PAMFC_BONN = _fixed(window=0.3687, highpass="null", lowpass="null", length=64, epochs=40)
+_PAMFC_CLIPS = _fixed(
+    window=2, overlap=0.5, balance=5, highpass=3, lowpass=30, length=24, epochs=16
+)
+_ON_CLIPS = {"baseline": 20, "tsfa": 12, f"pamfc {_PAMFC} {_PAMFC_CLIPS}": 8, "cnn_lstm": 8}
 SWEEPS = {
     "mmff-five": f"mmff {_BONN} --trials 20",
     "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --trials 24",
     "transformer_lstm-four": f"transformer_lstm {_BONN} --task F,N,Z,O+S --trials 24",
     "transformer_lstm-five": f"transformer_lstm {_BONN} --trials 24",
-    "pamfc-bonn": f"pamfc {_BONN} --task Z,S --set params.window=0.3687 --set score_by=window",
+    "pamfc-bonn": f"pamfc {_PAMFC} {_PAMFC_BONN} {_BONN} --task Z,S --set score_by=window --trials 4",
     **{
-        f"{method}-{by}": f"{method} --data chbmit-clips --set split.by={by} --trials "
-        + str(trials if by == "record" or method == "baseline" else 4)
+        f"{space.split()[0]}-{by}": f"{space} --data chbmit-clips --set split.by={by} --trials "
+        + str(trials if by == "record" or space == "baseline" else 4)
         for by in ("record", "patient", "window")
-        for method, trials in _CLIPS_TRIALS.items()
+        for space, trials in _ON_CLIPS.items()
     },
     "auto-bonn": "auto --data bonn.zip --set test=nested --time 30m",
     "auto-clips": "auto --data chbmit-clips --set test=nested --time 30m",
