@@ -10,24 +10,28 @@ from typing import TYPE_CHECKING, Any
 from eegsweep._errors import InputError, SweepError
 
 if TYPE_CHECKING:
+    from eegsweep.api._compare import compare
     from eegsweep.api._datasets import describe_data, download, simulate
     from eegsweep.api._demo import demo
     from eegsweep.api._inspect import list_sweeps, show, ui
     from eegsweep.api._leakage import leakage
     from eegsweep.api._predict import load_model, predict
     from eegsweep.api._promote import promote
+    from eegsweep.api._report import export, trials, write_report
     from eegsweep.api._reproduce import reproduce
     from eegsweep.api._run import resume, run
     from eegsweep.api._spaces import list_spaces, show_space
     from eegsweep.trainables._model import Model
 
 _EXPORTS = {
+    "api._compare": ("compare",),
     "api._datasets": ("describe_data", "download", "simulate"),
     "api._demo": ("demo",),
     "api._inspect": ("list_sweeps", "show", "ui"),
     "api._leakage": ("leakage",),
     "api._predict": ("load_model", "predict"),
     "api._promote": ("promote",),
+    "api._report": ("export", "trials", "write_report"),
     "api._reproduce": ("reproduce",),
     "api._run": ("resume", "run"),
     "api._spaces": ("list_spaces", "show_space"),
@@ -38,9 +42,11 @@ __all__ = [
     "InputError",
     "Model",
     "SweepError",
+    "compare",
     "demo",
     "describe_data",
     "download",
+    "export",
     "leakage",
     "list_spaces",
     "list_sweeps",
@@ -53,7 +59,9 @@ __all__ = [
     "show",
     "show_space",
     "simulate",
+    "trials",
     "ui",
+    "write_report",
 ]
 
 

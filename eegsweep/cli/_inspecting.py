@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 import eegsweep
 from eegsweep.cli import _options as options
@@ -31,6 +31,43 @@ def show(
 ) -> None:
     """Show a sweep's best trials and its test score."""
     answer(lambda: eegsweep.show(name, home=home), as_json, print_sweep)
+
+
+@app.command()
+def compare(
+    names: Annotated[
+        list[str], Argument(metavar="NAME NAME...", help="Each is set against the first.")
+    ],
+    home: options.Home = None,
+    tracking_uri: options.UnusedTrackingUri = None,
+    as_json: options.Json = False,
+) -> None:
+    """Set sweeps side by side, with a paired test over groups."""
+    answer(lambda: eegsweep.compare(*names, home=home), as_json, print_comparison)
+
+
+@app.command()
+def report(
+    name: options.Name,
+    out: Annotated[str | None, Option(metavar="FILE", help="Else NAME.html.")] = None,
+    home: options.Home = None,
+    tracking_uri: options.UnusedTrackingUri = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write a sweep's report as one HTML file that works offline."""
+    answer(lambda: eegsweep.write_report(name, out=out, home=home), as_json, print_path)
+
+
+@app.command()
+def export(
+    name: options.Name,
+    out: Annotated[str | None, Option(metavar="FILE", help="Else NAME.csv.")] = None,
+    home: options.Home = None,
+    tracking_uri: options.UnusedTrackingUri = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write all of a sweep's trials as CSV."""
+    answer(lambda: eegsweep.export(name, out=out, home=home), as_json, print_path)
 
 
 @app.command()
@@ -87,6 +124,48 @@ def print_sweeps(summaries: list[Json]) -> None:
             ]
         )
     table(rows)
+
+
+def print_comparison(found: Json) -> None:
+    rows = [["name", "data", "split by", "trials", "metric", "validation", "test", "95% interval"]]
+    for each in found["sweeps"]:
+        metric, validation, test = each["metric"], each["validation"], each["test"]
+        rows.append(
+            [
+                each["name"],
+                f"{Path(each['data']['source']).name} ({each['data']['task']})",
+                each["split_by"] + (", leaky" if each["leaky"] else ""),
+                str(sum(each["trials"].values())),
+                metric,
+                number(validation and validation[metric]),
+                number(test and test["scores"][metric]),
+                "{:.3f} to {:.3f}".format(*test["interval"]) if test else "-",
+            ]
+        )
+    table(rows)
+    for each in found["comparisons"]:
+        print(f"\n{each['name']} against {each['against']}: {_outcome(each['paired'])}")
+        for note in each["notes"]:
+            print(f"  {note}")
+    if (tests := sum(bool(each["paired"]) for each in found["comparisons"])) > 1:
+        print(f"\nNo p is corrected for there being {tests} tests.")
+
+
+def _outcome(paired: Json | None) -> str:
+    if paired is None:
+        return "no paired test, because it would mislead."
+    low, high = paired["interval"]
+    verdict = "better" if paired["difference"] > 0 else "worse"
+    return (
+        f"{verdict if paired['significant'] else 'no clear difference'}.\n"
+        f"  {paired['on'].capitalize()} {paired['metric']} {paired['difference']:+.4f} "
+        f"(95% interval {low:+.3f} to {high:+.3f}), p = {paired['p']:.3g} "
+        f"over {paired['groups']} groups."
+    )
+
+
+def print_path(written: Json) -> None:
+    print(written["path"])
 
 
 def print_spaces(shipped: list[Json]) -> None:

@@ -11,9 +11,14 @@ import numpy as np
 from eegsweep.data._corpus import Corpus
 from eegsweep.evaluation._examples import Predictions
 from eegsweep.evaluation._metrics import Scores
-from eegsweep.store._records import TrialRecord
+from eegsweep.store._records import COMPLETE, TrialRecord
+from eegsweep.store._sweep import Sweep
+
+Row = dict[str, Any]
 
 _MOST_ROWS = 100_000  # past it, writing text would take longer than the trial
+_ALWAYS = ("outer_fold", "trial", "state", "pruned_for", "folds", "seconds", "error")
+_LAST = {"validation": 1, "partial": 2, "param": 3, "error": 4}  # columns, by their first word
 
 
 def write_confusion(matrix: list[list[int]], classes: Sequence[str], path: Path) -> None:
@@ -47,23 +52,59 @@ def write_patients(patients: Mapping[str, Scores], path: Path) -> None:
 
 
 def write_leaderboard(ranked: Sequence[TrialRecord], path: Path) -> None:
-    metrics = list(ranked[0].validation)
-    names = list(dict.fromkeys(name for record in ranked for name in record.params))
-    rows = (
-        [
-            record.number,
-            *(record.validation.get(metric) for metric in metrics),
-            record.seconds,
-            *(_cell(record.params[name]) if name in record.params else "" for name in names),
-        ]
-        for record in ranked
+    rows = [_trial_row(record) for record in ranked]
+    write_rows(_header(["trial"], rows), rows, path)
+
+
+def all_trials(sweep: Sweep) -> tuple[list[str], list[Row]]:
+    """The header, and a row for each trial: the outer folds', and then the sweep's own."""
+    searches = [*enumerate(sweep.outer_folds(), start=1), (None, sweep)]
+    rows = [
+        _trial_row(record) | _given(outer_fold=fold)
+        for fold, search in searches
+        for record in search.trials()
+    ]
+    return _header(_ALWAYS, rows), rows
+
+
+def write_rows(header: list[str], rows: Iterable[Row], path: Path) -> None:
+    """A cell is empty where the row lacks the key, which a parameter's `null` is not."""
+    _write(
+        path, header, ([_cell(row[key]) if key in row else "" for key in header] for row in rows)
     )
-    header = ["trial", *(f"validation_{name}" for name in metrics), "seconds", *map(_text, names)]
-    _write(path, header, rows)
+
+
+def cause_of(record: TrialRecord) -> str | None:
+    """The last line of a failed trial's traceback."""
+    return record.error and record.error.strip().rpartition("\n")[2]
+
+
+def _trial_row(record: TrialRecord) -> Row:
+    # A pruned trial's scores cover fewer folds, so they must not sort among the complete ones.
+    side = "validation" if record.state == COMPLETE else "partial"
+    return {
+        "trial": record.number,
+        "state": record.state,
+        "folds": len(record.folds),
+        "seconds": record.seconds,
+        **_given(pruned_for=record.pruned_for, error=cause_of(record)),
+        **_given(**{f"{side}_{name}": score for name, score in record.validation.items()}),
+        **record.cost,
+        **{f"param_{name}": value for name, value in record.params.items()},
+    }
+
+
+def _given(**values: Any) -> Row:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _header(first: Sequence[str], rows: Sequence[Row]) -> list[str]:
+    keys = dict.fromkeys([*first, *(key for row in rows for key in row)])
+    return sorted(keys, key=lambda key: _LAST.get(key.partition("_")[0], 0))
 
 
 def _cell(value: Any) -> str:
-    return _text(value) if isinstance(value, str) else json.dumps(value)
+    return _text(value) if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _text(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -138,6 +139,7 @@ def closing_contents(
     from eegsweep.report._confusion import draw_confusion
     from eegsweep.report._explanations import draw_explanation
 
+    _write_report(home, sweep, status, folder)
     for explanation in winner.explanations:
         draw_explanation(explanation, folder)
     name = "the ensemble" if winner.is_ensemble else f"trial {winner.trial}"
@@ -157,6 +159,16 @@ def closing_contents(
         predictions = Predictions(**sweep.test_predictions(winner.key))
         write_predictions(predictions, corpus, folder / "test_predictions.csv")
     return contents
+
+
+def _write_report(home: Home, sweep: Sweep, status: Status, folder: Path) -> None:
+    try:
+        from eegsweep.report._page import render_report
+        from eegsweep.report._results import Results
+
+        (folder / "report.html").write_bytes(render_report(Results(home, sweep, status)))
+    except Exception:  # a fault in the report must not cost the run its scores
+        (folder / "report_error.txt").write_text(traceback.format_exc(), encoding="utf-8")
 
 
 def _write_json(path: Path, value: Any) -> None:

@@ -1,0 +1,123 @@
+"""The top of the report: the score, what it is worth, and the model that earned it."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from eegsweep.evaluation._splitting import FEW_TEST_GROUPS
+from eegsweep.report._markup import (
+    Html,
+    caption,
+    chips,
+    counted,
+    decimal,
+    section,
+    table,
+    tag,
+    words,
+)
+from eegsweep.report._results import Results
+from eegsweep.store._home import without_password
+from eegsweep.store._records import COMPLETE, FINISHED
+
+
+def header(results: Results) -> Html:
+    definition, status = results.definition, results.status
+    counts = results.summary["trials"]
+    ended = ", ".join(f"{n:,} {state}" for state, n in counts.items() if n and state != COMPLETE)
+    facts = [
+        f"{Path(definition.source).name} ({definition.data['task']})",
+        f"split by {definition.split['by']}",
+        counted(sum(counts.values()), "trial") + (f" ({ended})" if ended else ""),
+        f"{status.state} after {_duration(status.elapsed)}",
+        f"{datetime.fromtimestamp(definition.created, UTC):%Y-%m-%d}",
+    ]
+    brand = tag("p", "eegsweep report", kind="brand")
+    return tag("header", brand, tag("h1", results.sweep.name), caption(" · ".join(facts)))
+
+
+def verdict(results: Results) -> Html:
+    test, chosen = results.test, results.chosen
+    notices = [*_warnings(results), *results.summary["notices"]]
+    score = tag("div", *(_tested(results, test) if test else _untested(results)), kind="score")
+    sides = {"test": test and test["scores"], "validation": chosen and chosen["validation"]}
+    columns = {side: scores for side, scores in sides.items() if scores}
+    rows = [
+        [words(name), *(decimal(scores.get(name)) for scores in columns.values())]
+        for name in next(iter(columns.values()), ())
+    ]
+    return tag(
+        "section",
+        tag("div", score, table(["", *columns], rows) if rows else None, kind="verdict"),
+        tag("ul", *(tag("li", text) for text in notices), kind="notices") if notices else None,
+    )
+
+
+def _tested(results: Results, test: dict[str, Any]) -> list[Html]:
+    is_leaky, groups = results.summary["leaky"], counted(results.test_groups, results.group_noun)
+    flags = ["leaky"] * is_leaky + ["rough"] * (results.test_groups < FEW_TEST_GROUPS)
+    if is_leaky:
+        meaning = "This score is leaky: the split is by window, so it says nothing of new data."
+    elif test["protocol"] == "nested":
+        meaning = f"Pooled over {groups}, each predicted by a search that never saw it."
+    else:
+        meaning = f"On {groups} that the search never saw."
+    if "rough" in flags:
+        meaning += " With so few, the score is rough and its interval too narrow."
+    if not is_leaky:
+        meaning += " Report this score: validation chose the winner, so it flatters it."
+    badges = [tag("span", flag, kind="badge") for flag in flags]
+    return [
+        tag("h2", f"Test {words(results.metric)}"),
+        tag("p", decimal(test["scores"][results.metric]), *badges, kind="big"),
+        tag("p", "95% interval {:.3f} to {:.3f}".format(*test["interval"]), kind="interval"),
+        caption(meaning),
+    ]
+
+
+def _untested(results: Results) -> list[Html]:
+    if results.definition.space["test"] == "none":
+        cause = "The sweep held no data out for a test."
+    else:
+        cause = "The test comes when the search has ended and its winner is refitted."
+    if results.chosen:
+        cause += " Validation chose the best trial, so it flatters it."
+    if results.summary["leaky"]:
+        cause += " It is also leaky: the split is by window."
+    return [tag("h2", "There is no test score"), caption(cause)]
+
+
+def _warnings(results: Results) -> list[str]:
+    status, found = results.status, []
+    if status.state != FINISHED:
+        found.append(f"The sweep's state is {status.state}. This report shows its trials so far.")
+    if status.error:
+        found.append("It stopped with: " + without_password(status.error).partition("\n")[0])
+    return found
+
+
+def winner_section(results: Results) -> Html:
+    chosen, tried = results.chosen, results.summary["ensemble"]
+    if not chosen:
+        return section("Winner", tag("p", "No trial is complete."))
+    cost = chosen["cost"]
+    text = (
+        f"{cost['parameters']:,} parameters, {cost['model_bytes'] / 1e3:,.1f} kB, "
+        f"{cost['predict_ms']:.1f} ms a window."
+    )
+    if results.ensemble:
+        members = chosen["members"]
+        rows = [[str(m["trial"]), f"{m['weight']:.2f}", chips(m["params"])] for m in members]
+        listing = table(["trial", "weight", "setting"], rows, text=(0, 2))
+        return section(f"Winner: an ensemble of {len(members)} trials", caption(text), listing)
+    if tried and (score := tried["validation"].get(results.metric)) is not None:
+        text += f" An ensemble validated at {score:.3f}, and was not kept."
+    title = "Winner" if results.status.state == FINISHED else "Best so far"
+    setting = tag("p", chips(chosen["params"]))
+    return section(f"{title}: trial {chosen['trial']}", caption(text), setting)
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"

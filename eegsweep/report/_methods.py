@@ -1,0 +1,111 @@
+"""What was done, in words for a paper, and the command that does it again."""
+
+import json
+import shlex
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from eegsweep._errors import InputError
+from eegsweep.report._markup import Html, caption, counted, folded, section, tag, words
+from eegsweep.report._results import Results
+from eegsweep.search_spaces._yaml import read_yaml
+from eegsweep.store._home import without_password
+from eegsweep.store._records import Definition, Status
+
+_SPACE_FILE = "space.yaml"
+_SAMPLERS = {
+    "tpe": "the tree-structured Parzen estimator",
+    "random": "random search",
+    "grid": "grid search",
+    "stages": "a grid search in stages",
+}
+
+
+def methods_section(results: Results) -> Html:
+    definition = results.definition
+    lead = "To repeat the sweep"
+    if definition.space_source is None:
+        lead += f", save the search space below as {_SPACE_FILE} and run"
+    versions = ", ".join(f"{name} {version}" for name, version in definition.versions.items())
+    return section(
+        "Methods",
+        tag("p", " ".join([_data(results), _search(results), _test(results)])),
+        tag("p", f"{lead}:"),
+        tag("pre", repeating_command(definition, results.status)),
+        folded("The search space", tag("pre", without_password(results.space.to_yaml()))),
+        caption(f"Run with {versions}."),
+    )
+
+
+def repeating_command(definition: Definition, status: Status) -> str:
+    """For a shell; or in Python, if the data came from memory. It leaves MLflow's address out."""
+    # A space that was a mapping is saved with its overrides already in it.
+    overrides = definition.overrides if definition.space_source else {}
+    space = definition.space_source or _SPACE_FILE
+    given: dict[str, Any] = {
+        "task": definition.task,
+        "sfreq": definition.sfreq,
+        "seed": definition.seed,
+        "trials": status.trials,
+        "time": status.seconds and f"{status.seconds:.10g}s",
+        "cpus_per_trial": None if status.cpus_per_trial == 1 else status.cpus_per_trial,
+        "gpus_per_trial": status.gpus_per_trial,
+    }
+    options = {name: value for name, value in given.items() if value is not None}
+    if definition.source == "memory":
+        options |= {"overrides": overrides} if overrides else {}
+        keywords = ", ".join(f"{name}={value!r}" for name, value in options.items())
+        return without_password(f"eegsweep.run({space!r}, data, {keywords})")
+    parts = ["eegsweep", "run", space, "--data", definition.source]
+    for name, value in options.items():
+        parts += [f"--{name.replace('_', '-')}", str(value)]
+    for key, value in overrides.items():
+        parts += ["--set", f"{key}={_written(value)}"]
+    return shlex.join(map(without_password, parts))
+
+
+def _written(value: Any) -> str:
+    """Text goes without quotes where `--set` reads it back the same."""
+    with suppress(InputError):
+        if isinstance(value, str) and read_yaml(value)[0] == value:
+            return value
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _data(results: Results) -> str:
+    corpus = results.corpus
+    patients = sum(map(bool, corpus.patients[0]))
+    whose = f" from {counted(patients, 'patient')}" if patients else ""
+    return (
+        f"The data were {counted(len(corpus.entries), 'recording')}{whose}, with "
+        f"{counted(len(corpus.channels), 'channel')} at {corpus.sfreq:g} Hz. "
+        f"Each {results.unit_noun} was scored once, as {' or '.join(corpus.classes)}."
+    )
+
+
+def _search(results: Results) -> str:
+    space, split, counts = results.space, results.definition.split, results.summary["trials"]
+    searched = ", ".join(space.families) or Path(space.trainable).name
+    text = (
+        f"Settings of {searched} were chosen by {_SAMPLERS[space.sampler]} in "
+        f"{counted(sum(counts.values()), 'trial')} ({counts['pruned']:,} pruned, "
+        f"{counts['failed']:,} failed), for the best {words(results.metric)} over "
+        f"{counted(len(split['folds']), 'fold')} split by {split['by']}."
+    )
+    if split["per_patient"]:
+        text += " Each patient had a model of their own."
+    if results.ensemble:
+        text += " The best trials were blended by greedy selection on out-of-fold predictions."
+    return text
+
+
+def _test(results: Results) -> str:
+    if not results.test:
+        return "There was no test."
+    if results.test["protocol"] == "nested":
+        text = "The whole search was repeated without each fold in turn, and tested on that fold."
+    else:
+        held = counted(results.test_groups, f"held-out {results.group_noun}")
+        text = f"The winner was refitted on all the folds and tested on {held}."
+    return f"{text} The interval is a percentile bootstrap over whole {results.group_noun}s."

@@ -1,0 +1,77 @@
+"""What a sweep has to show, read once. It may still be running."""
+
+from functools import cached_property
+from typing import Any
+
+from eegsweep.data._corpus import Corpus
+from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._split import Split
+from eegsweep.search_spaces._space import Space
+from eegsweep.store._home import Home
+from eegsweep.store._records import Status, TrialRecord, ranked
+from eegsweep.store._summary import summarise
+from eegsweep.store._sweep import Sweep
+
+
+class Results:
+    def __init__(self, home: Home, sweep: Sweep, status: Status | None = None) -> None:
+        self.sweep, self.definition = sweep, sweep.definition
+        self.status = status or sweep.status()
+        self.summary = summarise(home, sweep, self.status)
+        self.metric: str = self.summary["metric"]
+        self.test: dict[str, Any] | None = self.summary["test"]
+        tried = self.summary["ensemble"]
+        self.ensemble: dict[str, Any] | None = tried if tried and tried["kept"] else None
+        # The winner or, until there is one, the best trial so far.
+        self.chosen: dict[str, Any] | None = self.ensemble or self.summary["best"]
+        winner = sweep.winner()
+        self._key = winner.key if winner else ""
+
+    @cached_property
+    def records(self) -> list[TrialRecord]:
+        return self.sweep.trials()
+
+    @cached_property
+    def leaders(self) -> list[TrialRecord]:
+        return ranked(self.records)
+
+    @cached_property
+    def space(self) -> Space:
+        return Space.from_dict(self.definition.space)
+
+    @cached_property
+    def corpus(self) -> Corpus:
+        return Corpus.from_dict(self._problem["corpus"])
+
+    @cached_property
+    def split(self) -> Split:
+        return Split.from_dict(self._problem["split"])
+
+    @cached_property
+    def _problem(self) -> dict[str, Any]:
+        return self.sweep.problem()
+
+    @cached_property
+    def tested(self) -> Predictions:
+        return Predictions(**self.sweep.test_predictions(self._key))
+
+    @cached_property
+    def validated(self) -> Predictions:
+        key = self._key if self.ensemble else self.summary["best"]["trial"]
+        return Predictions(**self.sweep.out_of_fold(key))
+
+    @property
+    def test_groups(self) -> int:
+        split = self.definition.split
+        return sum(map(len, split["folds"])) if split["nested"] else len(split["test"])
+
+    @property
+    def group_noun(self) -> str:
+        by = self.definition.split["by"]
+        return "period" if by == "time" else by
+
+    @property
+    def unit_noun(self) -> str:
+        if self.definition.space["score_by"] == "window":
+            return "window"
+        return "second" if self.corpus.annotated else "segment"

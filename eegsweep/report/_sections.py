@@ -1,0 +1,192 @@
+"""The report between its headline and its methods. A section with nothing to show is left out."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from eegsweep.report._dimensions import family_dimension, lanes
+from eegsweep.report._importance import FEWEST_TRIALS, importance_figure
+from eegsweep.report._markup import (
+    Html,
+    caption,
+    chips,
+    counted,
+    decimal,
+    folded,
+    section,
+    spelt,
+    table,
+    tag,
+    words,
+)
+from eegsweep.report._parameter_figures import parallel_figure, slice_figure
+from eegsweep.report._plotting import MOST_POINTS
+from eegsweep.report._results import Results
+from eegsweep.report._score_figures import (
+    confusion_figure,
+    curve_figures,
+    intervals_figure,
+    patients_figure,
+)
+from eegsweep.report._search_figures import history_figure, pareto_figure
+from eegsweep.report._tables import cause_of
+from eegsweep.store._records import FAILED, TrialRecord, pareto_front
+
+_LEADERS = 10
+_MOST_CAUSES = 5
+
+
+def sections(results: Results) -> Iterator[Html]:
+    yield _leaderboard(results)
+    if not results.chosen:
+        return
+    thinning = len(results.records) > MOST_POINTS
+    yield section(
+        "Best score over time",
+        caption("Figures draw an even sample of the trials.") if thinning else None,
+        history_figure(results.records, results.metric),
+    )
+    yield from _parameters(results)
+    yield from _predictions(results)
+    yield _patients(results)
+    yield _outer_folds(results)
+    yield _pareto(results)
+    yield _leakage(results)
+
+
+def _grid(figures: Iterable[Html | None], kind: str = "halves") -> Html:
+    drawn = [each for each in figures if each]
+    return tag("div", *drawn, kind=kind) if drawn else Html()
+
+
+def _trials(results: Results, records: Sequence[TrialRecord], costs: Sequence[str]) -> Html:
+    names = {name for record in results.leaders for name in record.params}
+    varied = {n for n in names if len({spelt(r.params.get(n)) for r in results.leaders}) > 1}
+    rows = [
+        [
+            str(record.number),
+            decimal(record.score),
+            f"{record.seconds:,.1f}",
+            *(f"{round(record.cost[name], 2):,}" for name in costs),
+            chips(
+                {name: value for name, value in record.params.items() if name in (varied or names)}
+            ),
+        ]
+        for record in records
+    ]
+    header = ["trial", words(results.metric), "seconds", *map(words, costs), "setting"]
+    return table(header, rows, text=(0, len(header) - 1))
+
+
+def _leaderboard(results: Results) -> Html:
+    leaders, parts = results.leaders, []
+    if leaders:
+        where = ", in the search on all the data" if results.definition.split["nested"] else ""
+        text = f"By validation score, of {counted(len(leaders), 'complete trial')}{where}."
+        parts += [caption(text), _trials(results, leaders[:_LEADERS], ["parameters"])]
+    if causes := Counter(cause_of(r) or "" for r in results.records if r.state == FAILED):
+        rows = [[f"{n:,}", cause] for cause, n in causes.most_common(_MOST_CAUSES)]
+        listing = table(["trials", "cause"], rows, text=(0, 1))
+        parts.append(folded(counted(causes.total(), "failed trial"), listing))
+    return section("Leaderboard", *parts)
+
+
+def _parameters(results: Results) -> Iterator[Html]:
+    leaders, metric = results.leaders, results.metric
+    found = lanes(results.space, leaders)
+    if found:
+        bars = _grid(map(importance_figure, found))
+        text = (
+            "How far each parameter sets the best trials apart from the rest, by PED-ANOVA."
+            if bars
+            else f"This needs {FEWEST_TRIALS} complete trials of a kind, with scores that differ."
+        )
+        yield section("Parameter importance", caption(text), bars)
+    yield section("Parallel coordinates", *(parallel_figure(lane, metric) for lane in found))
+    parts = []
+    if results.space.families:
+        parts.append(slice_figure(family_dimension(leaders), leaders, metric))
+    for lane in found:
+        parts += [tag("h3", lane.family)] if lane.family else []
+        parts.append(
+            _grid((slice_figure(d, lane.leaders, metric) for d in lane.dimensions), "thirds")
+        )
+    if parts:
+        text = "Validation scores of the complete trials. The best is orange."
+        yield section("Score against each parameter", caption(text), *parts)
+
+
+def _predictions(results: Results) -> Iterator[Html]:
+    predictions, corpus = results.tested if results.test else results.validated, results.corpus
+    side = "the test" if results.test else "validation, which flatters"
+    text = f"From {side}: {counted(len(predictions.labels), results.unit_noun)}."
+    matrix = confusion_figure(predictions, corpus.classes)
+    yield section("Confusion matrix", caption(f"{text} Shares are of the true class."), matrix)
+    if curves := curve_figures(predictions, corpus.classes, corpus.positive):
+        text += " Dotted lines are chance."
+        yield section("ROC and precision-recall curves", caption(text), _grid(curves))
+
+
+def _patients(results: Results) -> Html:
+    chosen = {"validation": results.chosen, "test": results.test}
+    sides = {side: each["patients"] for side, each in chosen.items() if each}
+    listed = sorted((name, side) for side, patients in sides.items() for name in patients)
+    if not listed:
+        return Html()
+    names = list(sides[listed[0][1]][listed[0][0]])
+    rows = (
+        [name, side, *(decimal(sides[side][name].get(n)) for n in names)] for name, side in listed
+    )
+    listing = folded("All their scores", table(["patient", "", *map(words, names)], rows, (0, 1)))
+    return section("Scores for each patient", patients_figure(sides, results.metric), listing)
+
+
+def _outer_folds(results: Results) -> Html:
+    test, metric = results.test, results.metric
+    if not test or "folds" not in test:
+        return Html()
+    rows, points = [], {}
+    for number, fold in enumerate(test["folds"], start=1):
+        members, score = fold["members"], fold["scores"][metric]
+        winner = (
+            chips(members[0]["params"]) if len(members) == 1 else f"an ensemble of {len(members)}"
+        )
+        rows.append([str(number), decimal(score), f"{fold['trials']:,}", winner])
+        points[f"fold {number}"] = (score, None)
+    points["pooled"] = (test["scores"][metric], test["interval"])
+    return section(
+        "Outer folds",
+        caption("Each fold tested the winner of a whole search on the other folds."),
+        intervals_figure(points, metric),
+        table(["fold", f"test {words(metric)}", "trials", "winner"], rows, text=(0, 3)),
+    )
+
+
+def _pareto(results: Results) -> Html:
+    if not (objectives := results.definition.space["objectives"]):
+        return Html()
+    front = pareto_front(results.records, objectives)
+    return section(
+        "Pareto front",
+        caption("No other trial beats these in the score and in every cost."),
+        _grid(pareto_figure(results.leaders, front, cost, results.metric) for cost in objectives),
+        _trials(results, front, objectives),
+    )
+
+
+def _leakage(results: Results) -> Html:
+    if not (splits := results.summary["leakage"]):
+        return Html()
+    metric, points, rows = splits[0]["metric"], {}, []
+    for each in splits:
+        if each["scores"]:
+            score, interval = each["scores"][metric], each["interval"]
+            points[f"by {each['by']}"] = (score, interval)
+            rows.append([each["by"], decimal(score), "{:.3f} to {:.3f}".format(*interval)])
+        else:
+            rows.append([each["by"], decimal(None), each["cause"].partition(". ")[0]])
+    return section(
+        "Leakage gap",
+        caption("The winner, cross-validated on all the data. A looser split flatters it."),
+        intervals_figure(points, metric) if points else None,
+        table(["split by", words(metric), "95% interval"], rows, text=(0, 2)),
+    )

@@ -1,0 +1,176 @@
+import shlex
+from dataclasses import replace
+from html import escape
+
+import plotly.graph_objects as go
+import pytest
+from plotly.offline import get_plotlyjs
+
+import eegsweep
+from eegsweep.cli._app import app
+from eegsweep.data._corpus import Corpus
+from eegsweep.report._dimensions import lanes
+from eegsweep.report._importance import importances
+from eegsweep.report._search_figures import finishing_times
+from eegsweep.search_spaces._load import load_space
+from eegsweep.store._home import Home
+from eegsweep.store._records import TrialRecord, ranked
+from eegsweep.tracking._contents import closing_contents
+from tests.report.sweeps import MARKUP, Page, in_process, one_channel, run_here, spread
+from tests.support import write_space
+
+
+@pytest.fixture(scope="module")
+def page(full_home):
+    return Page("full", full_home)
+
+
+def test_the_test_score_comes_first_and_the_rest_in_order(page, full_home):
+    first, winner, *rest = page.texts["h2"]
+    assert (first, winner[:7]) == ("Test balanced accuracy", "Winner:")
+    assert rest == [
+        "Leaderboard",
+        "Best score over time",
+        "Parameter importance",
+        "Parallel coordinates",
+        "Score against each parameter",
+        "Confusion matrix",
+        "ROC and precision-recall curves",
+        "Scores for each patient",
+        "Outer folds",
+        "Pareto front",
+        "Leakage gap",
+        "Methods",
+    ]
+    assert list(page.figures) == rest[1:-1]
+    test = eegsweep.show("full", home=full_home)["test"]
+    score, (low, high) = test["scores"]["balanced_accuracy"], test["interval"]
+    assert f"{score:.3f} 95% interval {low:.3f} to {high:.3f}" in page.text
+    cells = page.figures["Confusion matrix"][0]["data"][0]["text"]
+    assert [[int(cell.split("<")[0]) for cell in row] for row in cells] == test["confusion"]
+    assert "ZeroDivisionError: the planted fault" in page.texts["td"]
+    assert page.source.count(get_plotlyjs()) == 1
+
+
+def test_plotly_accepts_every_figure(page):
+    for figures in page.figures.values():
+        for spec in figures:
+            assert go.Figure(spec).data
+
+
+def test_names_stay_text(page):
+    assert "b" not in page.tags
+    assert MARKUP in page.texts["td"]
+    assert MARKUP not in str(page.figures)
+    assert escape(MARKUP) in page.figures["Confusion matrix"][0]["layout"]["xaxis"]["ticktext"]
+
+
+def test_one_trial_with_no_test(tmp_path):
+    one_channel(tmp_path, "s", 0, test="none")
+    page = Page("s", tmp_path)
+    assert page.texts["h2"][0] == "There is no test score"
+    assert "From validation, which flatters: 240 segments" in page.text
+    assert "Parallel coordinates" not in page.texts["h2"]
+
+
+def test_a_leaky_score_and_a_rough_one_say_so(tmp_path):
+    one_channel(tmp_path, "leaky", 0, split={"by": "window", "folds": 2})
+    notices = one_channel(tmp_path, "rough", 0).definition.notices
+    assert Page("leaky", tmp_path).texts["span"] == ["leaky"]
+    rough = Page("rough", tmp_path)
+    assert rough.texts["span"] == ["rough"]
+    assert rough.texts["li"] == notices != []
+
+
+def test_an_unfinished_sweep_shows_what_it_has(tmp_path):
+    sweep = one_channel(tmp_path, "s", [0, 1])
+    sweep.save_status(replace(sweep.status(), state="running", trials=99))  # being extended
+    with sweep.claim():
+        page = Page("s", tmp_path)
+    best = f"Best so far: trial {sweep.winner().trial}"
+    assert page.texts["h2"][:2] == ["There is no test score", best]
+    assert "state is running" in page.text
+    for path in (sweep.folder / "trials").iterdir():
+        path.unlink()
+    page = Page("s", tmp_path)
+    assert "state is interrupted" in page.text
+    assert "No trial is complete." in page.text
+
+
+def test_many_trials_are_thinned_and_the_best_is_kept(tmp_path, monkeypatch):
+    sweep = run_here(tmp_path, "s", spread(power={"low": 1.0, "high": 3}), "simulated", trials=1)
+    (first,) = sweep.trials()
+    more = [
+        replace(first, number=n, params={"power": 1 + n / 2500}, score=n / 10**4, started=n)
+        for n in range(1, 5000)
+    ]
+    monkeypatch.setattr(type(sweep), "trials", lambda _: [first, *more])
+    page = Page("s", tmp_path)
+    assert len(page.source) - len(get_plotlyjs()) < 150_000
+    assert first.score in page.figures["Score against each parameter"][0]["data"][0]["y"]
+
+
+def test_the_command_repeats_the_sweep_and_shows_no_password(tmp_path, monkeypatch):
+    (folder := tmp_path / "my spaces").mkdir()
+    space = write_space(folder, params={"power": {"low": 1.0, "high": 3}})
+    overrides = {"split.by": "record", "params.fault": "1", "params.pause": [0, 1e-05]}
+    monkeypatch.setattr("eegsweep.api._run.require_reachable", lambda uri: None)
+    options = {"trials": 2, "time": "1h", "seed": 7, "task": "seizure,background"}
+    uri = "postgresql://me:hunter2@127.0.0.1/runs"
+    first = run_here(
+        tmp_path, "a", space, "simulated", overrides=overrides, tracking_uri=uri, **options
+    )
+    page = Page("a", tmp_path)
+    assert "hunter2" not in page.source
+    _, *arguments = shlex.split(page.texts["pre"][0])
+    with in_process():
+        app([*arguments, "--name", "b", "--home", str(tmp_path)], standalone_mode=False)
+    again = Home(tmp_path).open("b")
+    for key in ("space", "seed", "data", "split"):
+        assert getattr(again.definition, key) == getattr(first.definition, key)
+    assert again.status() == first.status()
+
+
+def test_a_space_that_was_a_mapping_can_be_saved_from_the_page(page, full_home, tmp_path):
+    call, space = page.texts["pre"]
+    assert call == "eegsweep.run('space.yaml', data, sfreq=32, seed=0, trials=16)"
+    (tmp_path / "space.yaml").write_text(space, encoding="utf-8")
+    stored = Home(full_home).open("full").definition.space
+    assert load_space(tmp_path / "space.yaml").to_dict() == stored
+
+
+def test_a_fault_in_the_report_costs_the_run_nothing_else(full_home, tmp_path, monkeypatch):
+    def close(name):
+        home, folder = Home(full_home), tmp_path / name
+        sweep = home.open("full")
+        folder.mkdir()
+        corpus = Corpus.from_dict(sweep.problem()["corpus"])
+        contents = closing_contents(home, sweep, corpus, sweep.status(), folder)
+        return contents, {path.name for path in folder.iterdir()}
+
+    contents, files = close("sound")
+    monkeypatch.setattr("eegsweep.report._page.verdict", lambda _: 1 / 0)
+    after_fault, files_after_fault = close("faulty")
+    assert after_fault == contents
+    assert (files - files_after_fault, files_after_fault - files) == (
+        {"report.html"},
+        {"report_error.txt"},
+    )
+
+
+def test_importance_finds_the_parameter_that_decides():
+    space = load_space(spread(idle=[0, 1, 2], decisive={"low": 0.0, "high": 1}, fixed=1))
+    settings = [{"idle": n % 3, "decisive": n / 60, "fixed": 1} for n in range(60)]
+    records = [TrialRecord(n, s, "complete", score=s["decisive"]) for n, s in enumerate(settings)]
+    shares = importances(*lanes(space, ranked(records)))
+    assert list(shares) == ["decisive", "idle"]
+    assert shares["decisive"] > 0.9
+    mostly_tied = [replace(each, score=max(each.score, 0.95)) for each in records]
+    assert next(iter(importances(*lanes(space, ranked(mostly_tied))))) == "decisive"
+    assert importances(*lanes(space, [replace(each, score=1.0) for each in records])) == {}
+
+
+def test_the_clock_stops_between_a_kill_and_a_resume():
+    spans = [(100, 10), (102, 3), (9000, 5)]
+    records = [TrialRecord(n, {}, started=s, seconds=d) for n, (s, d) in enumerate(spans)]
+    assert finishing_times(records) == {0: 10, 1: 5, 2: 15}

@@ -1,0 +1,63 @@
+"""The report and MLflow's interface, as a browser shows them."""
+
+import re
+
+import pytest
+
+import eegsweep
+from tests.browser import mlflow_ui, open_page
+from tests.report.sweeps import MARKUP, full_sweep, run_here, spread
+
+pytestmark = pytest.mark.system
+
+MARKS = ".scatterlayer .point, .scatterlayer .js-line, .barlayer .point, .heatmaplayer image"
+
+
+def test_the_report_draws_every_figure_with_no_request_and_no_error(tmp_path):
+    full_sweep(tmp_path)
+    eegsweep.write_report("full", out=(path := tmp_path / "report.html"), home=tmp_path)
+    requests, errors = [], []
+    with open_page(1100) as page:
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", errors.append)
+        page.on("console", lambda message: errors.append(message.text))
+        page.goto(path.as_uri())
+        page.wait_for_selector("body.drawn")
+        page.screenshot(path=tmp_path / "report.png", full_page=True)
+        marks = [plot.locator(MARKS).count() for plot in page.locator(".plot").all()]
+        labels = page.locator(".xtick text").all_text_contents()
+    assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [path.as_uri()]
+    assert errors == []
+    assert len(marks) >= 15
+    assert all(marks)
+    assert MARKUP in labels
+
+
+def test_mlflow_shows_the_sweep_compares_two_trials_and_lists_the_champion(tmp_path):
+    space = spread(power=[1.25, 2.75]) | {"split": {"folds": 2}}
+    run_here(tmp_path, "tiny", space, "simulated")
+    summary = eegsweep.resume("tiny", home=tmp_path, quiet=True)  # which only writes to MLflow
+    eegsweep.promote("tiny", model="detector", home=tmp_path)
+    with mlflow_ui(tmp_path) as address, open_page() as page:
+        page.goto(address)
+        page.get_by_role("link", name="tiny", exact=True).wait_for()
+        page.screenshot(path=tmp_path / "sweep.png")
+        page.get_by_role("gridcell").filter(has_text="tiny").locator("button").first.click()
+        for trial in ("tiny #0", "tiny #1"):
+            page.get_by_role("row").filter(has_text=trial).get_by_role("checkbox").check()
+        page.get_by_role("button", name="Compare", exact=True).click()
+        page.get_by_text("Comparing 2 Runs").first.wait_for()
+        powers = page.get_by_role("row").filter(has_text=re.compile("^power")).first
+        assert sorted(re.findall(r"\d\.\d\d", powers.inner_text())) == ["1.25", "2.75"]
+        page.screenshot(path=tmp_path / "compare.png")
+
+        page.goto(f"{address.partition('#')[0]}#/models")
+        page.get_by_role("button", name="Try it now").click()  # MLflow's welcome covers the list
+        model = page.get_by_role("row").filter(has_text="detector")
+        model.get_by_text("champion").wait_for()
+        page.screenshot(path=tmp_path / "models.png")
+
+        run = f"{address.partition('?')[0]}/{summary['run_id']}"
+        page.goto(f"{run}/artifacts/report.html")
+        page.frame_locator("iframe").locator("body.drawn").wait_for()
+        page.screenshot(path=tmp_path / "logged.png")
