@@ -17,6 +17,7 @@ _NEEDED_TO_PREDICT = (
     "numpy",
     "pandas",
     "pydantic",
+    "pyriemann",
     "pywavelets",
     "scikit-learn",
     "scipy",

@@ -6,7 +6,7 @@ outlives scikit-learn's versions, and one window does not pay for its checks and
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -24,8 +24,8 @@ class Classifier(FittedStep):
     _state: State
 
     @abstractmethod
-    def _learn(self, features: np.ndarray, labels: np.ndarray, seed: int) -> State:
-        """`labels` run from 0 without a gap, over two classes or more."""
+    def _learn(self, features: np.ndarray, training: Training) -> State:
+        """The labels run from 0 without a gap, over two classes or more."""
 
     @abstractmethod
     def _probabilities(self, features: np.ndarray) -> np.ndarray: ...
@@ -36,7 +36,8 @@ class Classifier(FittedStep):
         self._state = {"present": np.isin(np.arange(training.n_classes), present)}
         if len(present) > 1:
             features = _join([source[rows] for source in inputs])
-            self._state |= self._learn(features, labels, training.seed)
+            kept = replace(training, labels=labels, groups=training.groups[rows])
+            self._state |= self._learn(features, kept)
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         present = self._state["present"]
@@ -57,15 +58,15 @@ class ExtraTrees(Classifier):
     min_leaf: int = 1
     max_features: float = 0.3
 
-    def _learn(self, features: np.ndarray, labels: np.ndarray, seed: int) -> State:
+    def _learn(self, features: np.ndarray, training: Training) -> State:
         from sklearn.ensemble import ExtraTreesClassifier
 
         forest = ExtraTreesClassifier(
             self.trees,
             min_samples_leaf=self.min_leaf,
             max_features=float(self.max_features),
-            random_state=seed,
-        ).fit(features, labels, sample_weight=balanced_weights(labels))
+            random_state=training.seed,
+        ).fit(features, training.labels, sample_weight=balanced_weights(training.labels))
         trees = [estimator.tree_ for estimator in forest.estimators_]
         children = [np.column_stack([tree.children_left, tree.children_right]) for tree in trees]
         return {
@@ -95,10 +96,10 @@ class Svm(Classifier):
     c: float = 1.0
     gamma: float = 1.0
 
-    def _learn(self, features: np.ndarray, labels: np.ndarray, seed: int) -> State:
+    def _learn(self, features: np.ndarray, training: Training) -> State:
         from sklearn.svm import SVC
 
-        scaling = _fit_scaling(features)
+        labels, scaling = training.labels, _fit_scaling(features)
         points = _scale(features, scaling)
         kernel = self._kernel(points, points)  # shared by all the machines
         targets = range(labels.max() + 1) if labels.max() > 1 else [1]
@@ -118,7 +119,7 @@ class Svm(Classifier):
 
     def _probabilities(self, features: np.ndarray) -> np.ndarray:
         # With two classes, a window on the margin gets 95%.
-        return _softmax(3 * self.margins(features))
+        return softmax(3 * self.margins(features))
 
     def _kernel(self, points: np.ndarray, others: np.ndarray) -> np.ndarray:
         return gaussian_kernel(points, others, self.gamma / points.shape[1])
@@ -130,17 +131,17 @@ class Logistic(Classifier):
 
     c: float = 1.0
 
-    def _learn(self, features: np.ndarray, labels: np.ndarray, seed: int) -> State:
+    def _learn(self, features: np.ndarray, training: Training) -> State:
         from sklearn.linear_model import LogisticRegression
 
         scaling = _fit_scaling(features)
         model = LogisticRegression(C=self.c, class_weight="balanced", max_iter=2000)
-        model.fit(_scale(features, scaling), labels)
+        model.fit(_scale(features, scaling), training.labels)
         return scaling | {"weights": model.coef_.T.copy(), "bias": model.intercept_}
 
     def _probabilities(self, features: np.ndarray) -> np.ndarray:
         points = _scale(features, self._state)
-        return _softmax(points @ self._state["weights"] + self._state["bias"])
+        return softmax(points @ self._state["weights"] + self._state["bias"])
 
 
 def _join(inputs: Sequence[np.ndarray]) -> np.ndarray:
@@ -157,7 +158,7 @@ def _scale(features: np.ndarray, state: State) -> np.ndarray:
     return (features - state["mean"]) / state["scale"]
 
 
-def _softmax(scores: np.ndarray) -> np.ndarray:
+def softmax(scores: np.ndarray) -> np.ndarray:
     """A single column is taken as the log odds of the second of two classes."""
     if scores.shape[1] == 1:
         scores = np.column_stack([np.zeros(len(scores)), scores])

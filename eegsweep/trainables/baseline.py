@@ -10,27 +10,16 @@ from eegsweep.features._frames import FLOOR
 from eegsweep.features._spectra import band_powers
 from eegsweep.features._statistics import shape_statistics
 from eegsweep.trainables._checks import require_samples
-from eegsweep.trainables._classifiers import Classifier, ExtraTrees, Logistic, Svm
-from eegsweep.trainables._step import Method, Node, SignalSpec, Step
+from eegsweep.trainables._classical import ClassicalMethod
+from eegsweep.trainables._step import Node, SignalSpec, Step
 
 
-class Baseline(Method):
+class Baseline(ClassicalMethod):
     """Absolute and relative band powers and ten statistics for each channel, then a classifier."""
 
-    classifier: Literal["extra_trees", "svm", "logistic"] = Field(
-        "extra_trees", description="The classifier over the features."
-    )
     channel_features: Literal["pooled", "each", "both"] = Field(
         "pooled", description="Each feature's quartiles over channels, its value in each, or both."
     )
-    trees: int = Field(150, ge=1, le=5000, description="Extra trees: how many.")
-    min_leaf: int = Field(1, ge=1, description="Extra trees: the fewest windows in a leaf.")
-    max_features: float = Field(
-        0.3, gt=0, le=1, description="Extra trees: the share of features tried at each split."
-    )
-    svm_c: float = Field(10.0, gt=0, description="SVM: the cost of a margin violation.")
-    svm_gamma: float = Field(1.0, gt=0, description="SVM: gamma, as a multiple of 1 / features.")
-    logistic_c: float = Field(1.0, gt=0, description="Logistic regression: inverse L2 strength.")
 
     def nodes(self, spec: SignalSpec) -> list[Node]:
         require_samples(spec, 4, "baseline")
@@ -40,13 +29,6 @@ class Baseline(Method):
             nodes.append(Node("pooled", ChannelQuartiles(), inputs))
             inputs = ("pooled",) if self.channel_features == "pooled" else ("pooled", "features")
         return [*nodes, Node("classifier", self._classifier(), inputs)]
-
-    def _classifier(self) -> Classifier:
-        if self.classifier == "svm":
-            return Svm(self.svm_c, self.svm_gamma)
-        if self.classifier == "logistic":
-            return Logistic(self.logistic_c)
-        return ExtraTrees(self.trees, self.min_leaf, self.max_features)
 
 
 @dataclass

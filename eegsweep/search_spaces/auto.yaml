@@ -1,0 +1,98 @@
+description: Every family of models, searched together and blended
+metric: balanced_accuracy
+sampler: tpe
+test: auto
+ensemble: true
+trials: 100
+params:  # of every family
+  # Seconds. null is a whole labelled segment, or 4 s of an annotated recording.
+  window: &windows [null, 2, 4, 8, 16]
+  overlap: 0
+  balance: 5
+families:  # cheapest first
+  baseline:
+  minirocket:
+    space: rocket
+    params: {variant: mini}
+  pooled_svm:
+    space: features
+    params: {classifier: svm}
+  pooled_trees:
+    space: features
+    params: {classifier: extra_trees}
+  riemann:
+  multirocket:
+    trainable: rocket
+    params: {variant: multi, kernels: [2500, 10000], normalise: [false, true]}
+    # It starts from shape alone, so as to err differently from minirocket.
+    first: {kernels: 2500, normalise: true}
+  tsfa:
+    trainable: tsfa
+    params:
+      window: *windows
+      highpass: 0.5
+      lowpass: 50
+      temporal_input: spectra
+      steps: [4, 8]
+      hidden: [16, 32]
+      fusion: [cross_attention, concat]
+      learning_rate: {low: 0.002, high: 0.01, log: true}
+      anneal: true
+      patience: null
+      epochs: [8, 16]
+      epoch_windows: 1024
+      batch_size: 64
+    first: {window: 4, learning_rate: 0.005}
+  transformer_lstm:
+    trainable: transformer_lstm
+    params:
+      window: *windows
+      denoising: [none, band]
+      top_k: [15, 10, 20]
+      width: [16, 32]
+      heads: 2
+      layers: 1
+      lstm_layers: 1
+      feed_forward: 2
+      dropout: 0.0
+      feature_noise: {low: 0.0, high: 0.3}
+      learning_rate: {low: 0.003, high: 0.02, log: true}
+      weight_decay: 0.05
+      anneal: true
+      patience: null
+      epochs: [15, 25]
+      epoch_windows: 1024
+      batch_size: 64
+    first: {window: 8, feature_noise: 0.1, learning_rate: 0.01}
+  cnn_lstm:
+    trainable: cnn_lstm
+    params:
+      window: *windows
+      stft_window: [1, 0.5]
+      filters: [12, 8, 16]
+      lstm_width: [16, 32]
+      learning_rate: {low: 0.005, high: 0.03, log: true}
+      epochs: [12, 24]
+      epoch_windows: 512
+    first: {window: 4, learning_rate: 0.01}
+  mmff:
+    trainable: mmff
+    params:
+      gpca_landmarks: 128
+      stft_window: [64, 128, 256]
+      stft_step: 16
+      sampen_overlap: 0.6
+      fusion: [self_attention, concat]
+      svm_c: {low: 0.3, high: 30.0, log: true}
+      epochs: [12, 24]
+      epoch_windows: 1024
+    first: {svm_c: 1.0}
+  pamfc:
+    trainable: pamfc
+    params:
+      length: [64, 32]
+      fusion: [dynamic, concat]
+      learning_rate: {low: 0.001, high: 0.005, log: true}
+      patience: null
+      epochs: [10, 20]
+    first: {learning_rate: 0.003}
