@@ -16,7 +16,7 @@ from eegsweep.api._staging import label, restage, source_name, stage
 from eegsweep.data._open import DataSource, open_dataset
 from eegsweep.search._cache import size_limit
 from eegsweep.search._checking import check
-from eegsweep.search._narrowing import narrow
+from eegsweep.search._narrowing import pose_narrowed
 from eegsweep.search._problem import Problem, find_trainables
 from eegsweep.search._ray import plan_resources
 from eegsweep.search_spaces._load import load_space, shipped_spaces
@@ -88,9 +88,10 @@ def run(
     is_shipped = isinstance(space, str) and space in shipped_spaces()
     if is_shipped or searched.families:
         set_by_user = {c.key[1] for c in changes if c.key[0] == "params" and c.key[1:]}
-        searched, left_out = narrow(searched, trainables, corpus, set_by_user)
+        problem, left_out = pose_narrowed(searched, trainables, corpus, seed, set_by_user)
         notices += left_out
-    problem = Problem.pose(searched, trainables, corpus, seed)
+    else:
+        problem = Problem.pose(searched, trainables, corpus, seed)
     notices += [*problem.split.notices, *check(problem)]
     definition = Definition(
         id=uuid.uuid4().hex,

@@ -100,8 +100,6 @@ def _winner(best: Json, ensemble: Json | None, metric: str) -> Json:
     winner = ensemble if ensemble and ensemble["kept"] else best
     if winner is best:
         print(f"\nWinner: trial {best['trial']}, {setting(best['params'], best['params'])}")
-        if ensemble and (score := ensemble["validation"].get(metric)) is not None:
-            print(f"  An ensemble validated at {score:.4f}, and was not kept.")
     else:
         print(f"\nWinner: an ensemble of {len(winner['members'])} trials")
         table(
@@ -110,6 +108,9 @@ def _winner(best: Json, ensemble: Json | None, metric: str) -> Json:
                 for m in winner["members"]
             ]
         )
+    if ensemble and ensemble["validation"]:
+        blend, alone = (number(ensemble[key][metric]) for key in ("validation", "best_trial"))
+        print(f"  Chosen without the fold that scores it: ensemble {blend}, best trial {alone}")
     print(f"  {_cost(winner['cost'])}\n")
     return winner
 

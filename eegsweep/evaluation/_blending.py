@@ -24,7 +24,9 @@ class Blend:
         return temper(mean, self.temperature)
 
 
-def fit_blend(candidates: Sequence[np.ndarray], labels: np.ndarray, weights: np.ndarray) -> Blend:
+def fit_blend(
+    candidates: Sequence[np.ndarray], labels: np.ndarray, weights: np.ndarray, n_groups: int
+) -> Blend:
     """Greedy selection with replacement (Caruana et al. 2004), by the weighted Brier score.
 
     Each candidate is calibrated first, or an overconfident one would drown the others. The Brier
@@ -35,6 +37,8 @@ def fit_blend(candidates: Sequence[np.ndarray], labels: np.ndarray, weights: np.
     errors = (tempered - np.eye(tempered.shape[2])[labels]) * np.sqrt(weights)[:, None]
     errors = errors.reshape(len(candidates), -1)
     products = errors @ errors.T  # a blend's score is a quadratic form in its weights
+    # It is known only to about 1 / √groups, so a ridge of that size spreads the weight.
+    products += np.eye(len(products)) * products.diagonal().min() / np.sqrt(n_groups)
 
     counts, best, best_loss = np.zeros(len(candidates)), np.zeros(0), np.inf
     for size in range(1, _STEPS + 1):

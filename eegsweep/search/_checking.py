@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eegsweep._errors import InputError
+from eegsweep._errors import InputError, MisfitError
 from eegsweep.data._preparation import Preparation
 from eegsweep.features._ica import LEAST_SECONDS
 from eegsweep.search._problem import Problem
@@ -36,20 +36,28 @@ def check(problem: Problem) -> list[str]:
     return list(dict.fromkeys(warnings))
 
 
-def _check_windows(problem: Problem, preparation: Preparation) -> list[str]:
-    corpus, split, examples = problem.corpus, problem.split, problem.examples(preparation)
-    seconds = examples.length / corpus.sfreq
-    for fold in (part for whole in split.folds for part in split.parts(whole)):
+def require_every_class(problem: Problem, preparation: Preparation) -> None:
+    """In the training windows of every fold, nested ones included."""
+    corpus, split = problem.corpus, problem.split
+    examples = problem.examples(preparation.model_copy(update=_PLAIN))
+    folds = [*split.folds, *(fold for inner in split.outer for fold in inner)]
+    for fold in (part for whole in folds for part in split.parts(whole)):
         labels = examples.labels[examples.training_rows(fold)]
         counts = np.bincount(labels, minlength=len(corpus.classes))
         for name, count in zip(corpus.classes, counts, strict=True):
             if not count and name != preparation.untrained:
-                raise InputError(
-                    f"Windows of {seconds:g} s leave a fold with no training example of "
-                    f"class {name}{f' for {fold.patient}' if fold.patient else ''}. "
+                raise MisfitError(
+                    f"Windows of {examples.length / corpus.sfreq:g} s leave a fold with no "
+                    f"training example of class {name}{f' for {fold.patient}' if fold.patient else ''}. "
                     "Choose a shorter window."
                 )
-    short = [entry.name for entry in corpus.entries if entry.n_samples < examples.length]
+
+
+def _check_windows(problem: Problem, preparation: Preparation) -> list[str]:
+    require_every_class(problem, preparation)
+    corpus, length = problem.corpus, preparation.length(problem.corpus)
+    seconds = length / corpus.sfreq
+    short = [entry.name for entry in corpus.entries if entry.n_samples < length]
     if not short:
         return []
     return [

@@ -28,7 +28,8 @@ def choose_ensemble(
     """The members to refit: a blend if it is `kept`, else the best trial alone, calibrated.
 
     `validation` is the blend's, cross-fitted. For each fold, the candidates, their temperatures
-    and their weights all come from the other folds.
+    and their weights all come from the other folds. So does the choice of best trial that it
+    must beat, `best_trial`: that trial's own score chose it, and rises with the number of trials.
     """
     best, *_ = leaders = ranked(list(records))
     truth, metric = Predictions(**read(best.number)), problem.space.metric
@@ -48,7 +49,8 @@ def choose_ensemble(
         weights = balanced_weights(labels)
         if metric in ("accuracy", "kappa"):
             weights = weights * np.bincount(truth.labels[used])[labels]
-        return fit_blend(probabilities(trials, rows), labels, weights / weights.sum())
+        n_groups = len(np.unique(problem.split.group_at(truth.ranges[rows, 0])))
+        return fit_blend(probabilities(trials, rows), labels, weights / weights.sum(), n_groups)
 
     def candidates(without_fold: int | None) -> list[TrialRecord]:
         order = sorted(leaders, key=lambda trial: -_score_without(trial, without_fold, metric))
@@ -67,15 +69,19 @@ def choose_ensemble(
         trials = candidates(fold)
         return fit(trials, ~rows).apply(probabilities(trials, rows))
 
+    def best_elsewhere(fold: int, rows: np.ndarray) -> np.ndarray:
+        return probabilities(candidates(fold)[:1], rows)[0]
+
     everything = np.ones(len(truth.labels), bool)
     trials = candidates(None)
     blend = fit(trials, everything)
     scored = validate(cross_fitted) if len(problem.split.folds) > 1 else None
     scores = scored.scores if scored else {}
+    rival = validate(best_elsewhere).scores if scored else {}
     cost = _total_cost([trials[member] for member in blend.members])
     kept = (
         len(blend.members) > 1
-        and (scores.get(metric) or 0) > (best.score or 0)
+        and (scores.get(metric) or 0) > (rival.get(metric) or 0)
         and not problem.space.excess(cost)
     )
     if not kept or scored is None:
@@ -89,6 +95,7 @@ def choose_ensemble(
     return {
         "kept": kept,
         "validation": scores,
+        "best_trial": rival,
         "members": members,
         "temperature": blend.temperature,
         "cost": cost,

@@ -70,6 +70,9 @@ class History:
             trial = copy(trial)
             trial.state = TrialState.PRUNED
             trial.intermediate_values = {}
+        elif costs:
+            trial = copy(trial)
+            trial.intermediate_values = {}  # Optuna cannot rank them under several objectives
         self._latest.append(trial)
         self._added += 1
 

@@ -23,7 +23,11 @@ families:  # cheapest first
   riemann:
   multirocket:
     trainable: rocket
-    params: {variant: multi, kernels: [2500, 10000], normalise: [false, true]}
+    params:
+      variant: multi
+      kernels: [2500, 10000]
+      normalise: [false, true]
+      biases: [generic, fitted]
     # It starts from shape alone, so as to err differently from minirocket.
     first: {kernels: 2500, normalise: true}
   tsfa:

@@ -10,9 +10,10 @@ params:
   variant: [mini, multi]
   kernels: [2500, 10000]
   normalise: [false, true]
-  biases: generic  # `fitted` is the papers' way, and computes the features again for each fold
+  biases: [generic, fitted]  # `fitted` is aeon's, and computes the features again for each fold
 first:
   window: null
   variant: mini
   kernels: 10000
   normalise: false
+  biases: generic

@@ -31,11 +31,11 @@ def test_a_blend_shares_its_weight_among_the_skilled():
     rng = np.random.default_rng(0)
     labels = rng.integers(2, size=4000)
     candidates = [opinions(labels, skill, rng) for skill in (0.01, 1.5, 1.5)]
-    blend = fit_blend(candidates, labels, np.ones(len(labels)))
+    blend = fit_blend(candidates, labels, np.ones(len(labels)), len(labels))
     assert sorted(blend.members) == [1, 2]
     assert blend.weights == pytest.approx([0.5, 0.5], abs=0.06)
     many = [opinions(labels, 1, rng) for _ in range(20)]
-    assert len(fit_blend(many, labels, np.ones(len(labels))).members) == MOST_MEMBERS
+    assert len(fit_blend(many, labels, np.ones(len(labels)), len(labels)).members) == MOST_MEMBERS
 
 
 @pytest.fixture(scope="module")
@@ -79,4 +79,6 @@ def test_cross_fitting_finds_nothing_in_noise(problem):
     found = [choose(problem, [0] * 30, seed) for seed in range(6)]
     scores = [ensemble["validation"]["balanced_accuracy"] for ensemble, _ in found]
     assert np.mean(scores) == pytest.approx(0.5, abs=0.025)
+    rivals = [ensemble["best_trial"]["balanced_accuracy"] for ensemble, _ in found]
+    assert np.mean(rivals) == pytest.approx(0.5, abs=0.03)
     assert np.mean([best for _, best in found]) > 0.54

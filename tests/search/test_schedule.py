@@ -5,7 +5,7 @@ import pytest
 
 from eegsweep import SweepError
 from eegsweep.search._schedule import Schedule
-from eegsweep.store._records import Status, pareto_front
+from eegsweep.store._records import Status, pareto_front, ranked
 from eegsweep.store._sweep import Sweep
 from tests.support import ESTIMATORS, pose, segments, two_rhythms, worker_for, write_space
 
@@ -125,9 +125,13 @@ def test_a_limit_that_nothing_meets_is_explained(tmp_path):
 
 
 def test_the_pareto_front_is_what_nothing_beats(tmp_path):
-    sweep, _ = sweep_through(tmp_path, SIZES, trials=15, objectives=["parameters"])
+    sweep, _ = sweep_through(
+        tmp_path, SIZES, trials=20, objectives=["parameters"], limits={"parameters": 500}
+    )
+    assert "pruned" in {record.state for record in sweep.trials()[:10]}
     points = {
-        record.number: (record.score, -record.cost["parameters"]) for record in sweep.trials()
+        record.number: (record.score, -record.cost["parameters"])
+        for record in ranked(sweep.trials())
     }
     unbeaten = {
         point
