@@ -46,10 +46,10 @@ def require_every_class(problem: Problem, preparation: Preparation) -> None:
         counts = np.bincount(labels, minlength=len(corpus.classes))
         for name, count in zip(corpus.classes, counts, strict=True):
             if not count and name != preparation.untrained:
+                whose = f" for {fold.patient}" if fold.patient else ""
                 raise MisfitError(
                     f"Windows of {examples.length / corpus.sfreq:g} s leave a fold with no "
-                    f"training example of class {name}{f' for {fold.patient}' if fold.patient else ''}. "
-                    "Choose a shorter window."
+                    f"training example of class {name}{whose}. Choose a shorter window."
                 )
 
 
