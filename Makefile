@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test test-system lint results bench constraints
+.PHONY: install demo test test-system lint results bench cluster cluster-sweep cluster-down constraints
 
 install: $(INSTALLED)
 
@@ -37,6 +37,27 @@ bench: install
 	$(BIN)/python -m benchmarks.describe
 	$(BIN)/python -m benchmarks.long_recordings
 	$(BIN)/python -m benchmarks.samplers
+	$(BIN)/python -m benchmarks.many_trials
+	$(BIN)/python -m benchmarks.serving
+
+COMPOSE ?= docker compose
+WORKERS ?= 2
+SWEEP ?= auto --data simulated --time 5m
+
+SECRETS := import secrets, sys; [print(f"{name}={secrets.token_hex(32)}") for name in sys.argv[1:]]
+
+# Written once: the database keeps the password that it was first started with.
+.env:
+	umask 077 && $(PYTHON) -c '$(SECRETS)' RAY_AUTH_TOKEN POSTGRES_PASSWORD > $@
+
+cluster: .env
+	$(COMPOSE) $(if $(GPU),--profile gpu) up --detach --build --scale worker=$(WORKERS)
+
+cluster-sweep:
+	$(COMPOSE) exec head eegsweep run $(SWEEP) --address head:6379
+
+cluster-down:
+	$(COMPOSE) --profile gpu down
 
 # Pins what is installed. A build's suffix, such as +cpu, would not install on other machines.
 constraints:

@@ -15,11 +15,13 @@ if TYPE_CHECKING:
     from eegsweep.api._demo import demo
     from eegsweep.api._inspect import list_sweeps, show, ui
     from eegsweep.api._leakage import leakage
+    from eegsweep.api._node import node
     from eegsweep.api._predict import load_model, predict
-    from eegsweep.api._promote import promote
+    from eegsweep.api._promote import promote, rollback
     from eegsweep.api._report import export, trials, write_report
     from eegsweep.api._reproduce import reproduce
     from eegsweep.api._run import resume, run
+    from eegsweep.api._serve import serve
     from eegsweep.api._spaces import list_spaces, show_space
     from eegsweep.trainables._model import Model
 
@@ -29,11 +31,13 @@ _EXPORTS = {
     "api._demo": ("demo",),
     "api._inspect": ("list_sweeps", "show", "ui"),
     "api._leakage": ("leakage",),
+    "api._node": ("node",),
     "api._predict": ("load_model", "predict"),
-    "api._promote": ("promote",),
+    "api._promote": ("promote", "rollback"),
     "api._report": ("export", "trials", "write_report"),
     "api._reproduce": ("reproduce",),
     "api._run": ("resume", "run"),
+    "api._serve": ("serve",),
     "api._spaces": ("list_spaces", "show_space"),
     "trainables._model": ("Model",),
 }
@@ -51,11 +55,14 @@ __all__ = [
     "list_spaces",
     "list_sweeps",
     "load_model",
+    "node",
     "predict",
     "promote",
     "reproduce",
     "resume",
+    "rollback",
     "run",
+    "serve",
     "show",
     "show_space",
     "simulate",

@@ -1,5 +1,6 @@
 """Writing and locking that hold when a process is killed at any moment."""
 
+import errno
 import fcntl
 import json
 import os
@@ -33,6 +34,10 @@ def atomic_write(path: Path, *, durable: bool = True) -> Iterator[IO[bytes]]:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
 
 
 def remove_abandoned(folder: Path) -> None:

@@ -16,6 +16,12 @@ class NearestSpread:
             raise ZeroDivisionError("the planted fault")
         if self.fault == "die":
             os._exit(1)
+        if self.fault == "hang":
+            time.sleep(3600)
+        hoard = []
+        while self.fault == "hoard" and len(hoard) < 60:
+            hoard.append(np.ones(10**8, np.uint8))
+            time.sleep(0.05)
         features = self._features(windows)
         self.centres = np.array([features[labels == n].mean(axis=0) for n in np.unique(labels)])
 

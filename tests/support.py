@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
 import time
@@ -19,6 +20,7 @@ from eegsweep.search._jobs import Job
 from eegsweep.search._problem import Problem, find_trainables
 from eegsweep.search._worker import Worker
 from eegsweep.search_spaces._load import load_space
+from eegsweep.store._home import Home
 from eegsweep.tracking._client import connect
 
 ROOT = Path(__file__).parents[1]
@@ -84,11 +86,16 @@ def cli_json(*arguments, **options):
     return json.loads(cli(*arguments, "--json", **options).stdout)
 
 
-def wait_for(condition, seconds=120):
+def wait_for(condition, seconds=120, pause=0.05):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.05)
+        time.sleep(pause)
+
+
+def answers(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def processes_marked(mark):
@@ -122,3 +129,17 @@ def assert_mlflow_matches(summary, records):
     ]
     assert found == [(record.number, record.state) for record in records]
     assert "RUNNING" not in {run.info.status for run in runs}
+
+
+def assert_each_trial_once(summary, home):
+    import optuna
+    from optuna.storages.journal import JournalFileBackend, JournalStorage
+
+    sweep = Home(home).open(summary["name"])
+    records, storage = sweep.trials(), JournalStorage(JournalFileBackend(str(sweep.study_path)))
+    studied = optuna.load_study(study_name="eegsweep", storage=storage).trials
+    assert [(t.number, t.user_attrs["setting"]) for t in studied if t.state.is_finished()] == [
+        (record.number, record.params) for record in records
+    ]
+    assert len({json.dumps(record.params) for record in records}) == len(records)
+    assert_mlflow_matches(summary, records)

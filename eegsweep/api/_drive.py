@@ -1,21 +1,21 @@
 """Run a claimed sweep to its end, keeping its status, MLflow and the progress bar in step."""
 
 import time
+from contextlib import nullcontext, suppress
 
 from eegsweep._errors import SweepError
 from eegsweep._progress import Reporter, Update
-from eegsweep.search._actor import Assignment
-from eegsweep.search._cache import StepCache, size_limit
 from eegsweep.search._problem import Problem
-from eegsweep.search._ray import Resources, ray_session
+from eegsweep.search._ray import ray_session
+from eegsweep.search._resources import Capacity, Request
 from eegsweep.search._schedule import Schedule
+from eegsweep.search._shipping import Origin
 from eegsweep.search._tune import run_schedule
 from eegsweep.store._home import Home
 from eegsweep.store._records import FAILED, FINISHED, INTERRUPTED, RUNNING, Status, TrialRecord
 from eegsweep.store._sweep import Sweep
 from eegsweep.tracking._writer import RunWriter
 
-_SECONDS_BETWEEN_SAVES = 1
 _PATIENCE_AFTER_CTRL_C = 10
 
 
@@ -24,7 +24,6 @@ def drive(
     sweep: Sweep,
     problem: Problem,
     status: Status,
-    resources: Resources,
     reporter: Reporter,
     began: float,
 ) -> None:
@@ -33,12 +32,16 @@ def drive(
     def elapsed() -> float:
         return spent_before + time.monotonic() - began
 
+    def on_look() -> None:
+        if capacity.is_empty:
+            update(0, None, "waiting for a worker to join")
+        else:
+            _show_progress(update, schedule, status, elapsed(), problem.space.metric)
+        status.elapsed = elapsed()
+        sweep.save_status(status)
+
     def on_trial(outer: int | None, record: TrialRecord) -> None:
         writer.add(outer, record)
-        _show_progress(update, schedule, status, elapsed(), problem.space.metric)
-        if elapsed() - status.elapsed > _SECONDS_BETWEEN_SAVES:
-            status.elapsed = elapsed()
-            sweep.save_status(status)
 
     schedule = Schedule(sweep, problem, status, elapsed, on_trial)
     has_work = not schedule.finished
@@ -47,13 +50,11 @@ def drive(
     writer = RunWriter(home, sweep)
     try:
         if has_work:
-            cache = StepCache(home.cache, size_limit())
-            assignment = Assignment(
-                problem, home.signals, cache, resources.cpus, schedule.reports_folds
-            )
             with reporter.bar("Searching") as update, ray_session():
-                _show_progress(update, schedule, status, elapsed(), problem.space.metric)
-                run_schedule(schedule, assignment, resources)
+                request = Request(status.cpus_per_trial, status.gpus_per_trial)
+                capacity = Capacity(request, bool(problem.space.families))
+                origin = Origin.here(home.folder, problem.corpus.signals_path(home.signals))
+                run_schedule(schedule, origin, capacity, on_look)
         schedule.require_winner()
         status.state = FINISHED
     except OSError as error:
@@ -86,7 +87,9 @@ def _close(sweep: Sweep, status: Status, writer: RunWriter, reporter: Reporter) 
             status, _PATIENCE_AFTER_CTRL_C if status.state == INTERRUPTED else None
         )
     finally:
-        sweep.save_status(status)
+        # If a full disk ended the sweep, its error is the one to show. It reads as interrupted.
+        with suppress(OSError) if status.error else nullcontext():
+            sweep.save_status(status)
     if behind:
         reporter.warn(
             f"MLflow is behind ({behind}). No trial is lost: "

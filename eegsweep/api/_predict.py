@@ -18,8 +18,8 @@ from eegsweep.data._signal_files import read_signal_file
 from eegsweep.data._windows import seconds_of
 from eegsweep.features._ica import LEAST_SECONDS
 from eegsweep.report._timeline import draw_timeline, write_events
-from eegsweep.store._home import Home, PathLike, named_tracking_uri
-from eegsweep.tracking._client import require_reachable
+from eegsweep.store._home import PathLike
+from eegsweep.tracking._client import open_registry
 from eegsweep.tracking._packaging import stored_model_in
 from eegsweep.tracking._registry import fetch, parse_model_uri
 from eegsweep.trainables._model import Model
@@ -32,15 +32,9 @@ def load_model(
     """Load `models:/NAME@ALIAS`, `models:/NAME/VERSION`, or a model's folder."""
     if Path(model).is_dir():
         return _read(Path(model), os.fspath(model))
-    uri, place, named = os.fspath(model), Home.find(home), named_tracking_uri(tracking_uri)
-    parse_model_uri(uri)
-    if not named and not place.database.exists():
-        raise InputError(
-            f"There is no registry in {place.folder}. Give the --home or the --tracking-uri "
-            "that the model was promoted in."
-        )
+    parse_model_uri(uri := os.fspath(model))
     with tempfile.TemporaryDirectory() as scratch:
-        return _read(fetch(require_reachable(place.tracking_uri(named)), uri, Path(scratch)), uri)
+        return _read(fetch(open_registry(home, tracking_uri), uri, Path(scratch)), uri)
 
 
 def _read(folder: Path, name: str) -> Model:

@@ -1,4 +1,4 @@
-"""Put a sweep's winner in the registry."""
+"""Put a sweep's winner in the registry, or take that back."""
 
 from typing import Any
 
@@ -7,8 +7,9 @@ from eegsweep._progress import Reporter
 from eegsweep.store._home import Home, PathLike, named_tracking_uri, without_password
 from eegsweep.store._records import TrialRecord, ranked
 from eegsweep.store._sweep import Sweep
-from eegsweep.tracking._client import require_reachable
-from eegsweep.tracking._registry import Candidate, check_names, register
+from eegsweep.tracking._aliases import move_alias_back
+from eegsweep.tracking._client import open_registry, require_reachable
+from eegsweep.tracking._registry import Candidate, check_names, register, require_model
 from eegsweep.tracking._writer import RunWriter
 
 
@@ -63,6 +64,27 @@ def promote(
         )
         promoted = register(client, sweep, candidate, model=model, alias=alias, force=force)
     return {**promoted, "tracking_uri": without_password(uri)}
+
+
+def rollback(
+    model: str,
+    *,
+    alias: str = "champion",
+    home: PathLike | None = None,
+    tracking_uri: str | None = None,
+) -> dict[str, Any]:
+    """Point the alias at the version that it named before. No version is deleted."""
+    check_names(model, alias)
+    client = open_registry(home, tracking_uri)
+    require_model(client, model, alias)
+    previous, version = move_alias_back(client, model, alias)
+    return {
+        "model": model,
+        "version": version,
+        "alias": alias,
+        "uri": f"models:/{model}@{alias}",
+        "previous_version": previous,
+    }
 
 
 def _refit(home: Home, sweep: Sweep, record: TrialRecord) -> None:

@@ -9,6 +9,7 @@ from eegsweep._progress import Reporter
 from eegsweep.api._run import run
 from eegsweep.data._open import DataSource, open_dataset
 from eegsweep.data._recording import Dataset
+from eegsweep.search._cluster import joined
 from eegsweep.search._ray import ray_session
 from eegsweep.search_spaces._load import load_space
 from eegsweep.search_spaces._overrides import parse_overrides
@@ -29,6 +30,7 @@ def reproduce(
     sfreq: float | None = None,
     seed: int = 0,
     overrides: Mapping[str, Any] | Sequence[str] = (),
+    address: str | None = None,
     cpus_per_trial: float = 1,
     gpus_per_trial: float | None = None,
     home: PathLike | None = None,
@@ -73,7 +75,7 @@ def reproduce(
                 done[key] = {"error": str(error)}
         return _outcome(done[key], experiment.metric)
 
-    with ray_session():
+    with joined(address), ray_session():
         rows = [
             {
                 "experiment": each.name,

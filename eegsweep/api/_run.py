@@ -16,9 +16,10 @@ from eegsweep.api._staging import label, restage, source_name, stage
 from eegsweep.data._open import DataSource, open_dataset
 from eegsweep.search._cache import size_limit
 from eegsweep.search._checking import check
+from eegsweep.search._cluster import joined
 from eegsweep.search._narrowing import pose_narrowed
 from eegsweep.search._problem import Problem, find_trainables
-from eegsweep.search._ray import plan_resources
+from eegsweep.search._resources import Request
 from eegsweep.search_spaces._load import load_space, shipped_spaces
 from eegsweep.search_spaces._overrides import parse_overrides
 from eegsweep.search_spaces._space import Space
@@ -42,6 +43,7 @@ def run(
     time: str | float | None = None,
     seed: int = 0,
     overrides: Mapping[str, Any] | Sequence[str] = (),
+    address: str | None = None,
     cpus_per_trial: float = 1,
     gpus_per_trial: float | None = None,
     home: PathLike | None = None,
@@ -61,6 +63,7 @@ def run(
         time: The longest that the sweep may take: seconds, or text such as `"10m"`.
         seed: Seeds the sampler and the models. The split has its own, `split.seed`.
         overrides: Values by dotted path, as `--set` gives them: `{"split.by": "record"}`.
+        address: The HOST:PORT of a Ray cluster's head. By default, this machine alone.
         cpus_per_trial: The cores that a trial gets.
         gpus_per_trial: By default, one for a network if there are any.
         home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
@@ -76,48 +79,48 @@ def run(
     trainables, changes = find_trainables(searched), parse_overrides(overrides)
     if name is not None:
         place.require_free(name)
-    uses_gpu = any(trainable.uses_gpu for trainable in trainables.values())
-    resources = plan_resources(cpus_per_trial, gpus_per_trial, uses_gpu)
-    size_limit()
-    dataset = open_dataset(data, sfreq)
-    if uri := named_tracking_uri(tracking_uri):
-        require_reachable(uri)
-    labelled = label(dataset, task, searched)
-    corpus = stage(labelled, place, reporter)
-    notices = [*dataset.warnings, *labelled.notices]
-    is_shipped = isinstance(space, str) and space in shipped_spaces()
-    if is_shipped or searched.families:
-        set_by_user = {c.key[1] for c in changes if c.key[0] == "params" and c.key[1:]}
-        problem, left_out = pose_narrowed(searched, trainables, corpus, seed, set_by_user)
-        notices += left_out
-    else:
-        problem = Problem.pose(searched, trainables, corpus, seed)
-    notices += [*problem.split.notices, *check(problem)]
-    definition = Definition(
-        id=uuid.uuid4().hex,
-        created=clock.time(),
-        space=problem.space.to_dict(),
-        seed=seed,
-        source=source_name(data),
-        sfreq=sfreq,
-        task=task,
-        data={"layout": dataset.layout, **corpus.describe()},
-        split=problem.split.describe(),
-        notices=notices,
-        tracking_uri=uri,
-        versions={"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}},
-        space_source=None if isinstance(space, Mapping) else str(space),
-        overrides={".".join(change.key): change.value for change in changes},
-    )
-    if trials is None and seconds is None:
-        trials = _own_budget(searched)
-    status = Status(RUNNING, trials, seconds, cpus_per_trial, gpus_per_trial)
-    stem = "sweep" if isinstance(space, Mapping) else Path(space).stem
-    with place.create(name, stem, definition, problem.to_dict(), status) as sweep:
-        reporter.say(f"Sweep {sweep.name}: {problem.describe()}")
-        for notice in notices:
-            reporter.warn(notice)
-        drive(place, sweep, problem, status, resources, reporter, began)
+    with joined(address):
+        Request(cpus_per_trial, gpus_per_trial).check()
+        size_limit()
+        dataset = open_dataset(data, sfreq)
+        if uri := named_tracking_uri(tracking_uri):
+            require_reachable(uri)
+        labelled = label(dataset, task, searched)
+        corpus = stage(labelled, place, reporter)
+        notices = [*dataset.warnings, *labelled.notices]
+        is_shipped = isinstance(space, str) and space in shipped_spaces()
+        if is_shipped or searched.families:
+            set_by_user = {c.key[1] for c in changes if c.key[0] == "params" and c.key[1:]}
+            problem, left_out = pose_narrowed(searched, trainables, corpus, seed, set_by_user)
+            notices += left_out
+        else:
+            problem = Problem.pose(searched, trainables, corpus, seed)
+        notices += [*problem.split.notices, *check(problem)]
+        definition = Definition(
+            id=uuid.uuid4().hex,
+            created=clock.time(),
+            space=problem.space.to_dict(),
+            seed=seed,
+            source=source_name(data),
+            sfreq=sfreq,
+            task=task,
+            data={"layout": dataset.layout, **corpus.describe()},
+            split=problem.split.describe(),
+            notices=notices,
+            tracking_uri=uri,
+            versions={"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}},
+            space_source=None if isinstance(space, Mapping) else str(space),
+            overrides={".".join(change.key): change.value for change in changes},
+        )
+        if trials is None and seconds is None:
+            trials = _own_budget(searched)
+        status = Status(RUNNING, trials, seconds, cpus_per_trial, gpus_per_trial, address=address)
+        stem = "sweep" if isinstance(space, Mapping) else Path(space).stem
+        with place.create(name, stem, definition, problem.to_dict(), status) as sweep:
+            reporter.say(f"Sweep {sweep.name}: {problem.describe()}")
+            for notice in notices:
+                reporter.warn(notice)
+            drive(place, sweep, problem, status, reporter, began)
     return summarise(place, sweep)
 
 
@@ -126,6 +129,7 @@ def resume(
     *,
     trials: int | None = None,
     time: str | float | None = None,
+    address: str | None = None,
     cpus_per_trial: float | None = None,
     gpus_per_trial: float | None = None,
     home: PathLike | None = None,
@@ -133,7 +137,8 @@ def resume(
 ) -> dict[str, Any]:
     """Carry a sweep on from its finished trials, and bring MLflow up to date.
 
-    `trials` and `time` are new totals. Either one replaces the sweep's whole budget.
+    `trials` and `time` are new totals. Either one replaces the sweep's whole budget. It runs on
+    the same cluster as before, unless `address` names another, or is `"local"`.
     """
     began, reporter, place = clock.monotonic(), Reporter(quiet), Home.find(home)
     trials, seconds = check_trials(trials), parse_time(time)
@@ -151,9 +156,13 @@ def resume(
             status.cpus_per_trial = cpus_per_trial
         if gpus_per_trial is not None:
             status.gpus_per_trial = gpus_per_trial
-        problem = restage(sweep, place, reporter)
-        resources = plan_resources(status.cpus_per_trial, status.gpus_per_trial, problem.uses_gpu)
-        drive(place, sweep, problem, status, resources, reporter, began)
+        status.address = address or status.address
+        # A finished sweep may only need MLflow brought up to date, long after its cluster is gone.
+        is_done = (winner := sweep.winner()) and winner.budget == [status.trials, status.seconds]
+        with joined(None if is_done else status.address):
+            if not is_done:
+                Request(status.cpus_per_trial, status.gpus_per_trial).check()
+            drive(place, sweep, restage(sweep, place, reporter), status, reporter, began)
     return summarise(place, sweep)
 
 

@@ -41,8 +41,24 @@ def promote(
 
 
 @app.command()
+def rollback(
+    model: Annotated[str, Argument(metavar="M", help="The model's name in the registry.")],
+    alias: Annotated[str, Option(metavar="A", help="The alias to move.")] = "champion",
+    home: options.Home = None,
+    tracking_uri: options.TrackingUri = None,
+    as_json: options.Json = False,
+) -> None:
+    """Undo a model's last promotion."""
+    answer(
+        lambda: eegsweep.rollback(model, alias=alias, home=home, tracking_uri=tracking_uri),
+        as_json,
+        print_promotion,
+    )
+
+
+@app.command()
 def predict(
-    model: Annotated[str, Argument(metavar="MODEL", help="Such as models:/seizure@champion.")],
+    model: options.Model,
     files: Annotated[list[str], Argument(metavar="FILE...", help="The signals.")],
     sfreq: options.Sfreq = None,
     patient: Annotated[
@@ -69,6 +85,18 @@ def predict(
         as_json,
         print_predictions,
     )
+
+
+@app.command()
+def serve(
+    model: options.Model,
+    port: options.Port = 5001,
+    host: Annotated[str, Option(metavar="IP", help="The address to listen on.")] = "127.0.0.1",
+    home: options.Home = None,
+    tracking_uri: options.TrackingUri = None,
+) -> None:
+    """Serve a registered model over HTTP."""
+    eegsweep.serve(model, port=port, host=host, home=home, tracking_uri=tracking_uri)
 
 
 def print_promotion(promoted: Json) -> None:

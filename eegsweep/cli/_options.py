@@ -29,10 +29,14 @@ Gpus = Annotated[
     float | None,
     Option(metavar="X", help="GPUs for each trial. Else 1 for a network, if there are any."),
 ]
-Port = Annotated[int, Option(metavar="P", help="The port, on loopback.")]
+Port = Annotated[int, Option(metavar="P", help="The port to listen on.")]
 Data = Annotated[str, Option(metavar="PATH", help="The recordings, or `simulated`.")]
 Seed = Annotated[int, Option(metavar="S", help="Seeds the sampler and the models.")]
 Overrides = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change a key of the space. Can be repeated."),
 ]
+Address = Annotated[
+    str | None, Option(metavar="RAY", help="A Ray head's HOST:PORT, or `local` for this machine.")
+]
+Model = Annotated[str, Argument(metavar="MODEL", help="Such as models:/seizure@champion.")]

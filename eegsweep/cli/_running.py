@@ -29,6 +29,7 @@ def run(
     time: options.Time = None,
     seed: options.Seed = 0,
     overrides: options.Overrides = None,
+    address: options.Address = None,
     cpus_per_trial: options.Cpus = None,
     gpus_per_trial: options.Gpus = None,
     home: options.Home = None,
@@ -47,6 +48,7 @@ def run(
             time=time,
             seed=seed,
             overrides=overrides or (),
+            address=address,
             cpus_per_trial=1 if cpus_per_trial is None else cpus_per_trial,
             gpus_per_trial=gpus_per_trial,
             home=home,
@@ -62,6 +64,7 @@ def resume(
     name: options.Name,
     trials: options.Trials = None,
     time: options.Time = None,
+    address: options.Address = None,
     cpus_per_trial: options.Cpus = None,
     gpus_per_trial: options.Gpus = None,
     home: options.Home = None,
@@ -74,6 +77,7 @@ def resume(
             name,
             trials=trials,
             time=time,
+            address=address,
             cpus_per_trial=cpus_per_trial,
             gpus_per_trial=gpus_per_trial,
             home=home,
@@ -93,6 +97,7 @@ def reproduce(
     sfreq: options.Sfreq = None,
     seed: options.Seed = 0,
     overrides: options.Overrides = None,
+    address: options.Address = None,
     cpus_per_trial: options.Cpus = None,
     gpus_per_trial: options.Gpus = None,
     home: options.Home = None,
@@ -108,6 +113,7 @@ def reproduce(
             sfreq=sfreq,
             seed=seed,
             overrides=overrides or (),
+            address=address,
             cpus_per_trial=1 if cpus_per_trial is None else cpus_per_trial,
             gpus_per_trial=gpus_per_trial,
             home=home,
@@ -116,6 +122,22 @@ def reproduce(
         as_json,
         print_reproduction,
     )
+
+
+@app.command()
+def node(
+    address: Annotated[
+        str | None, Option(metavar="RAY", help="The head to work for. Else this is the head.")
+    ] = None,
+    ip: Annotated[
+        str | None, Option("--ip", metavar="IP", help="This machine's address in the cluster.")
+    ] = None,
+    port: Annotated[int, Option(metavar="P", help="The head's port.")] = 6379,
+    cpus: Annotated[int | None, Option(metavar="N", min=0, help="For trials. Else all.")] = None,
+    gpus: Annotated[int | None, Option(metavar="N", min=0, help="For trials. Else all.")] = None,
+) -> None:
+    """Be the head or a worker of a Ray cluster."""
+    eegsweep.node(address=address, ip=ip, port=port, cpus=cpus, gpus=gpus)
 
 
 @app.command()

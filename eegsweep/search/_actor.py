@@ -5,17 +5,19 @@ import os
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import ray
 from ray import tune
 from threadpoolctl import threadpool_limits
 
-from eegsweep.search._cache import StepCache
+from eegsweep._files import is_disk_full
+from eegsweep.search._cache import StepCache, size_limit
 from eegsweep.search._jobs import Job, Refitted, Scored
 from eegsweep.search._problem import Problem
+from eegsweep.search._shipping import Origin
 from eegsweep.search._worker import Worker
+from eegsweep.store._home import Home
 from eegsweep.store._records import RUNNING
 
 _THREAD_VARIABLES = (
@@ -26,32 +28,43 @@ _THREAD_VARIABLES = (
     "LOKY_MAX_CPU_COUNT",
 )
 
+# An OSError is the node's fault and not the setting's, so it stops the sweep and fails no trial.
+Result = Scored | Refitted | OSError
+
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """Sent once to each actor."""
+    """Sent once to each node."""
 
     problem: Problem
-    signals: Path
-    cache: StepCache
-    cpus: float
+    origin: Origin
     reports_folds: bool
 
 
 class Envelope:
-    """Tune keeps every trial's last result for ever, so the driver takes the contents out."""
+    """Tune copies and keeps every result, so the driver takes the contents out."""
 
-    def __init__(self, contents: Scored | Refitted) -> None:
+    def __init__(self, contents: Result) -> None:
         self._contents = [contents]
 
-    def take(self) -> Scored | Refitted:
+    def take(self) -> Result:
         return self._contents.pop()
 
 
 class TrialActor(tune.Trainable):
+    @classmethod
+    def default_resource_request(cls, config: dict[str, Any]) -> tune.PlacementGroupFactory:
+        return tune.PlacementGroupFactory([{"CPU": config["cpus"], "GPU": config["gpus"]}])
+
     def setup(self, config: dict[str, Any], assignment: Assignment) -> None:  # type: ignore[override]
-        _limit_threads(max(1, math.floor(assignment.cpus)))
-        self._worker = Worker(assignment.problem, assignment.signals, assignment.cache, _device())
+        _limit_threads(max(1, math.floor(config["cpus"])))
+        self._worker: Worker | OSError
+        try:
+            home = Home(assignment.origin.local_home())
+            cache = StepCache(home.cache, size_limit())
+            self._worker = Worker(assignment.problem, home.signals, cache, _device())
+        except OSError as error:
+            self._worker = _on_this_node(error)
         self._reports_folds = assignment.reports_folds
         self.reset_config(config)
 
@@ -60,15 +73,27 @@ class TrialActor(tune.Trainable):
         return True
 
     def step(self) -> dict[str, Any]:
-        return {"envelope": Envelope(next(self._results))}
+        try:
+            result = next(self._results)
+        except OSError as error:
+            if not is_disk_full(error):
+                raise
+            result = _on_this_node(error)
+        return {"envelope": Envelope(result)}
 
-    def _run(self, job: Job) -> Iterator[Scored | Refitted]:
-        if job.refit:
+    def _run(self, job: Job) -> Iterator[Result]:
+        if isinstance(self._worker, OSError):
+            yield self._worker
+        elif job.refit:
             yield self._worker.refit(job)
-            return
-        for scored in self._worker.run_trial(job):
-            if self._reports_folds or scored.record.state != RUNNING:
-                yield scored
+        else:
+            for scored in self._worker.run_trial(job):
+                if self._reports_folds or scored.record.state != RUNNING:
+                    yield scored
+
+
+def _on_this_node(error: OSError) -> OSError:
+    return OSError(f"{error}, on the worker at {ray.util.get_node_ip_address()}")
 
 
 def _limit_threads(count: int) -> None:
@@ -84,6 +109,7 @@ def _limit_threads(count: int) -> None:
 
 def _device() -> str:
     if not ray.get_gpu_ids():
+        os.environ["CUDA_VISIBLE_DEVICES"] = ""  # or it would see those of other trials
         return "cpu"
     import torch
 

@@ -19,6 +19,10 @@ class Job:
     outer: int | None = None  # the outer fold that it belongs to
     seconds: float = math.inf  # past it, a trial stops at its next epoch or chunk
 
+    @property
+    def members(self) -> list[dict[str, Any]]:
+        return self.ensemble["members"] if self.ensemble else [{"params": self.params}]
+
 
 @dataclass(frozen=True, eq=False)
 class Scored:

@@ -16,7 +16,7 @@ from eegsweep.evaluation._splitting import FEW_TEST_GROUPS, Plan, make_split
 from eegsweep.search_spaces._space import FAMILY, Space
 from eegsweep.trainables._step import Node, SignalSpec
 from eegsweep.trainables._trainable import Trainable, validated
-from eegsweep.trainables._user import UserFunction
+from eegsweep.trainables._user_file import UserFunction
 
 Trainables = dict[str, Trainable]  # by the name that the space gives
 
@@ -78,10 +78,6 @@ class Problem:
         is_continuous = space.score_by == "segment" and not self.split.is_leaky
         has_events = corpus.annotated and corpus.task == "detection" and is_continuous
         return Scorer(corpus, self.split, space.metric, has_events, space.max_false_alarms)
-
-    @property
-    def uses_gpu(self) -> bool:
-        return any(trainable.uses_gpu for trainable in self.trainables.values())
 
     def examples(self, preparation: Preparation) -> Examples:
         hours = self.space.labels.training_hours

@@ -22,8 +22,7 @@ _EXPLAINED_WINDOWS = 400
 
 def refit(bench: Workbench, job: Job) -> Refitted:
     problem, corpus = bench.problem, bench.problem.corpus
-    alone: list[dict[str, Any]] = [{"params": job.params}]
-    chosen = job.ensemble["members"] if job.ensemble else alone
+    chosen = job.members
     parts = problem.split.parts(problem.split.final)
     members, explanations = [], dict[str, dict[str, Any]]()
     for part in parts:

@@ -11,8 +11,9 @@ from eegsweep.evaluation._examples import Predictions
 from eegsweep.search._jobs import Job, Refitted, Scored
 from eegsweep.search._problem import Problem
 from eegsweep.search._search import Search
-from eegsweep.store._records import Status, TrialRecord
+from eegsweep.store._records import PRUNED, Status, TrialRecord
 from eegsweep.store._sweep import Sweep
+from eegsweep.trainables._trainable import Trainable
 
 _CLOSING_SECONDS = 5  # for ending Ray, and for the report
 
@@ -28,6 +29,9 @@ class Schedule:
         elapsed: Callable[[], float],
         on_trial: Callable[[int | None, TrialRecord], None],
     ) -> None:
+        self.problem = problem
+        self._lost: set[tuple[int | None, int, bool]] = set()
+        self._again: list[Job] = []
         self._on_trial, self._is_timed = on_trial, status.seconds is not None
         self._outer = [
             Search(sweep.outer(number), problem.outer(number), status, number)
@@ -55,14 +59,16 @@ class Schedule:
     def current(self) -> Search:
         return next((search for search in self.searches if not search.has_winner), self._own)
 
-    def next_job(self) -> Job | None:
+    def next_job(self, fits: Callable[[Trainable], bool] = lambda _: True) -> Job | None:
         """None when nothing can start before a running job ends."""
+        if self._again:
+            return self._again.pop(0)
         if self.finished:
             return None
         for search in self.searches:
             # The sweep's own winner is stored with the outer folds' test, so it waits for them.
             may_refit = search is not self._own or self.current is search
-            if job := search.next_trial() or (search.next_refit() if may_refit else None):
+            if job := search.next_trial(fits) or (search.next_refit() if may_refit else None):
                 return job
             if search.best is None:  # its trials may all be failing
                 break
@@ -81,13 +87,29 @@ class Schedule:
         self._search(job).on_refitted(job, refitted)
 
     def on_lost(self, job: Job, error: str) -> None:
-        """The job ended without a result: its worker died, or the refit raised."""
+        """The job's worker died, or the refit raised. It may not be its fault, so it runs again."""
+        if (key := (job.outer, job.number, job.refit)) not in self._lost:
+            self._lost.add(key)
+            self._again.append(job if job.refit else self._search(job).with_time_left(job))
+            return
         if job.refit:
             raise SweepError(
                 f"The winner, trial {job.number}, could not be refitted. Its trials are kept, "
                 f"and `eegsweep resume {self._own.sweep.name}` tries again.\n\n{error}"
             )
         self.on_scored(job, self._search(job).lost(job, error))
+
+    def on_overdue(self, job: Job, is_hung: bool) -> None:
+        """The trial was killed: past its own time limit, or else past the sweep's."""
+        limit = self.problem.space.trial_time
+        scored = self._search(job).lost(job, f"The trial ran past trial_time, {limit} s.")
+        if not is_hung:
+            scored.record.state, scored.record.pruned_for, scored.record.error = (
+                PRUNED,
+                "time",
+                None,
+            )
+        self.on_scored(job, scored)
 
     def require_winner(self) -> None:
         for search in self.searches:

@@ -23,6 +23,7 @@ from eegsweep.store._records import (
     ranked,
 )
 from eegsweep.store._sweep import Sweep
+from eegsweep.trainables._trainable import Trainable
 
 _FAILURES_TO_STOP = 5
 
@@ -58,15 +59,21 @@ class Search:
     def is_stuck(self) -> bool:
         return self.best is None and not self._started and not self._wanted_families()
 
-    def next_trial(self) -> Job | None:
+    def next_trial(self, fits: Callable[[Trainable], bool]) -> Job | None:
+        space = self.problem.space
         for family in self._wanted_families():
-            if asked := self._study.ask(family):
+            trainable = self.problem.trainables[
+                (space.families[family] if family else space).trainable
+            ]
+            if fits(trainable) and (asked := self._study.ask(family)):
                 number, params = asked
-                self._allocation.start(self.problem.space.family_of(params))
+                self._allocation.start(space.family_of(params))
                 self._started[number] = time.time()
-                seconds = self._seconds_for_trials()
-                return Job(number, params, outer=self.outer, seconds=seconds)
+                return self.with_time_left(Job(number, params, outer=self.outer))
         return None
+
+    def with_time_left(self, job: Job) -> Job:
+        return replace(job, seconds=self._seconds_for_trials())
 
     def next_refit(self) -> Job | None:
         """None while trials remain, or if the stored winner still stands."""

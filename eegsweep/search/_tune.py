@@ -3,19 +3,17 @@
 import logging
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from ray import tune
-from ray.tune.experiment import Trial
-from ray.tune.schedulers import FIFOScheduler
-from ray.tune.search import Searcher
 
 from eegsweep.search._actor import Assignment, TrialActor
-from eegsweep.search._jobs import Refitted
-from eegsweep.search._ray import Resources, environment
+from eegsweep.search._dispatch import Dispatch, Jobs, Results, Watch
+from eegsweep.search._ray import environment
+from eegsweep.search._resources import Capacity
 from eegsweep.search._schedule import Schedule
+from eegsweep.search._shipping import Origin
 
 # The trial records are what a sweep resumes from, so Tune's own logs and snapshots are waste.
 _TUNE_SETTINGS = {
@@ -23,55 +21,31 @@ _TUNE_SETTINGS = {
     "TUNE_GLOBAL_CHECKPOINT_S": "1000000000",
     "TUNE_DISABLE_SIGINT_HANDLER": "1",  # or Ctrl-C would look like a finished sweep
     "TUNE_RESULT_BUFFER_LENGTH": "1",
+    "TUNE_MAX_PENDING_TRIALS_PG": "100000",  # the dispatch keeps to the cluster's size
     "RAY_AIR_NEW_OUTPUT": "0",
 }
 
 
-class _Jobs(Searcher):
-    def __init__(self, schedule: Schedule) -> None:
-        super().__init__(metric="training_iteration", mode="max")
-        self._schedule = schedule
-
-    def suggest(self, trial_id: str) -> Any:
-        if job := self._schedule.next_job():
-            return {"job": job}
-        return Searcher.FINISHED if self._schedule.finished else None
-
-    def on_trial_complete(self, trial_id: str, result: Any = None, error: bool = False) -> None:
-        """The scheduler has passed the result on."""
-
-    def save(self, checkpoint_path: str) -> None:
-        """Tune asks at the end, but the study keeps itself."""
-
-
-class _Results(FIFOScheduler):
-    def __init__(self, schedule: Schedule) -> None:
-        super().__init__()
-        self._schedule = schedule
-
-    def on_trial_result(self, tune_controller: Any, trial: Trial, result: dict[str, Any]) -> str:
-        job, contents = trial.config["job"], result["envelope"].take()
-        if isinstance(contents, Refitted):
-            self._schedule.on_refitted(job, contents)
-            return self.STOP
-        return self.STOP if self._schedule.on_scored(job, contents) else self.CONTINUE
-
-    def on_trial_error(self, tune_controller: Any, trial: Trial) -> None:
-        error = trial.get_error() or "The worker ended without a result."
-        self._schedule.on_lost(trial.config["job"], str(error))
-
-
-def run_schedule(schedule: Schedule, assignment: Assignment, resources: Resources) -> None:
-    with environment(_TUNE_SETTINGS), _quiet(), tempfile.TemporaryDirectory() as scratch:
+def run_schedule(
+    schedule: Schedule, origin: Origin, capacity: Capacity, on_look: Callable[[], None]
+) -> None:
+    """`on_look` is called about once a second."""
+    assignment = Assignment(schedule.problem, origin, schedule.reports_folds)
+    dispatch = Dispatch(schedule, capacity, on_look)
+    with (
+        capacity.claim(),
+        environment(_TUNE_SETTINGS),
+        _quiet(),
+        tempfile.TemporaryDirectory() as scratch,
+    ):
         try:
             tune.run(
                 tune.with_parameters(TrialActor, assignment=assignment),
                 name="sweep",
-                search_alg=_Jobs(schedule),
-                scheduler=_Results(schedule),
+                search_alg=Jobs(dispatch),
+                scheduler=Results(dispatch),
+                callbacks=[Watch(dispatch)],
                 num_samples=-1,
-                max_concurrent_trials=resources.slots,
-                resources_per_trial={"cpu": resources.cpus, "gpu": resources.gpus},
                 reuse_actors=True,
                 raise_on_failed_trial=False,
                 checkpoint_config=tune.CheckpointConfig(checkpoint_at_end=False),

@@ -1,5 +1,6 @@
 """What a worker does: score a setting fold by fold, or refit and test a winner."""
 
+import platform
 import time
 import traceback
 from collections.abc import Callable, Iterator
@@ -7,6 +8,7 @@ from dataclasses import asdict
 from functools import lru_cache
 from pathlib import Path
 
+from eegsweep._files import is_disk_full
 from eegsweep.evaluation._examples import Predictions
 from eegsweep.evaluation._metrics import confusion_matrix
 from eegsweep.evaluation._scoring import Validation
@@ -37,8 +39,9 @@ class Worker:
         return refit(self._bench(job.outer), job)
 
     def run_trial(self, job: Job) -> Iterator[Scored]:
-        """Yields after each fold. The last record is no longer running; it never raises."""
+        """Yields after each fold. The last record is no longer running. Only a full disk raises."""
         record, pooled = TrialRecord(job.number, job.params, started=time.time()), None
+        record.node = platform.node()
 
         def checkpoint() -> None:
             if time.time() - record.started > job.seconds:
@@ -58,7 +61,9 @@ class Worker:
             record.state, record.pruned_for = PRUNED, "time"
             record.seconds = time.time() - record.started
             yield Scored(record, pooled)
-        except (Exception, SystemExit):
+        except (Exception, SystemExit) as error:
+            if is_disk_full(error):
+                raise
             seconds = time.time() - record.started
             yield failure(job, traceback.format_exc(), record.started, seconds)
 

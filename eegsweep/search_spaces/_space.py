@@ -62,6 +62,7 @@ class Space(BaseModel):
     patients: list[str] = []
     labels: Labels = Labels()
     max_false_alarms: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 12.0
+    trial_time: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     trials: Annotated[int, Field(ge=1)] | None = None
     params: dict[str, InstanceOf[Param]] = {}
     first: dict[str, Any] | None = None

@@ -39,6 +39,7 @@ class Status:
     gpus_per_trial: float | None
     elapsed: float = 0.0
     error: str | None = None
+    address: str | None = None  # of the cluster that it last ran on
 
 
 @dataclass
@@ -58,6 +59,7 @@ class TrialRecord:
     event_rule: dict[str, Any] | None = None  # chosen on all the folds
     cost: dict[str, float] = field(default_factory=dict)  # of the first fold's model
     computed: list[str] = field(default_factory=list)  # the steps that were not in the cache
+    node: str | None = None  # the host name of its worker
     pruned_for: str | None = None  # score, time or limits
     error: str | None = None
 

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 from eegsweep._errors import InputError
 from eegsweep._files import locked, partial_path
-from eegsweep.store._home import without_password
+from eegsweep.store._home import Home, PathLike, named_tracking_uri, without_password
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -55,6 +55,16 @@ def require_reachable(uri: str) -> "MlflowClient":
             f"--tracking-uri and MLFLOW_TRACKING_URI.\n{cause}"
         ) from None
     return client
+
+
+def open_registry(home: PathLike | None, tracking_uri: str | None) -> "MlflowClient":
+    place, named = Home.find(home), named_tracking_uri(tracking_uri)
+    if not named and not place.database.exists():
+        raise InputError(
+            f"There is no registry in {place.folder}. Give the --home or the --tracking-uri "
+            "that the model was promoted in."
+        )
+    return require_reachable(place.tracking_uri(named))
 
 
 def sqlite_path(uri: str) -> Path | None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from eegsweep._errors import InputError, suggest
 from eegsweep.store._sweep import Sweep
+from eegsweep.tracking._aliases import move_alias
 from eegsweep.tracking._packaging import save_pyfunc
 from eegsweep.trainables._stored import StoredModel
 from eegsweep.trainables._trainable import Trainable
@@ -60,7 +61,7 @@ def register(
     if previous and not force:
         _require_no_worse(client.get_model_version(model, previous), alias, sweep, tags)
     if registered is None:
-        client.create_registered_model(model, description="EEG classifier. For research only.")
+        _create_model(client, model)
     versions = client.search_model_versions(f"name = '{model}' and run_id = '{run_id}'")
     version = next(
         (v for v in versions if v.tags.get("eegsweep.model") == str(candidate.key)), None
@@ -77,7 +78,7 @@ def register(
             tags=tags,
             description=f"{candidate.description} of sweep {sweep.name}, refitted.",
         )
-    client.set_registered_model_alias(model, alias, version.version)
+    move_alias(client, model, alias, int(version.version))
     return {
         "model": model,
         "version": int(version.version),
@@ -124,6 +125,16 @@ def _require_no_worse(
         )
 
 
+def _create_model(client: "MlflowClient", name: str) -> None:
+    from mlflow import MlflowException
+
+    try:
+        client.create_registered_model(name, description="EEG classifier. For research only.")
+    except MlflowException:
+        if _find_model(client, name) is None:  # or else another promotion was first
+            raise
+
+
 def _find_model(client: "MlflowClient", name: str) -> "RegisteredModel | None":
     from mlflow import MlflowException
 
@@ -144,20 +155,24 @@ def parse_model_uri(uri: str) -> tuple[str, str | None, str | None]:
     )
 
 
-def fetch(client: "MlflowClient", uri: str, destination: Path) -> Path:
-    from mlflow.artifacts import download_artifacts
-
-    name, alias, version = parse_model_uri(uri)
+def require_model(client: "MlflowClient", name: str, alias: str | None) -> "RegisteredModel":
     registered = _find_model(client, name)
     if registered is None:
         names = [model.name for model in client.search_registered_models()]
         remedy = suggest(name, names) if names else f"Run: eegsweep promote SWEEP --model {name}"
         raise InputError(f"The registry has no model '{name}'. {remedy}")
-    if alias:
-        if alias not in registered.aliases:
-            remedy = suggest(alias, registered.aliases)
-            raise InputError(f"Model '{name}' has no alias '{alias}'. {remedy}")
-        version = registered.aliases[alias]
+    if alias and alias not in registered.aliases:
+        remedy = suggest(alias, registered.aliases)
+        raise InputError(f"Model '{name}' has no alias '{alias}'. {remedy}")
+    return registered
+
+
+def fetch(client: "MlflowClient", uri: str, destination: Path) -> Path:
+    from mlflow.artifacts import download_artifacts
+
+    name, alias, version = parse_model_uri(uri)
+    registered = require_model(client, name, alias)
+    version = registered.aliases[alias] if alias else version
     versions = sorted(int(v.version) for v in client.search_model_versions(f"name = '{name}'"))
     number = max(versions, default=0) if version == "latest" else int(version or 0)
     if number not in versions:

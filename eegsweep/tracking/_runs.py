@@ -72,8 +72,8 @@ class SweepRuns:
             key, name = f"outer{outer}/{number}", f"{search.name} outer fold {outer + 1} #{number}"
             search, parent = search.outer(outer), self._outer_run_id(outer, record.started)
             tags["eegsweep.outer_fold"] = str(outer + 1)
-        if record.pruned_for:
-            tags["eegsweep.pruned_for"] = record.pruned_for
+        known = {"eegsweep.pruned_for": record.pruned_for, "eegsweep.node": record.node}
+        tags |= {name: value for name, value in known.items() if value}
         if key in self._ended or key in self._deleted:
             return
         run_id = self._run_id(key, name, record.started, tags | {_PARENT: parent})

@@ -1,7 +1,6 @@
 """Run MLflow's web interface on loopback."""
 
 import os
-import socket
 import subprocess
 import sys
 import time
@@ -9,7 +8,8 @@ from collections.abc import Callable
 from http.client import HTTPConnection
 from pathlib import Path
 
-from eegsweep._errors import InputError, SweepError
+from eegsweep._errors import SweepError
+from eegsweep._ports import listen
 from eegsweep._watchdog import doomed_group
 from eegsweep.tracking._client import STAY_LOCAL
 
@@ -17,14 +17,7 @@ _HOST = "127.0.0.1"
 
 
 def require_free_port(port: int) -> None:
-    with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind((_HOST, port or -1))
-        except (OSError, OverflowError) as error:
-            raise InputError(
-                f"Port {port} cannot be used ({error}). Give another --port."
-            ) from None
+    listen(_HOST, port).close()
 
 
 def serve_ui(uri: str, artifacts: Path, port: int, log: Path, ready: Callable[[str], None]) -> None:

@@ -126,6 +126,8 @@ class Model:
             rows = _Streamed(recording, windows, member.length)
             probabilities = member.predict_windows(_cleaned(rows, spans) if member.ica else rows)
             predicted.append(average_over(units, windows, probabilities))
+        if not np.isfinite(predicted).all():
+            raise InputError("The samples are too large to compute with. Give them in microvolts.")
         return self._blend(members, predicted)
 
     def _blend(self, members: list[_Fitted], predicted: list[np.ndarray]) -> np.ndarray:

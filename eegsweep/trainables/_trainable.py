@@ -9,7 +9,8 @@ from eegsweep._errors import InputError, MisfitError, suggest
 from eegsweep.data._preparation import Preparation
 from eegsweep.trainables._registry import get_method
 from eegsweep.trainables._step import Method, Node, SignalSpec
-from eegsweep.trainables._user import UserEstimator, UserFunction
+from eegsweep.trainables._user import UserEstimator
+from eegsweep.trainables._user_file import UserFunction
 
 _Parameters = TypeVar("_Parameters", bound=BaseModel)
 
@@ -34,7 +35,9 @@ class Trainable:
 
     @property
     def uses_gpu(self) -> bool:
-        return not self.is_users and get_method(self.name).uses_gpu
+        if self.is_users:
+            return bool(self.function and self.function.takes("device"))
+        return get_method(self.name).uses_gpu
 
     def with_defaults(self, params: dict[str, Any]) -> dict[str, Any]:
         """Every parameter's value, so that a stored model outlasts a change of defaults."""

@@ -1,8 +1,11 @@
 """The one training loop of every network."""
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -16,6 +19,7 @@ from eegsweep.trainables._step import Rows, Training
 
 _RESIDENT_VALUES = 1 << 26  # 256 MB; larger inputs are read batch by batch
 _SAMPLE_VALUES = 1 << 22
+_MIXED_PARAMETERS = 200_000
 _WARM_UP = 0.1  # the share of the steps
 
 
@@ -31,53 +35,85 @@ def seeded(seed: int, device: str) -> Iterator[None]:
         yield
 
 
-class _Examples:
-    """The training side as tensors, kept on the device whole if it is small enough."""
+class _Batch(NamedTuple):
+    inputs: list[Tensor]
+    labels: Tensor
+    weights: Tensor
 
-    def __init__(self, inputs: Sequence[Rows], training: Training) -> None:
+    def loss(self, network: Network) -> Tensor:
+        return (network.losses(self.inputs, self.labels) * self.weights).mean()
+
+
+class _Examples:
+    """The training side as tensors, kept on the device whole if there is room."""
+
+    def __init__(self, inputs: Sequence[Rows], training: Training, is_frugal: bool) -> None:
         self.inputs, self.device = inputs, training.device
         self.labels = torch.tensor(training.labels, dtype=torch.int64, device=self.device)
         self.weights = to_tensor(balanced_weights(training.labels), self.device)
         self.row_values = sum(math.prod(rows.shape[1:]) for rows in inputs)
-        fits = self.row_values * len(self.labels) <= _RESIDENT_VALUES
+        fits = self.row_values * len(self.labels) <= _RESIDENT_VALUES and not is_frugal
         self.resident = [to_tensor(rows[:], self.device) for rows in inputs] if fits else None
 
-    def take(self, rows: np.ndarray) -> list[Tensor]:
-        if self.resident is None:
-            return [to_tensor(source[rows], self.device) for source in self.inputs]
-        index = torch.from_numpy(rows).to(self.device)
-        return [tensor.index_select(0, index) for tensor in self.resident]
+    def batches(self, batches: list[np.ndarray]) -> Iterator[_Batch]:
+        """The row numbers go to the device once, so that no batch waits for a copy."""
+        order = torch.from_numpy(np.concatenate(batches)).to(self.device)
+        for rows, index in zip(batches, order.split([len(rows) for rows in batches]), strict=True):
+            if self.resident is None:
+                inputs = [to_tensor(source[rows], self.device) for source in self.inputs]
+            else:
+                inputs = [tensor.index_select(0, index) for tensor in self.resident]
+            yield _Batch(inputs, self.labels[index], self.weights[index])
 
-    def loss(self, network: Network, rows: np.ndarray) -> Tensor:
-        index = torch.from_numpy(rows).to(self.device)
-        return (network.losses(self.take(rows), self.labels[index]) * self.weights[index]).mean()
 
+def train(
+    network: Network,
+    inputs: Sequence[Rows],
+    training: Training,
+    schedule: Schedule,
+    is_frugal: bool = False,
+) -> None:
+    """Leaves the network ready to predict. If it watched held-out groups, at its best epoch.
 
-def train(network: Network, inputs: Sequence[Rows], training: Training, schedule: Schedule) -> None:
-    """Leaves the network ready to predict. If it watched held-out groups, at its best epoch."""
+    A frugal training needs less memory: it takes smaller batches, and reads each when it is due.
+    """
+    if is_frugal:
+        schedule = replace(schedule, batch_size=max(4, schedule.batch_size // 4))
     rng = np.random.default_rng(training.seed)
-    examples = _Examples(inputs, training)
+    examples = _Examples(inputs, training, is_frugal)
     held = np.zeros(len(training.labels), bool)
     if schedule.patience is not None:
         held = held_out_rows(training.labels, training.groups, schedule.held_out, rng)
     rows, watched = np.flatnonzero(~held), np.flatnonzero(held)
 
     network.to(training.device)
-    sample_size = max(2, _SAMPLE_VALUES // examples.row_values)
-    network.prepare(examples.take(np.sort(rng.permutation(rows)[:sample_size])))
+    sample = np.sort(rng.permutation(rows)[: max(2, _SAMPLE_VALUES // examples.row_values)])
+    network.prepare(next(examples.batches([sample])).inputs)
     optimiser = torch.optim.AdamW(
         network.parameters(), schedule.learning_rate, weight_decay=schedule.weight_decay, fused=True
     )
+    precision = mixed_precision(network, training.device)
     best_loss, best_epoch, best_weights = math.inf, 0, None
     for epoch in range(schedule.epochs):
         batches = _batches(rng.permutation(rows)[: schedule.epoch_windows], schedule.batch_size)
-        metrics = {"loss": _fit_epoch(network, examples, batches, optimiser, schedule, epoch)}
+        network.train()
+        losses = []
+        for step, batch in enumerate(examples.batches(batches)):
+            progress = (epoch + (step + 0.5) / len(batches)) / schedule.epochs
+            optimiser.param_groups[0]["lr"] = _learning_rate(schedule, progress)
+            optimiser.zero_grad()
+            with precision():
+                loss = batch.loss(network)
+            loss.backward()
+            optimiser.step()
+            losses.append(loss.detach())
+        metrics = {"loss": torch.stack(losses).mean().item()}  # the epoch's only wait for a GPU
         if not math.isfinite(metrics["loss"]):
             raise SweepError(f"Training diverged in epoch {epoch + 1}. Lower the learning rate.")
         if len(watched):
-            metrics["held_out_loss"] = loss = _evaluate(network, examples, watched, schedule)
-            if loss < best_loss:
-                best_loss, best_epoch, best_weights = loss, epoch, network.get_arrays()
+            metrics["held_out_loss"] = held_out = _evaluate(network, examples, watched, schedule)
+            if held_out < best_loss:
+                best_loss, best_epoch, best_weights = held_out, epoch, network.get_arrays()
         training.report_epoch(metrics)
         if best_weights and epoch - best_epoch == schedule.patience:
             break
@@ -86,36 +122,29 @@ def train(network: Network, inputs: Sequence[Rows], training: Training, schedule
     network.eval().zero_grad()
 
 
+def mixed_precision(network: Network, device: str) -> Callable[[], AbstractContextManager[Any]]:
+    """bfloat16 for a large network on a GPU that has it. A small one is bound by overhead."""
+    is_large = sum(weights.numel() for weights in network.parameters()) >= _MIXED_PARAMETERS
+    if is_large and device.startswith("cuda") and torch.cuda.is_bf16_supported(False):
+        return partial(torch.autocast, "cuda", torch.bfloat16)
+    return nullcontext
+
+
+def _learning_rate(schedule: Schedule, progress: float) -> float:
+    if not schedule.anneal:
+        return schedule.learning_rate
+    factor = min(progress / _WARM_UP, 1) * (1 + math.cos(math.pi * progress)) / 2
+    return schedule.learning_rate * factor
+
+
 def _batches(rows: np.ndarray, size: int) -> list[np.ndarray]:
     """Of even sizes, since a last batch of one row would break batch normalisation."""
     return [np.sort(batch) for batch in np.array_split(rows, math.ceil(len(rows) / size))]
 
 
-def _fit_epoch(
-    network: Network,
-    examples: _Examples,
-    batches: list[np.ndarray],
-    optimiser: torch.optim.Optimizer,
-    schedule: Schedule,
-    epoch: int,
-) -> float:
-    network.train()
-    losses = []
-    for step, batch in enumerate(batches):
-        if schedule.anneal:
-            progress = (epoch + (step + 0.5) / len(batches)) / schedule.epochs
-            factor = min(progress / _WARM_UP, 1) * (1 + math.cos(math.pi * progress)) / 2
-            optimiser.param_groups[0]["lr"] = schedule.learning_rate * factor
-        optimiser.zero_grad()
-        loss = examples.loss(network, batch)
-        loss.backward()
-        optimiser.step()
-        losses.append(loss.detach())
-    return torch.stack(losses).mean().item()  # the epoch's only wait for a GPU's result
-
-
 @torch.no_grad()
 def _evaluate(network: Network, examples: _Examples, rows: np.ndarray, schedule: Schedule) -> float:
     network.eval()
-    batches = _batches(rows, 4 * schedule.batch_size)
-    return sum(examples.loss(network, batch).item() * len(batch) for batch in batches) / len(rows)
+    batches = examples.batches(_batches(rows, 4 * schedule.batch_size))
+    sums = [batch.loss(network) * len(batch.labels) for batch in batches]
+    return torch.stack(sums).sum().item() / len(rows)

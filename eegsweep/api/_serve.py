@@ -1,0 +1,46 @@
+"""Serve a model over HTTP."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import uvicorn
+
+from eegsweep._ports import listen
+from eegsweep._progress import Reporter
+from eegsweep.api._predict import load_model, predict
+from eegsweep.serving._app import make_app
+from eegsweep.store._home import PathLike
+from eegsweep.trainables._model import Model
+
+
+def serve(
+    model: Model | PathLike,
+    *,
+    port: int = 5001,
+    host: str = "127.0.0.1",
+    home: PathLike | None = None,
+    tracking_uri: str | None = None,
+) -> None:
+    """Answer at /invocations, /edf and /health until interrupted. There is no login."""
+    if not isinstance(model, Model):
+        model = load_model(model, home=home, tracking_uri=tracking_uri)
+
+    def classify_file(path: Path, patient: str | None) -> dict[str, Any]:
+        with path.open("rb") as file:
+            is_bdf = file.read(1) == b"\xff"
+        path = path.rename(path.with_suffix(".bdf")) if is_bdf else path
+        [found] = predict(model, path, patient=patient, quiet=True)
+        return {key: value for key, value in found.items() if key != "file"}
+
+    if not model.uses_ica:  # so that the first request does not pay for loading the kernels
+        window = np.random.default_rng(0).normal(
+            size=(1, len(model.channels), model.window_samples)
+        )
+        model.predict_proba(window, patient=next(iter(model.patients), None))
+    with listen(host, port) as listener:
+        Reporter(quiet=False).say(f"Serving at http://{host}:{port} (Ctrl-C stops it)")
+        config = uvicorn.Config(
+            make_app(model, classify_file), log_level="warning", timeout_graceful_shutdown=5
+        )
+        uvicorn.Server(config).run([listener])

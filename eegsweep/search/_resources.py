@@ -1,0 +1,119 @@
+"""What each trial gets of Ray's CPUs and GPUs, and how many trials fit at once."""
+
+import math
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+import ray
+from ray._private import state
+from ray._private.accelerators import get_accelerator_manager_for_resource
+from ray._private.utils import get_num_cpus
+from ray.experimental import internal_kv
+
+from eegsweep._errors import InputError
+from eegsweep.trainables._trainable import Trainable
+
+_SECONDS_BETWEEN_LOOKS = 1
+_SWEEPS = b"eegsweep"  # the namespace where the sweeps on a cluster find each other
+
+Node = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Request:
+    cpus: float
+    gpus: float | None  # None gives a network one, if there are any
+
+    def check(self) -> None:
+        """Against the running Ray, or else this machine. It does not start Ray."""
+        nodes = _nodes() if ray.is_initialized() else [{"CPU": get_num_cpus(), "GPU": _gpus()}]
+        most_cpus, most_gpus = (max(node.get(kind, 0) for node in nodes) for kind in ("CPU", "GPU"))
+        if not most_cpus:  # no worker has joined yet, so any may come
+            most_cpus = most_gpus = math.inf
+        if not 0 < self.cpus <= most_cpus:
+            raise InputError(
+                f"--cpus-per-trial is {self.cpus:g}. Give a number above 0 and at most "
+                f"{most_cpus:g}, which is the most that a node has."
+            )
+        gpus = self.gpus or 0
+        if not gpus >= 0 or (gpus > 1 and gpus % 1):
+            raise InputError(f"--gpus-per-trial is {gpus:g}. Give 0, a fraction or a whole number.")
+        if gpus > most_gpus:
+            have = f"more than {most_gpus:g}" if most_gpus else "a GPU"
+            raise InputError(
+                f"--gpus-per-trial is {gpus:g}, but no node has {have}. Lower it, or leave it out."
+            )
+
+
+class Capacity:
+    """This sweep's share of the cluster as it is now. Sweeps on one cluster share it equally."""
+
+    def __init__(self, request: Request, has_families: bool) -> None:
+        self.request, self._has_families = request, has_families
+        self._key = f"{ray.get_runtime_context().get_job_id()}/{uuid.uuid4().hex}".encode()
+        self._nodes: list[Node] = []
+        self._sweeps = [self._key]
+        self._looked = -math.inf
+
+    @contextmanager
+    def claim(self) -> Iterator[None]:
+        internal_kv._internal_kv_put(self._key, b"1", namespace=_SWEEPS)
+        try:
+            self.look()
+            yield
+        finally:
+            with suppress(Exception):  # a key that is left behind ends with its job
+                internal_kv._internal_kv_del(self._key, namespace=_SWEEPS)
+
+    def look(self) -> bool:
+        """Whether it looked again: it does so at most once a second."""
+        if time.monotonic() - self._looked < _SECONDS_BETWEEN_LOOKS:
+            return False
+        self._looked, self._nodes = time.monotonic(), _nodes()
+        keys = internal_kv._internal_kv_list(b"", namespace=_SWEEPS)
+        if len(keys) > 1:
+            live = {job["JobID"].encode() for job in state.jobs() if not job["IsDead"]}
+            keys = [key for key in keys if key.partition(b"/")[0] in live]
+        self._sweeps = sorted({*keys, self._key})
+        return True
+
+    @property
+    def is_shared(self) -> bool:
+        return len(self._sweeps) > 1
+
+    @property
+    def is_empty(self) -> bool:
+        return not any(self._fit(node, 0) for node in self._nodes)
+
+    def gpus_for(self, trainable: Trainable) -> float:
+        if (gpus := self.request.gpus) is None:
+            return float(trainable.uses_gpu and any(node.get("GPU") for node in self._nodes))
+        return gpus if trainable.uses_gpu or not self._has_families else 0
+
+    def slots(self, gpus: float = 0) -> int:
+        """At least one, which waits for a worker if there is none."""
+        share, rest = divmod(sum(self._fit(node, gpus) for node in self._nodes), len(self._sweeps))
+        return max(1, share + (self._sweeps.index(self._key) < rest))
+
+    def _fit(self, node: Node, gpus: float) -> int:
+        by_cpu = math.floor(node.get("CPU", 0) / self.request.cpus + 1e-9)
+        if not gpus:
+            return by_cpu
+        on_each = math.floor(1 / min(gpus, 1) + 1e-9)  # a fraction cannot span two GPUs
+        return min(by_cpu, int(node.get("GPU", 0)) * on_each // math.ceil(gpus))
+
+
+def _nodes() -> list[Node]:
+    return [node["Resources"] for node in ray.nodes() if node["Alive"]]
+
+
+def _gpus() -> int:
+    manager = get_accelerator_manager_for_resource("GPU")
+    if manager is None:
+        return 0
+    count = manager.get_current_node_num_accelerators()
+    visible = manager.get_current_process_visible_accelerator_ids()
+    return count if visible is None else min(count, len(visible))
