@@ -58,3 +58,17 @@ def one_channel(channel):
     from sklearn.preprocessing import FunctionTransformer
 
     return make_pipeline(FunctionTransformer(lambda x: x[:, channel, :1]), LogisticRegression())
+
+
+def off_device(power, gpus):
+    import ray
+
+    held = ray.get_runtime_context().get_assigned_resources().get("GPU", 0)
+    sees_gpu = bool(os.environ.get("CUDA_VISIBLE_DEVICES", "all"))
+    if held != gpus or sees_gpu != bool(gpus):
+        raise RuntimeError(f"holds {held} GPUs, and sees some: {sees_gpu}")
+    return spread(power, pause=1.5)
+
+
+def on_device(power, gpus, device):
+    return off_device(power, gpus)

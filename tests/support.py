@@ -6,12 +6,13 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 import psutil
 
+from eegsweep._watchdog import doomed_group
 from eegsweep.api._staging import label
 from eegsweep.data._recording import ArraySignal, Dataset, Recording
 from eegsweep.data._staging import stage_corpus
@@ -91,6 +92,27 @@ def wait_for(condition, seconds=120, pause=0.05):
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(pause)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def server(*command, **options):
+    """Yields the port of a command that takes --port, once it listens."""
+    port, path = free_port(), f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    with doomed_group() as group:
+        process = subprocess.Popen(
+            [*command, "--port", str(port)],
+            env=os.environ | {"PATH": path},
+            process_group=group,
+            **options,
+        )
+        wait_for(lambda: answers(port) or process.poll() is not None)
+        yield port
+    process.wait()
 
 
 def answers(port):

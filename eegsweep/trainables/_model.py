@@ -151,7 +151,7 @@ class Model:
         try:
             with np.errstate(over="ignore"):
                 examples = np.asarray(signals, dtype=np.float32)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             raise InputError(f"The signals must be numbers shaped {expected}.") from None
         if examples.ndim != 3 or examples.shape[1] != len(self.channels) or not examples.size:
             raise InputError(f"The signals are shaped {examples.shape}; give {expected}.")

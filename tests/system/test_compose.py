@@ -1,4 +1,4 @@
-"""The compose file's cluster: PostgreSQL, MLflow, a head and two workers. The tests run in order."""
+"""The compose file's PostgreSQL, MLflow, head and two workers. The tests run in order."""
 
 import json
 import shutil
@@ -27,7 +27,8 @@ import numpy as np, requests, eegsweep
 from tests.support import wait_for, answers
 wait_for(lambda: answers(5001))
 windows = np.random.default_rng(0).normal(0, 20, (3, 4, 1024))
-served = requests.post("http://127.0.0.1:5001/invocations", json={"inputs": windows.tolist()}).json()
+body = {"inputs": windows.tolist()}
+served = requests.post("http://127.0.0.1:5001/invocations", json=body).json()
 direct = eegsweep.load_model("models:/m@champion").predict_proba(windows)
 assert [list(row.values()) for row in served["predictions"]] == direct.tolist()
 """

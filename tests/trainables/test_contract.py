@@ -30,9 +30,9 @@ def rhythms(spec, seed, classes=(0, 1, 2), each=16):
     return windows.astype(np.float32), labels
 
 
-def fit(method, spec, windows, labels, seed=0):
+def fit(method, spec, windows, labels, seed=0, device="cpu"):
     nodes = method.nodes(spec)
-    training = Training(labels, np.arange(len(labels)), n_classes=3, seed=seed)
+    training = Training(labels, np.arange(len(labels)), n_classes=3, seed=seed, device=device)
     results = {SIGNAL: windows.copy()}
     for node in nodes:
         inputs = [results[name] for name in node.inputs]

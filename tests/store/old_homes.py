@@ -1,0 +1,79 @@
+"""Homes that earlier releases wrote, kept as text. Never write one again: add the next.
+
+When a format changes: python -m tests.store.old_homes NAME
+"""
+
+import base64
+import json
+import sys
+import tempfile
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+import eegsweep
+from eegsweep.search._jobs import Job
+from tests.support import pose, segments, worker_for
+
+FOLDER = Path(__file__).with_name("homes")
+LABELS = np.arange(24) % 2
+# Whole numbers from a formula, which no library's version can change.
+SIGNALS = (np.arange(24 * 2 * 128).reshape(24, 2, 128) ** 3 % 101 - 50) * (
+    4 + LABELS[:, None, None]
+)
+SPACE = {
+    "test": "nested",
+    "ensemble": True,
+    "split": {"folds": 2},
+    "families": {"a": {"trainable": "baseline", "params": {"trees": 2, "min_leaf": [1, 2, 3, 4]}}},
+}
+# Every method, as small as it can be.
+TINY = {}
+
+
+def write(name):
+    with tempfile.TemporaryDirectory() as scratch:
+        home = Path(scratch, "home")
+        summary = eegsweep.run(SPACE, (SIGNALS, LABELS), sfreq=64, name="old", trials=2, home=home)
+        models = {"winner": next(home.glob("sweeps/old/models/*"))}
+        for number, (method, params) in enumerate(TINY):
+            problem = pose(segments(SIGNALS, LABELS, 64.0), Path(scratch), {"trainable": method})
+            folder = models[f"{method}{number}"] = home / "models" / f"{method}{number}"
+            worker_for(problem, Path(scratch)).refit(Job(0, params, True)).model.save(folder)
+        kept = [p for top in ("sweeps", "signals", "models") for p in (home / top).rglob("*")]
+        stored = {
+            "summary": {key: summary[key] for key in ("trials", "split", "test")},
+            "probabilities": {
+                str(folder.relative_to(home)): eegsweep.load_model(folder)
+                .predict_proba(SIGNALS[:4])
+                .tolist()
+                for folder in models.values()
+            },
+            "files": {
+                str(path.relative_to(home)): _as_text(path)
+                for path in sorted(kept)
+                if path.is_file() and path.name != "runs.json"  # MLflow's database is not kept
+            },
+        }
+    FOLDER.mkdir(exist_ok=True)
+    (FOLDER / f"{name}.json").write_text(json.dumps(stored, indent=1) + "\n")
+
+
+def _as_text(path):
+    if path.suffix in (".json", ".log"):
+        return path.read_text()
+    return base64.b64encode(zlib.compress(path.read_bytes(), 9)).decode()
+
+
+def unpack(file, home):
+    stored = json.loads(file.read_text())
+    for name, text in stored["files"].items():
+        (path := home / name).parent.mkdir(parents=True, exist_ok=True)
+        is_text = path.suffix in (".json", ".log")
+        path.write_bytes(text.encode() if is_text else zlib.decompress(base64.b64decode(text)))
+    return stored
+
+
+if __name__ == "__main__":
+    write(sys.argv[1])

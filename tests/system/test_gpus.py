@@ -1,0 +1,55 @@
+"""Scheduling, on a Ray that believes that it has four CPUs and one GPU."""
+
+from itertools import combinations
+
+import pytest
+import ray
+
+import eegsweep
+from eegsweep.search._ray import ray_session
+from eegsweep.store._home import Home
+from tests.support import ESTIMATORS, two_rhythms
+
+pytestmark = pytest.mark.system
+
+
+@pytest.fixture(scope="module", autouse=True)
+def logical_gpu():
+    init = ray.init
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(ray, "init", lambda **options: init(**options, num_cpus=4, num_gpus=1))
+        with ray_session():
+            yield
+
+
+def family(function, gpus):
+    params = {"power": {"low": 0.5, "high": 3}, "gpus": gpus}
+    return {"trainable": f"{ESTIMATORS}:{function}", "params": params}
+
+
+def run(home, space, **options):
+    space = {"pruner": "none", "split": {"folds": 2}, **space}
+    summary = eegsweep.run(space, two_rhythms(), sfreq=128, home=home, **options)
+    records = Home(home).open(summary["name"]).trials()
+    assert [record.error for record in records if record.error] == []
+    return records
+
+
+def most_at_once(records):
+    return max(
+        sum(o.started <= r.started < o.started + o.seconds for o in records) for r in records
+    )
+
+
+def test_a_fraction_of_a_gpu_lets_trials_share_it(tmp_path):
+    assert most_at_once(run(tmp_path, family("on_device", 0.5), trials=8, gpus_per_trial=0.5)) == 2
+
+
+def test_networks_take_the_gpu_and_other_families_run_beside_them_without_it(tmp_path):
+    families = {"network": family("on_device", 1), "trees": family("off_device", 0)}
+    records = run(tmp_path, {"families": families}, trials=10)
+    assert most_at_once([r for r in records if r.params["family"] == "network"]) == 1
+    assert any(
+        a.params["family"] != b.params["family"] and most_at_once([a, b]) == 2
+        for a, b in combinations(records, 2)
+    )

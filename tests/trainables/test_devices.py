@@ -1,0 +1,84 @@
+"""Torch's `meta` device stands in for a GPU: mixing its tensors with the CPU's raises likewise."""
+
+import numpy as np
+import pytest
+import torch
+
+from eegsweep.trainables import _training
+from eegsweep.trainables._network import NetworkStep
+from eegsweep.trainables._pipeline import Pipeline
+from eegsweep.trainables._registry import get_method, method_names
+from eegsweep.trainables._step import SIGNAL, FittedStep, Training
+from tests.trainables.test_contract import SPEC, fit, rhythms
+
+NETWORKS = [name for name in method_names() if get_method(name).uses_gpu]
+
+
+def fit_network(method, device):
+    """Stops after the network, whose results have no values on `meta`."""
+    windows, labels = rhythms(SPEC, 0)
+    results = {SIGNAL: windows}
+    for node in method.nodes(SPEC):
+        inputs = [results[name] for name in node.inputs]
+        if isinstance(node.step, FittedStep):
+            node.step.fit(inputs, Training(labels, np.arange(len(labels)), 3, 0, device))
+        if isinstance(node.step, NetworkStep):
+            return node.step._network
+        results[node.name] = node.step.transform(*inputs)
+
+
+@pytest.mark.parametrize("name", NETWORKS)
+def test_training_keeps_every_tensor_on_the_device(name, monkeypatch):
+    item, adamw, waits = torch.Tensor.item, torch.optim.AdamW, []
+
+    def counted(tensor):
+        return waits.append(tensor) or 1.0 if tensor.is_meta else item(tensor)
+
+    monkeypatch.setattr(torch.Tensor, "item", counted)
+    monkeypatch.setattr(torch.optim, "AdamW", lambda *a, fused, **k: adamw(*a, **k))
+    network = fit_network(get_method(name)(epochs=1, patience=None, batch_size=24), "meta")
+    assert all(tensor.is_meta for tensor in network.state_dict().values())
+    assert len(waits) == 1
+
+
+@pytest.mark.parametrize(("room", "fits"), [(8, True), (2, False)])
+def test_running_out_of_memory_gets_one_retry_with_a_smaller_batch(monkeypatch, room, fits):
+    loss, refused = _training._Batch.loss, []
+
+    def cramped(batch, network):
+        if len(batch.labels) > room:
+            refused.append(len(batch.labels))
+            raise torch.OutOfMemoryError("CUDA out of memory")
+        return loss(batch, network)
+
+    monkeypatch.setattr(_training._Batch, "loss", cramped)
+    method = get_method("mmff")(epochs=1)
+    if fits:
+        fit_network(method, "cpu")
+    else:
+        with pytest.raises(torch.OutOfMemoryError):
+            fit_network(method, "cpu")
+    assert refused == ([24] if fits else [24, 8])
+
+
+def test_mixed_precision_is_for_large_networks_on_a_gpu(monkeypatch):
+    monkeypatch.setattr(torch.cuda, "is_bf16_supported", lambda _: True)
+    small, large = torch.nn.Linear(9, 9), torch.nn.Linear(999, 999)
+    cases = [(large, "cuda"), (small, "cuda"), (large, "cpu")]
+    used = [getattr(_training.mixed_precision(*case), "func", None) for case in cases]
+    assert used == [torch.autocast, None, None]
+
+
+@pytest.mark.gpu
+@pytest.mark.skipif(not torch.cuda.is_available(), reason="there is no GPU")
+@pytest.mark.parametrize("name", NETWORKS)
+def test_a_model_trained_on_a_gpu_predicts_the_same_on_a_cpu(name):
+    method, (windows, labels) = get_method(name)(), rhythms(SPEC, 0)
+    trained, loaded = (
+        fit(method, SPEC, windows, labels, device="cuda"),
+        Pipeline(method.nodes(SPEC)),
+    )
+    loaded.set_state(trained.get_state())
+    probabilities = loaded.predict_proba(windows)
+    np.testing.assert_allclose(probabilities, trained.predict_proba(windows), atol=0.01)
+    assert (probabilities.argmax(axis=1) == labels).mean() > 0.95
