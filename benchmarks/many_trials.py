@@ -58,9 +58,7 @@ def main() -> None:
         for number, (before, after) in enumerate(pairwise(marks), start=1):
             seconds, loop_ms = after[0] - before[0], 1000 * (after[1] - before[1]) / STEP
             print(f"| to {number * STEP:,} | {seconds:.0f} | {loop_ms:.1f} | {after[2]:.0f} |")
-        print(
-            f"In all {ended - began:.0f} s, of which {ended - marks[-1][0]:.0f} s after the last trial."
-        )
+        print(f"In all {ended - began:.0f} s, {ended - marks[-1][0]:.0f} s of it after the trials.")
         for command in (["show", "s"], ["report", "s", "--out", f"{scratch}/report.html"]):
             print(f"{command[0]}: {measure(*EEGSWEEP, *command, '--home', scratch).seconds:.1f} s")
 

@@ -52,9 +52,7 @@ def under_load(port: int, folder: Path) -> None:
             ]
         latencies = np.concatenate([run.result() for run in runs])
         median, slow = np.percentile(latencies, [50, 99])
-        print(
-            f"{clients} clients: {len(latencies)} requests, median {median:.1f} ms, 99th {slow:.1f} ms"
-        )
+        print(f"{clients} clients: {len(latencies)} answers, {median:.1f} ms, 99th {slow:.1f} ms")
 
 
 def long_file(port: int, folder: Path, hours: int) -> None:

@@ -2,13 +2,12 @@
 
 import shutil
 import signal
-import socket
 import subprocess
 from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
 
-from tests.support import EEGSWEEP
+from tests.support import EEGSWEEP, free_port
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
@@ -21,12 +20,6 @@ def open_page(width=1500, height=800):
         page.set_default_timeout(60_000)
         yield page
         browser.close()
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 @contextmanager

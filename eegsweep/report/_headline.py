@@ -105,13 +105,17 @@ def winner_section(results: Results) -> Html:
         f"{cost['parameters']:,} parameters, {cost['model_bytes'] / 1e3:,.1f} kB, "
         f"{cost['predict_ms']:.1f} ms a window."
     )
+    if tried and tried["validation"]:
+        blend, alone = (tried[key][results.metric] or 0 for key in ("validation", "best_trial"))
+        text += (
+            f" Chosen without the fold that scores it, an ensemble validates at {blend:.3f} and "
+            f"the best trial at {alone:.3f}."
+        )
     if results.ensemble:
         members = chosen["members"]
         rows = [[str(m["trial"]), f"{m['weight']:.2f}", chips(m["params"])] for m in members]
         listing = table(["trial", "weight", "setting"], rows, text=(0, 2))
         return section(f"Winner: an ensemble of {len(members)} trials", caption(text), listing)
-    if tried and (score := tried["validation"].get(results.metric)) is not None:
-        text += f" An ensemble validated at {score:.3f}, and was not kept."
     title = "Winner" if results.status.state == FINISHED else "Best so far"
     setting = tag("p", chips(chosen["params"]))
     return section(f"{title}: trial {chosen['trial']}", caption(text), setting)

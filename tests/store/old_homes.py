@@ -29,7 +29,24 @@ SPACE = {
     "families": {"a": {"trainable": "baseline", "params": {"trees": 2, "min_leaf": [1, 2, 3, 4]}}},
 }
 # Every method, as small as it can be.
-TINY = {}
+_BRIEF = {"epochs": 2}
+TINY = [
+    ("baseline", {"classifier": "svm", "highpass": 1, "notch": 20}),
+    ("baseline", {"classifier": "logistic"}),
+    ("features", {"classifier": "ridge"}),
+    ("riemann", {}),
+    ("rocket", {"kernels": 168}),
+    ("rocket", {"kernels": 168, "variant": "multi", "normalise": True}),
+    (
+        "mmff",
+        _BRIEF
+        | {"width": 2, "heads": 1, "stft_window": 8, "gpca_landmarks": 8, "gpca_components": 2},
+    ),
+    ("transformer_lstm", _BRIEF | {"width": 4, "heads": 1, "top_k": 3}),
+    ("pamfc", _BRIEF | {"width": 2, "heads": 1, "length": 4}),
+    ("tsfa", _BRIEF | {"hidden": 2}),
+    ("cnn_lstm", _BRIEF | {"filters": 2, "lstm_width": 2, "hidden_width": 2}),
+]
 
 
 def write(name):

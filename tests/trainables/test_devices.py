@@ -35,6 +35,7 @@ def test_training_keeps_every_tensor_on_the_device(name, monkeypatch):
         return waits.append(tensor) or 1.0 if tensor.is_meta else item(tensor)
 
     monkeypatch.setattr(torch.Tensor, "item", counted)
+    monkeypatch.setattr(torch.Tensor, "__float__", lambda tensor: 1.0)  # in batch norm's set-up
     monkeypatch.setattr(torch.optim, "AdamW", lambda *a, fused, **k: adamw(*a, **k))
     network = fit_network(get_method(name)(epochs=1, patience=None, batch_size=24), "meta")
     assert all(tensor.is_meta for tensor in network.state_dict().values())
