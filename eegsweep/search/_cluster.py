@@ -7,10 +7,14 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
 import ray
 from ray._private import services
+from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
+from ray._private.utils import check_version_info, compute_version_info
+from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from eegsweep._errors import InputError
 from eegsweep._watchdog import doomed_group
@@ -20,6 +24,7 @@ from eegsweep.search._versions import NodeVersions
 _CONNECT_SECONDS = 8
 _ASK_SECONDS = 15
 _JOIN_SECONDS = 60
+_TOKEN = "Set RAY_AUTH_TOKEN to the cluster's, or RAY_AUTH_MODE=disabled if it has none."
 # In a process of its own: Ray retries a silent head for minutes, and may end the process.
 _ASK_HEAD = """
 import json, sys
@@ -84,6 +89,13 @@ def reach(host: str, port: int) -> str:
 
 
 def ask_head(address: str) -> dict[str, Any]:
+    AuthenticationTokenLoader.instance().reset_cache()
+    try:
+        ensure_token_if_auth_enabled(None, create_token_if_missing=False)
+    except ray.exceptions.AuthenticationError:
+        raise InputError(
+            f"This machine has no token for the Ray head at {address}. {_TOKEN}"
+        ) from None
     try:
         done = subprocess.run(
             [sys.executable, "-c", _ASK_HEAD, address], capture_output=True, timeout=_ASK_SECONDS
@@ -92,11 +104,8 @@ def ask_head(address: str) -> dict[str, Any]:
     except subprocess.TimeoutExpired as error:
         complaint = error.stderr or b""
     if complaint is not None:
-        if b"authenticat" in complaint.lower():
-            raise InputError(
-                f"The Ray head at {address} refuses this machine's token. Set RAY_AUTH_MODE=token, "
-                "and RAY_AUTH_TOKEN to the cluster's."
-            )
+        if b"AuthenticationError" in complaint:
+            raise InputError(f"The Ray head at {address} refuses this machine's token. {_TOKEN}")
         raise InputError(f"What listens at {address} is no Ray head, or does not answer.")
     head = json.loads(done.stdout.splitlines()[-1])
     require_same_ray(head["ray_version"], head["python_version"], address)
@@ -104,8 +113,6 @@ def ask_head(address: str) -> dict[str, Any]:
 
 
 def require_same_ray(ray_version: str, python_version: str, address: str) -> None:
-    from ray._private.utils import check_version_info, compute_version_info
-
     try:
         check_version_info({"ray_version": ray_version, "python_version": python_version}, "")
     except RuntimeError:
@@ -130,7 +137,7 @@ def _guest_node(address: str, ip: str) -> Iterator[None]:
     folder = scratch_folder()
     options = ["--address", address, "--node-ip-address", ip, "--temp-dir", folder]
     options += ["--num-cpus", "0", "--num-gpus", "0", "--block"]
-    with doomed_group(folder, grace=1) as group, open(f"{folder}/log", "w+") as log:  # noqa: PTH123
+    with doomed_group(folder, grace=1) as group, Path(folder, "log").open("w+") as log:
         node = subprocess.Popen(
             [sys.executable, "-m", "eegsweep.search._node", *options],
             stdin=subprocess.DEVNULL,

@@ -1,9 +1,12 @@
 """Tune's view of a schedule: which job starts next, and what became of each."""
 
 import math
+import re
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import ray
@@ -20,6 +23,7 @@ from eegsweep.trainables._trainable import Trainable
 
 _GRACE_SECONDS = 3  # for a trial that is out of time to notice by itself
 _FORGET_AFTER = 50
+_LONGEST_CAUSE = 8000
 
 
 @dataclass
@@ -126,8 +130,7 @@ class Results(FIFOScheduler):
         if flight.stopped_for:
             self._schedule.on_overdue(flight.job, is_hung=flight.stopped_for == "trial_time")
         else:
-            error = trial.get_error() or "The worker ended without a result."
-            self._schedule.on_lost(flight.job, str(error))
+            self._schedule.on_lost(flight.job, _cause(trial))
 
 
 class Watch(Callback):
@@ -140,3 +143,10 @@ class Watch(Callback):
 
     def on_step_end(self, iteration: int, trials: list[Trial], **_: Any) -> None:
         self._dispatch.tend()
+
+
+def _cause(trial: Trial) -> str:
+    with suppress(OSError, TypeError):
+        text = Path(trial.error_file).read_text(errors="replace")
+        return re.sub(r"\x1b\[[\d;]*m", "", text.partition("\n")[2]).strip()[:_LONGEST_CAUSE]
+    return "The worker ended without a result."

@@ -4,9 +4,13 @@ import logging
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
+from unittest.mock import patch
 
 from ray import tune
+from ray.air.execution._internal.actor_manager import RayActorManager
+from ray.exceptions import RayActorError, RayTaskError
 
 from eegsweep.search._actor import Assignment, TrialActor
 from eegsweep.search._dispatch import Dispatch, Jobs, Results, Watch
@@ -36,6 +40,7 @@ def run_schedule(
         capacity.claim(),
         environment(_TUNE_SETTINGS),
         _quiet(),
+        _surviving_any_loss(),
         tempfile.TemporaryDirectory() as scratch,
     ):
         try:
@@ -56,6 +61,18 @@ def run_schedule(
         except tune.TuneError as error:
             # Tune wraps what the schedule raises.
             raise (error.__cause__ or error.__context__ or error) from None
+
+
+def _surviving_any_loss() -> AbstractContextManager[Any]:
+    """Tune ends the whole run if a worker is killed for memory, or its result is lost."""
+    task_failed = RayActorManager._actor_task_failed
+
+    def as_actors_death(manager: RayActorManager, tracked_actor_task: Any, exception: Any) -> None:
+        if not isinstance(exception, RayActorError | RayTaskError):
+            exception = RayActorError(error_msg=str(exception))
+        task_failed(manager, tracked_actor_task, exception)
+
+    return patch.object(RayActorManager, "_actor_task_failed", as_actors_death)
 
 
 @contextmanager

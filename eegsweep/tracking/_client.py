@@ -37,8 +37,8 @@ def connect(uri: str) -> "MlflowClient":
         os.environ.setdefault(name, value)
     from mlflow import MlflowClient
 
-    for name in ("mlflow", "alembic"):
-        logging.getLogger(name).setLevel(logging.ERROR)
+    for name in ("mlflow", "alembic"):  # their errors are raised too, and we report those
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     if (path := sqlite_path(uri)) and not path.exists():
         _create_database(path)
     return MlflowClient(uri, uri)

@@ -27,7 +27,8 @@ def test_a_wrong_address_is_refused_before_a_sweep_is_made(tmp_path, address, ca
 
 
 @pytest.mark.system
-def test_a_port_that_never_answers_is_given_up(tmp_path):
+def test_a_port_that_never_answers_is_given_up(tmp_path, monkeypatch):
+    monkeypatch.setenv("RAY_AUTH_TOKEN", "any")
     with socket.create_server(("127.0.0.1", 0)) as silent:
         address = f"127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(eegsweep.InputError, match="no Ray head, or does not answer"):

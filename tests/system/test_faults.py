@@ -116,7 +116,7 @@ def test_a_full_disk_stops_the_sweep_and_fails_no_trial(small_disk):
         complaint = driver.stderr.read()
     assert driver.returncode == 1
     assert "No space left" in complaint
-    assert "Traceback" not in complaint
+    assert "Traceback" not in complaint, complaint
     (small_disk / "ballast").unlink()
     summary = cli_json("resume", "s", "--home", small_disk)
     assert (sum(summary["trials"].values()), summary["trials"]["failed"]) == (14, 0)
