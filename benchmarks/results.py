@@ -23,9 +23,9 @@ _BONN = "--data bonn.zip --set metric=accuracy"
 _PAMFC = _fixed(pre_emphasis="true", patience="null", seizure_overlap="null", noise=0)
 _PAMFC_BONN = _fixed(window=0.3687, highpass="null", lowpass="null", length=64, epochs=40)
 _PAMFC_CLIPS = _fixed(window=2, overlap=0.5, balance=5, highpass=3, lowpass=30, length=24)
-_ON_CLIPS = {"baseline": 20, "tsfa": 12, f"pamfc {_PAMFC} {_PAMFC_CLIPS}": 8, "cnn_lstm": 8}
+_ON_CLIPS = {"tsfa": 12, f"pamfc {_PAMFC} {_PAMFC_CLIPS}": 8, "cnn_lstm": 8}
 SWEEPS = {
-    "mmff-five": f"mmff {_BONN} --trials 20",
+    "mmff-five": "mmff --data bonn.zip --trials 20",
     "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --trials 24",
     "transformer_lstm-four": f"transformer_lstm {_BONN} --task F,N,Z,O+S --trials 24",
     "transformer_lstm-five": f"transformer_lstm {_BONN} --trials 24",
@@ -33,10 +33,11 @@ SWEEPS = {
     "--set score_by=window",
     **{
         f"{space.split()[0]}-{by}": f"{space} --data chbmit-clips --set split.by={by} --trials "
-        + str(trials if by == "record" or space == "baseline" else 4)
+        + str(trials if by == "record" else 4)
         for by in ("record", "patient", "window")
         for space, trials in _ON_CLIPS.items()
     },
+    "baseline-patient": "baseline --data chbmit-clips --trials 20",
     "auto-bonn": "auto --data bonn.zip --set test=nested --time 30m",
     "auto-clips": "auto --data chbmit-clips --set test=nested --time 30m",
 }
