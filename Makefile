@@ -51,7 +51,8 @@ SECRETS := import secrets, sys; [print(f"{name}={secrets.token_hex(32)}") for na
 	umask 077 && $(PYTHON) -c '$(SECRETS)' RAY_AUTH_TOKEN POSTGRES_PASSWORD > $@
 
 cluster: .env
-	$(COMPOSE) $(if $(GPU),--profile gpu) up --detach --build --scale worker=$(WORKERS)
+	$(COMPOSE) build head
+	$(COMPOSE) $(if $(GPU),--profile gpu) up --detach --no-build --scale worker=$(WORKERS)
 
 cluster-sweep:
 	$(COMPOSE) exec head eegsweep run $(SWEEP) --address head:6379

@@ -19,7 +19,7 @@ from eegsweep.store._home import Home, PathLike
 # Patients and hours that a copy must have to count as the published set. CHB-MIT's summaries
 # leave out some files, and so do many copies.
 _WHOLE = {"bonn": (0, 3.27), "chbmit": (23, 950), "siena": (14, 120)}
-_LEAST_HOURS_A_CASE = 19
+_LEAST_HOURS_A_CASE = 18
 
 
 def reproduce(
@@ -50,8 +50,9 @@ def reproduce(
 
     def score(experiment: Experiment, protocol: dict[str, Any]) -> dict[str, Any]:
         changes = {**paper.set, **experiment.set, **protocol, "test": "none", **given}
-        if dataset.layout != experiment.data:
-            changes.pop("patients", None)
+        if "patients" in changes and "patients" not in given:  # those of the paper's that are here
+            present = {each.patient for each in dataset.recordings}
+            changes["patients"] = [name for name in changes["patients"] if name in present]
         key = json.dumps([experiment.task, changes], sort_keys=True)
         if key not in done:
             try:

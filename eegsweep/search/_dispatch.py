@@ -73,7 +73,8 @@ class Dispatch:
         limit = self.schedule.problem.space.trial_time or math.inf
         for flight in self.flights.values():
             seconds = time.monotonic() - flight.began
-            is_overdue = seconds > min(limit, flight.job.seconds + _GRACE_SECONDS)
+            is_late = seconds > 0 and self.schedule.seconds_left(flight.job) < -_GRACE_SECONDS
+            is_overdue = is_late or seconds > limit
             if is_overdue and not flight.job.refit and not flight.stopped_for:
                 flight.stopped_for = "trial_time" if seconds > limit else "time"
                 ray.kill(flight.actor)

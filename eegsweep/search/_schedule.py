@@ -74,6 +74,9 @@ class Schedule:
                 break
         return None
 
+    def seconds_left(self, job: Job) -> float:
+        return self._search(job).seconds_for_trials()
+
     def on_scored(self, job: Job, scored: Scored) -> bool:
         """Take a trial's progress. Returns whether the trial is over."""
         if is_over := self._search(job).on_scored(scored):

@@ -73,7 +73,7 @@ class Search:
         return None
 
     def with_time_left(self, job: Job) -> Job:
-        return replace(job, seconds=self._seconds_for_trials())
+        return replace(job, seconds=self.seconds_for_trials())
 
     def next_refit(self) -> Job | None:
         """None while trials remain, or if the stored winner still stands."""
@@ -108,9 +108,9 @@ class Search:
             counted = self._failures if self.seconds_left() < 0 else in_vain
             if counted and len(counted) + n_running >= _FAILURES_TO_STOP:
                 return []
-        return self._allocation.choose(self._study.open_families(), self._seconds_for_trials())
+        return self._allocation.choose(self._study.open_families(), self.seconds_for_trials())
 
-    def _seconds_for_trials(self) -> float:
+    def seconds_for_trials(self) -> float:
         if self.best is None:
             return math.inf
         return self.seconds_left() - self._allocation.refit_seconds(self.problem.space.ensemble)
@@ -145,7 +145,7 @@ class Search:
             is_slower = seconds > best.seconds / len(best.folds)
             if is_slower and 1 - score > 1.5 * (1 - best.fold_scores[fold]) + 0.02:
                 return "score"
-        return "time" if seconds > self._seconds_for_trials() else None
+        return "time" if seconds > self.seconds_for_trials() else None
 
     def _told(self, record: TrialRecord) -> TrialRecord:
         """To the sampler, a trial beyond the limits is the worse the further beyond it is."""

@@ -99,6 +99,12 @@ def test_a_trial_that_hangs_or_exhausts_memory_fails_alone(tmp_path):
     assert_each_trial_once(summary, tmp_path)
 
 
+def test_a_trial_that_hangs_cannot_outlast_the_sweeps_time(tmp_path):
+    space = write_space(tmp_path, params={"fault": ["hang", None]}, sampler="grid")
+    eegsweep.run(space, "simulated", name="s", time=20, home=tmp_path)
+    assert [record.pruned_for for record in Home(tmp_path).open("s").trials()] == ["time", None]
+
+
 @pytest.fixture
 def small_disk(tmp_path):
     (disk := tmp_path / "disk").mkdir()
