@@ -3,6 +3,7 @@ import pytest
 import eegsweep
 from eegsweep.api._reproduce import _choose, _is_whole
 from eegsweep.data._recording import Dataset, Recording
+from eegsweep.data._simulate_long import write_simulated_recordings
 from eegsweep.search._problem import divide
 from eegsweep.search_spaces._load import load_space
 from eegsweep.search_spaces._papers import load_paper, papers
@@ -23,7 +24,7 @@ def test_every_experiment_is_a_valid_space(method):
 def cases(layout, patients, hours):
     recordings = [
         Recording(name, None, 1.0, ("CZ",), hours * 3600, name, name, seizures=())
-        for name in (f"chb{number:02}" for number in range(1, patients + 1))
+        for name in (f"chb{number:02}" for number in [*range(1, 21), 22, 23, 24][:patients])
     ]
     return Dataset(layout, tuple(recordings))
 
@@ -32,8 +33,9 @@ def cases(layout, patients, hours):
     ("dataset", "shown"),
     [(("chbmit", 23, 42), True), (("chbmit", 3, 42), False), (("recordings.csv", 23, 42), False)],
 )
-def test_a_papers_figure_stands_only_beside_its_whole_data(dataset, shown):
-    paper, dataset = load_paper("tsfa"), cases(*dataset)
+@pytest.mark.parametrize("method", ["tsfa", "pamfc", "cnn_lstm"])
+def test_a_papers_figure_stands_only_beside_its_whole_data(method, dataset, shown):
+    paper, dataset = load_paper(method), cases(*dataset)
     assert {_is_whole(dataset, paper, each) for each in _choose(paper, dataset, ())} == {shown}
 
 
@@ -42,6 +44,33 @@ def test_other_segments_are_refused(tmp_path):
         eegsweep.reproduce("mmff", "simulated", home=tmp_path)
 
 
+@pytest.mark.system
+@pytest.mark.parametrize(
+    ("method", "experiment"),
+    [
+        ("tsfa", "CHB-MIT, one patient left out"),
+        ("pamfc", "detection"),
+        ("cnn_lstm", "four stages"),
+    ],
+)
+def test_long_recordings_get_both_of_our_figures(tmp_path, method, experiment):
+    write_simulated_recordings(tmp_path / "data", n_patients=2, hours=0.6, seizures=2, sfreq=64)
+    brief = {"params.epochs": 1, "params.epoch_windows": 64, "params.ica": False}
+    brief |= {f"labels.{name}": 60 for name in ("gap", "preictal", "postictal", "skip_first")}
+    found = eegsweep.reproduce(
+        method,
+        tmp_path / "data",
+        experiments=[experiment],
+        overrides=brief | {"labels.training_hours": []},
+        home=tmp_path,
+    )
+    [row] = found["experiments"]
+    assert row["paper"] is None
+    assert row["strict"]["split"] == "patient"
+    assert row["protocol"]["split"] == ("patient" if method == "tsfa" else "window, per patient")
+
+
+@pytest.mark.system
 def test_the_three_figures_on_bonn(real_data, tmp_path):
     options = ["--experiment", "STFT alone", "--set", "params.epochs=3", "--home", tmp_path]
     printed = cli("reproduce", "mmff", "--data", real_data / "bonn.zip", *options).stdout

@@ -43,7 +43,7 @@ experiments:
       labels.skip_first: 1200
       labels.gap: 3600
       patients: [chb01, chb02, chb03, chb04, chb05, chb06, chb07, chb08, chb09, chb10, chb11, chb12,
-                 chb13, chb14, chb15, chb16, chb17, chb18, chb19, chb20, chb21, chb22, chb23]
+                 chb13, chb14, chb15, chb16, chb17, chb18, chb19, chb20, chb22, chb23]  # chb21 is chb01
     note: >-
       The paper balances and augments its data with no word on keeping copies out of the scored
       fold. We augment training windows only.
