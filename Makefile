@@ -21,7 +21,7 @@ test: install
 	$(BIN)/pytest -m 'not system' --numprocesses 2 --dist loadfile
 
 test-system: install
-	$(BIN)/pytest -m system
+	$(BIN)/pytest -m system --numprocesses 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

@@ -23,6 +23,11 @@ _BONN = "--data bonn.zip --set metric=accuracy"
 _PAMFC = _fixed(pre_emphasis="true", patience="null", seizure_overlap="null", noise=0)
 _PAMFC_BONN = _fixed(window=0.3687, highpass="null", lowpass="null", length=64, epochs=40)
 _PAMFC_CLIPS = _fixed(window=2, overlap=0.5, balance=5, highpass=3, lowpass=30, length=24)
+_OF_STAGES = [
+    f"{task}_{score}"
+    for task in ("prediction", "detection")
+    for score in ("sensitivity", "specificity")
+]
 _ON_CLIPS = {"tsfa": 12, f"pamfc {_PAMFC} {_PAMFC_CLIPS}": 8, "cnn_lstm": 8}
 SWEEPS = {
     "mmff-five": "mmff --data bonn.zip --trials 20",
@@ -38,12 +43,16 @@ SWEEPS = {
         for space, trials in _ON_CLIPS.items()
     },
     "baseline-patient": "baseline --data chbmit-clips --trials 20",
+    "cnn_lstm-stages": "cnn_lstm_postictal --data stays --task stages",
     "auto-bonn": "auto --data bonn.zip --set test=nested --time 30m",
     "auto-clips": "auto --data chbmit-clips --set test=nested --time 30m",
 }
 
 
 def sweep(name: str, home: Path, data: Path) -> dict:
+    if "--data stays" in SWEEPS[name] and not ((data := home) / "stays").exists():
+        options = ["--patients", "3", "--hours", "5"]
+        subprocess.run([*EEGSWEEP, "simulate", home / "stays", *options], check=True)
     exists = (home / "sweeps" / name).exists()
     command = ["resume", name] if exists else ["run", *shlex.split(SWEEPS[name]), "--name", name]
     done = subprocess.run(
@@ -64,7 +73,12 @@ def row(name: str, summary: dict) -> str:
         f"{100 * summary['best']['validation'][metric]:.1f}",
         f"{100 * test['scores'][metric]:.1f} ({100 * low:.1f} to {100 * high:.1f})",
     ]
-    return f"| {' | '.join(cells)} |"
+    rows = [cells]
+    if summary["data"]["task"] == "stages":
+        for trial in summary["leaderboard"]:
+            scores = [f"{100 * trial['validation'][key]:.1f}" for key in (metric, *_OF_STAGES)]
+            rows.append([f"untrained: {trial['params']['untrained']}", *scores])
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
 
 
 def main(names: list[str]) -> None:

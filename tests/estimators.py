@@ -19,9 +19,9 @@ class NearestSpread:
         if self.fault == "hang":
             time.sleep(3600)
         hoard = []
-        while self.fault == "hoard" and len(hoard) < 60:
+        while self.fault == "hoard" and len(hoard) < 100:
             hoard.append(np.ones(10**8, np.uint8))
-            time.sleep(0.05)
+            time.sleep(0.02)
         features = self._features(windows)
         self.centres = np.array([features[labels == n].mean(axis=0) for n in np.unique(labels)])
 

@@ -87,10 +87,10 @@ def test_a_killed_workers_trial_runs_again(tmp_path):
 
 
 def test_a_trial_that_hangs_or_exhausts_memory_fails_alone(tmp_path):
-    memory = psutil.virtual_memory()  # Ray's monitor steps in 3 GB above what is now in use
-    threshold = min(0.95, (memory.total - memory.available + 3e9) / memory.total)
+    memory = psutil.virtual_memory()  # Ray's monitor steps in 5 GB above what is now in use
+    threshold = min(0.95, (memory.total - memory.available + 5e9) / memory.total)
     faults = {"fault": [None, "hang", "hoard"], "power": [1, 2]}
-    command = run_command(tmp_path, faults, 5, sampler="grid", trial_time=20)
+    command = run_command(tmp_path, faults, 5, sampler="grid", trial_time=30)
     summary = cli_json(*command, env=os.environ | {"RAY_memory_usage_threshold": str(threshold)})
     errors = {r.params["fault"]: r.error for r in Home(tmp_path).open("s").trials()}
     assert summary["trials"] == {"complete": 2, "pruned": 0, "failed": 3}
