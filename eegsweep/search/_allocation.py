@@ -21,7 +21,7 @@ class _Record:
     ended: int = 0
     failures: int = 0
     best: float = -math.inf
-    seconds_since_gain: float = 0.0
+    seconds_since_gain: float = 0.0  # with a share of the time before, as gains grow rarer
     durations: deque[float] = field(default_factory=lambda: deque(maxlen=15))  # of whole trials
     slowest: float = 0.0  # of its complete trials
 
@@ -48,7 +48,7 @@ class Allocation:
         # A pruned trial's score is rough, but better than none.
         counts = trial.state == COMPLETE or not own.slowest
         if counts and trial.score is not None and trial.score > own.best:
-            own.best, own.seconds_since_gain = trial.score, 0.0
+            own.best, own.seconds_since_gain = trial.score, own.seconds_since_gain / 2
 
     def choose(self, families: Sequence[str | None], seconds: float) -> list[str | None]:
         """Those whose next trial should end within `seconds`, the most promising first."""
@@ -75,7 +75,7 @@ class Allocation:
         return not any(own.durations for own in self._families.values())
 
     def _promise(self, family: str | None) -> float:
-        """The expected gain over the leader, divided by the time since its own last gain."""
+        """The expected gain over the leader, for the time that it has spent in vain."""
         own, top = self._families[family], max(each.best for each in self._families.values())
         if own.best == -math.inf:
             return -own.running - own.ended  # nothing is known yet, so the others go first

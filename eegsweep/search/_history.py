@@ -13,7 +13,9 @@ from optuna.storages import InMemoryStorage
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
+from eegsweep.search._encoding import setting_of
 from eegsweep.search._journal import quiet_optuna
+from eegsweep.search_spaces._values import Setting
 
 BEST_TRIALS = 20
 LATEST_TRIALS = 100
@@ -75,6 +77,9 @@ class History:
             trial.intermediate_values = {}  # Optuna cannot rank them under several objectives
         self._latest.append(trial)
         self._added += 1
+
+    def best_setting(self) -> Setting | None:
+        return setting_of(self._best[0][1]) if self._best else None
 
     def for_sampler(self) -> list[FrozenTrial]:
         """The best and the latest trials, oldest first."""

@@ -19,6 +19,7 @@ from eegsweep.search_spaces._space import Space
 from eegsweep.search_spaces._values import Setting, identity
 
 STARTUP_TRIALS = 6
+_WINDOW_STEPS = 2
 _REDRAWS = 30
 
 
@@ -42,12 +43,14 @@ class Sampler(Protocol):
     def spent(self) -> bool: ...
 
 
-def make_sampler(space: Space, encoding: Encoding, ledger: Ledger, seed: int) -> Sampler:
+def make_sampler(
+    space: Space, encoding: Encoding, ledger: Ledger, seed: int, is_family: bool
+) -> Sampler:
     if space.sampler == "grid":
         return _Grid(space.grid(), ledger)
     if space.sampler == "stages":
         return _Stages(space, ledger)
-    return _Draws(space, encoding, ledger, seed)
+    return _Draws(space, encoding, ledger, seed, is_family)
 
 
 class _Grid:
@@ -110,8 +113,11 @@ class _Stages:
 class _Draws:
     """TPE or random search."""
 
-    def __init__(self, space: Space, encoding: Encoding, ledger: Ledger, seed: int) -> None:
+    def __init__(
+        self, space: Space, encoding: Encoding, ledger: Ledger, seed: int, is_family: bool
+    ) -> None:
         self._space = space
+        self._is_family = is_family
         self._encoding = encoding
         self._ledger = ledger
         self._seed = seed
@@ -135,6 +141,16 @@ class _Draws:
             distribution = self._encoding.distributions[name]
             return sampler.sample_independent(study, trial, name, distribution)
 
+        n_tried = len(self._ledger.numbers)
+        if self._space.sampler == "tpe" and self._is_family and n_tried < STARTUP_TRIALS:
+            # A family may get only a few trials, so they stay one step from its best: random ones
+            # would mostly be worse, and some far slower. The window matters most, so it is first.
+            best = self._ledger.history.best_setting() or self._space.first_setting()
+            varied = [name for name in best if name in self._encoding.distributions]
+            for attempt in range(_REDRAWS if varied else 0):
+                is_early = n_tried <= _WINDOW_STEPS and attempt < _REDRAWS / 2
+                changed = "window" if is_early and "window" in varied else rng.choice(varied)
+                yield self._draw(at_random, {n: best[n] for n in best if n != changed})
         if self._space.sampler == "tpe":
             setting = self._tpe(rng.getrandbits(32))
             yield setting

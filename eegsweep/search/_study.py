@@ -44,8 +44,8 @@ class Outcome(Protocol):
 class _Lane:
     """One family's sampler and what it has seen."""
 
-    def __init__(self, space: Space, seed: int) -> None:
-        self.space, self._seed = space, seed
+    def __init__(self, space: Space, seed: int, is_family: bool) -> None:
+        self.space, self._seed, self._is_family = space, seed, is_family
         self.encoding = Encoding(space)
         self.ledger = Ledger(history=History(len(space.objectives)))
         fixed_start = space.first is not None or space.sampler == "stages"
@@ -53,7 +53,7 @@ class _Lane:
 
     @cached_property
     def _sampler(self) -> Sampler:
-        return make_sampler(self.space, self.encoding, self.ledger, self._seed)
+        return make_sampler(self.space, self.encoding, self.ledger, self._seed, self._is_family)
 
     def propose(self, number: int) -> Setting | None:
         return self._first if self._first_is_due() else self._sampler.propose(number)
@@ -74,7 +74,9 @@ class Study:
 
     def __init__(self, space: Space, path: Path, seed: int, finished: Sequence[Outcome]) -> None:
         self._space = space
-        self._lanes = {name: _Lane(lane, seed) for name, lane in space.lanes().items()}
+        self._lanes = {
+            name: _Lane(lane, seed, name is not None) for name, lane in space.lanes().items()
+        }
         self._running: dict[int, _Lane] = {}
         records = {}
         for outcome in sorted(finished, key=lambda outcome: outcome.number):

@@ -25,11 +25,11 @@ families:  # cheapest first
     trainable: rocket
     params:
       variant: multi
-      kernels: [2500, 10000]
+      kernels: 2500
       normalise: [false, true]
       biases: [generic, fitted]
     # It starts from shape alone, so as to err differently from minirocket.
-    first: {kernels: 2500, normalise: true}
+    first: {normalise: true}
   tsfa:
     trainable: tsfa
     params:

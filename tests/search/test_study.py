@@ -304,3 +304,16 @@ def test_optuna_stays_silent(tmp_path, caplog, monkeypatch):
         sweep.study.report(sweep.study.ask()[0], 1, 0.0)
         assert optuna.logging.get_verbosity() == logging.INFO
     assert not caplog.records
+
+
+def test_a_family_starts_with_single_steps_from_its_best(tmp_path):
+    params = {"window": [4, 2, 8, 16], **SMOOTH}
+    sweep = Sweep(tmp_path, families={"a": {"trainable": "toy", "params": params}})
+    best, changes = None, []
+    for score in (0.5, 0.6, 0.4, 0.7, 0.1, 0.1):
+        trial = sweep.study.ask("a")
+        changes += [[name for name in best if best[name] != trial[1][name]]] if best else []
+        best = trial[1] if score >= 0.5 else best
+        sweep.study.tell(sweep.record(trial, score))
+    assert changes[:2] == [["window"], ["window"]]
+    assert [len(changed) for changed in changes] == [1] * 5
