@@ -8,6 +8,8 @@ from eegsweep.search_spaces._overrides import Override
 from eegsweep.search_spaces._space import FAMILY_KEYS
 from eegsweep.search_spaces._values import SpaceError, show, unknown_key
 
+_CHANGEABLE = [(), *((key,) for key in FAMILY_KEYS)]
+
 
 @dataclass(frozen=True)
 class Family:
@@ -37,7 +39,14 @@ def take_families(document: dict[str, Any], overrides: Sequence[Override]) -> di
         for key in written:
             if key not in ("space", *FAMILY_KEYS):
                 raise unknown_key(("families", name, key), ("space", *FAMILY_KEYS))
+        if not isinstance(written.get("params"), dict | None):
+            raise SpaceError("Expected one 'name: values' a line.", ("families", name, "params"))
+        if {"space", "trainable"} <= written.keys():
+            raise SpaceError("Give space or trainable, not both.", ("families", name))
         base = written.pop("space", None if "trainable" in written else name)
+        for change in overrides:
+            if change.key[:2] == ("families", name) and change.key[2:3] not in _CHANGEABLE:
+                raise unknown_key(change.key[:3], FAMILY_KEYS)
         own = [
             replace(change, key=change.key[2:])
             for change in overrides

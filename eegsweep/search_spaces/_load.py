@@ -84,17 +84,15 @@ def _with_families(written: dict[str, Any], changes: Sequence[Override], origin:
     for name, family in families.items():
         lines = {key[2:]: n for key, n in origin.lines.items() if key[:2] == ("families", name)}
         own = _Origin(f"{origin.name}, family {name}", origin.folder, lines)
-        document, edits = family.written, list[Override]()
+        document = family.written
         if family.base is not None:  # what is written changes the base, as --set would
-            document = _base(family.base, origin)
-            for key, value in family.written.items():
-                entries = value.items() if key == "params" and isinstance(value, dict) else None
-                pairs = [((key, n), v) for n, v in entries] if entries else [((key,), value)]
-                edits += [Override(path, value, own.name) for path, value in pairs]
-        params = {**(document.get("params") or {}), **(family.written.get("params") or {})}
-        reached = reaching(common, params)
+            params = document.pop("params", None) or {}
+            edits = [Override(("params", n), value, own.name) for n, value in params.items()]
+            edits += [Override((key,), value, own.name) for key, value in document.items()]
+            document = _family_keys(_build(_base(family.base, origin), edits, own))
+        reached = reaching(common, document.get("params") or {})
         unused = [change for change in unused if change not in reached]
-        spaces[name] = _build(document, [*edits, *reached, *family.overrides], own).to_dict()
+        spaces[name] = _build(document, [*reached, *family.overrides], own).to_dict()
     for change in unused:
         raise InputError(
             f"{change.label}: no family lists the parameter {change.key[1]}. "
@@ -116,7 +114,12 @@ def _base(source: Any, origin: _Origin) -> dict[str, Any]:
     document, lines = _read(located, os.fspath(path))
     if document.get("families"):
         raise InputError(f"{origin.name}: {source} has families itself, so it cannot be one.")
-    space = _build(plain(document), [], _Origin(os.fspath(path), located.parent, lines))
+    return _family_keys(
+        _build(plain(document), [], _Origin(os.fspath(path), located.parent, lines))
+    )
+
+
+def _family_keys(space: Space) -> dict[str, Any]:
     return {key: value for key, value in space.to_dict().items() if key in FAMILY_KEYS}
 
 

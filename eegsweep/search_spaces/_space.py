@@ -88,7 +88,9 @@ class Space(BaseModel):
             del document["labels"]
         if self.families:
             del document["trainable"]
-        return write_yaml({k: v for k, v in document.items() if v not in (None, "", [], {})})
+        unset = [name for name in ("limits", "families") if not document[name]]
+        unset += [name for name, value in document.items() if value in (None, "", [])]
+        return write_yaml({name: value for name, value in document.items() if name not in unset})
 
     def lanes(self) -> dict[str | None, "Space"]:
         """Each family as a space whose settings name it. With no families, this space alone."""

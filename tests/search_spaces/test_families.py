@@ -1,3 +1,6 @@
+import random
+from contextlib import suppress
+
 import pytest
 
 from eegsweep import InputError
@@ -68,3 +71,21 @@ def test_a_fault_inside_a_family_gives_its_line(file):
     file.write_text(TEXT.replace("[1, 2]", "[1, 1]"))
     with pytest.raises(InputError, match=r"family mine, line 9: params\.depth"):
         load_space(file)
+
+
+def test_any_shape_of_family_gives_a_space_or_an_input_error():
+    rng = random.Random(0)
+    values = [None, False, 3, "x", "baseline", [], [1], ["baseline"], {}, {"a": 1}, {"a": [1, 2]}]
+    keys = ["space", "trainable", "params", "first", "description"]
+    paths = ["families", "families.f", "params", "params.a", "first", "first.a", "trainable"]
+    paths += [f"families.f.{key}" for key in (*keys, "params.a", "metric", "families")]
+    loaded = 0
+    for _ in range(400):
+        family = {"trainable": "baseline"} | {k: rng.choice(values) for k in rng.sample(keys, 1)}
+        changes = {path: rng.choice(values) for path in rng.sample(paths, rng.randint(0, 2))}
+        with suppress(InputError):
+            space = load_space({"families": {"f": family}}, changes)
+            assert Space.from_dict(space.to_dict()).to_dict() == space.to_dict()
+            assert all(lane.first_setting() is not None for lane in space.lanes().values())
+            loaded += 1
+    assert loaded > 20
