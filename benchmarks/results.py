@@ -66,11 +66,12 @@ def sweep(name: str, home: Path, data: Path) -> dict:
 def row(name: str, summary: dict) -> str:
     metric, test = summary["metric"], summary["test"]
     low, high = test["interval"]
+    winner = summary["ensemble"] if (summary["ensemble"] or {}).get("kept") else summary["best"]
     cells = [
         f"`{SWEEPS[name]}`",
         summary["split"]["by"],
         f"{summary['seconds'] / 60:.0f} min",
-        f"{100 * summary['best']['validation'][metric]:.1f}",
+        f"{100 * winner['validation'][metric]:.1f}",
         f"{100 * test['scores'][metric]:.1f} ({100 * low:.1f} to {100 * high:.1f})",
     ]
     rows = [cells]
