@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from eegsweep._errors import InputError
-from eegsweep.search._narrowing import narrow
+from eegsweep.search._narrowing import pose_narrowed
 from eegsweep.search_spaces._load import load_space
 from eegsweep.trainables._pipeline import Pipeline
 from eegsweep.trainables._registry import method_names
@@ -27,7 +27,7 @@ def test_what_is_left_after_narrowing_fits_short_segments(tmp_path, channels, le
     signals, labels = two_rhythms(samples=128)
     dataset = segments(signals.repeat(channels, axis=1), labels)
     whole = pose(dataset, tmp_path, "auto", {"params.window": None})
-    space, _ = narrow(load_space("auto"), whole.trainables, whole.corpus, ())
+    space = pose_narrowed(load_space("auto"), whole.trainables, whole.corpus, 0, ())[0].space
     assert set(whole.space.families) - set(space.families) == left_out
     for lane in space.lanes().values():
         for setting in lane.covering_settings():
