@@ -7,7 +7,7 @@ from typing import Any
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
 from eegsweep.data._corpus import Corpus
-from eegsweep.data._open import SIMULATED, is_in_memory, open_dataset
+from eegsweep.data._open import IN_MEMORY, SIMULATED, is_in_memory, open_dataset
 from eegsweep.data._recording import Dataset
 from eegsweep.data._staging import conform_task, require_unchanged, stage_corpus
 from eegsweep.data._task import Task, make_task, only_patients
@@ -17,12 +17,10 @@ from eegsweep.search_spaces._space import Space
 from eegsweep.store._home import Home
 from eegsweep.store._sweep import Sweep
 
-_IN_MEMORY = "memory"
-
 
 def source_name(data: Any) -> str:
     if is_in_memory(data):
-        return _IN_MEMORY
+        return IN_MEMORY
     return SIMULATED if data == SIMULATED else str(Path(data).expanduser().resolve())
 
 
@@ -45,7 +43,7 @@ def restage(sweep: Sweep, home: Home, reporter: Reporter) -> Problem:
     definition = sweep.definition
     problem = Problem.from_dict(sweep.problem(), Space.from_dict(definition.space), definition.seed)
     source, has_copy = definition.source, problem.corpus.signals_path(home.signals).exists()
-    if source == _IN_MEMORY:
+    if source == IN_MEMORY:
         if not has_copy:
             raise InputError(
                 f"The sweep's data came from memory, and its copy in {home.signals} is gone. "

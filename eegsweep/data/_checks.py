@@ -2,13 +2,14 @@
 
 import math
 import os
+from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep.data._recording import Signal
+from eegsweep.data._recording import Recording, Signal
 
 _BLOCK_SAMPLES = 2**16
 
@@ -43,6 +44,13 @@ def check_fixed_sfreq(given: float | None, fixed: float, subject: str) -> None:
         raise InputError(
             f"{subject} is sampled at {fixed:g} Hz, but --sfreq is {given:g}. Leave --sfreq out."
         )
+
+
+def check_stated_sfreq(given: float | None, recordings: Sequence[Recording]) -> None:
+    """Refuse a rate that none of the recordings has."""
+    if given is not None:
+        nearest = min(recordings, key=lambda each: abs(each.sfreq - given))
+        check_fixed_sfreq(given, nearest.sfreq, nearest.name)
 
 
 def check_finite(signal: Signal, n_samples: int, name: str) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from eegsweep._errors import InputError
 from eegsweep.data._channels import Recipe, electrodes, is_scalp, recipe
 from eegsweep.data._recording import Recording, Signal
+from eegsweep.data._resampling import Resampled
 from eegsweep.data._wording import some_of
 
 _BLOCK_SAMPLES = 1 << 16
@@ -30,7 +31,7 @@ def conform(recording: Recording, channels: Sequence[str], sfreq: float) -> Reco
     n_samples = recording.n_samples
     ratio = Fraction(sfreq / recording.sfreq).limit_denominator(2000)
     if ratio != 1:
-        signal = _Resampled(signal, n_samples, ratio.numerator, ratio.denominator)
+        signal = Resampled(signal, n_samples, ratio.numerator, ratio.denominator)
         n_samples = -(-n_samples * ratio.numerator // ratio.denominator)
     return replace(
         recording, signal=signal, channels=tuple(channels), sfreq=sfreq, n_samples=n_samples
@@ -82,25 +83,3 @@ class _Derived:
             for row, sign in terms:
                 channel += sign * block[row]
         return derived
-
-
-@dataclass(frozen=True)
-class _Resampled:
-    """Polyphase resampling that gives the same samples however the reads are cut."""
-
-    source: Signal
-    source_samples: int
-    up: int
-    down: int
-
-    def read(self, start: int, stop: int) -> np.ndarray:
-        from scipy.signal import resample_poly
-
-        # Whole periods of `down` source samples keep the phase; the margin holds SciPy's filter.
-        margin = 10 * max(self.up, self.down) // (self.up * self.down) + 1
-        first = max(0, start // self.up - margin)
-        last = stop // self.up + 1 + margin
-        block = self.source.read(first * self.down, min(last * self.down, self.source_samples))
-        resampled = resample_poly(block, self.up, self.down, axis=1, padtype="edge")
-        offset = first * self.up
-        return resampled[:, start - offset : stop - offset].astype(np.float32)

@@ -9,8 +9,7 @@ from eegsweep.data._channels import canonical, choose_channels, recipe
 from eegsweep.data._duplicates import find_duplicates
 from eegsweep.data._probes import flat_channels
 from eegsweep.data._recording import Dataset, Recording
-from eegsweep.data._repeated_warnings import folded
-from eegsweep.data._wording import some_of
+from eegsweep.data._wording import folded, some_of
 
 
 def describe(dataset: Dataset) -> dict[str, Any]:

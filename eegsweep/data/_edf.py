@@ -4,13 +4,11 @@ from collections.abc import Iterable
 
 from eegsweep._errors import InputError
 from eegsweep.data._channels import electrodes, is_eeg, is_scalp
-from eegsweep.data._edf_annotations import check_continuous, read_annotations
+from eegsweep.data._edf_annotations import check_continuous
 from eegsweep.data._edf_header import Channel, Header, number, read_header
 from eegsweep.data._edf_signal import EdfSignal, SameRateChannels
 from eegsweep.data._file_tree import File
 from eegsweep.data._recording import Recording
-from eegsweep.data._seizure_marks import marked_seizures
-from eegsweep.data._seizures import Interval
 from eegsweep.data._wording import some_of
 
 SUFFIXES = (".edf", ".bdf")
@@ -44,12 +42,6 @@ def open_edf(file: File, warnings: list[str]) -> Recording:
         record=name,
         start=header.start,
     )
-
-
-def edf_seizures(file: File, warnings: list[str]) -> list[Interval] | None:
-    """The seizures in the file's own annotations, for `with_seizures`. None if it has none."""
-    events = read_annotations(file, read_header(file, []))
-    return marked_seizures(events, file.location, warnings).seizures if events else None
 
 
 def _eeg_channels(file: File, header: Header, warnings: list[str]) -> list[Channel]:

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegsweep.data._conform import _Resampled
 from eegsweep.data._edf_header import BDF_MARK, BLOCK_BYTES, SIGNAL_FIELD_WIDTHS, Channel, Header
 from eegsweep.data._file_tree import Address
 from eegsweep.data._random_access import read_parts
+from eegsweep.data._resampling import Resampled
 
 _EXCERPT_BYTES = 2**23
 _LARGE_RECORD_BYTES = 2**20
@@ -106,7 +106,7 @@ class EdfSignal:
             return group.read(start, stop)
         shared = int(np.gcd(own, common))
         n_samples = own * group.header.n_records
-        return _Resampled(group, n_samples, common // shared, own // shared).read(start, stop)
+        return Resampled(group, n_samples, common // shared, own // shared).read(start, stop)
 
 
 def _excerpt_header(channels: Sequence[Channel], n_samples: int, is_bdf: bool) -> bytes:

@@ -3,6 +3,7 @@
 import io
 import lzma
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -94,6 +95,11 @@ def disk_file(path: Path, within_tree: PurePosixPath | None = None) -> File:
         size = path.stat().st_size
     within_tree = within_tree or PurePosixPath(path.name)
     return File(within_tree, str(path), size, lambda: path.open("rb"), Address(path.absolute()))
+
+
+def folders_of(path: PurePosixPath) -> list[str]:
+    """The names of the folders above a file, outermost first. A zip's lacks its suffix."""
+    return [re.sub(r"(?i)\.zip$", "", part) for part in path.parent.parts]
 
 
 def _files_on_disk(root: Path) -> Iterator[File]:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from mne.io import BaseRaw
 
 SIMULATED = "simulated"
+IN_MEMORY = "memory"  # what a sweep stores in place of a path
 
 DataSource: TypeAlias = Union[
     str, os.PathLike[str], tuple[Any, ...], list[Any], Mapping[Any, Any], "BaseRaw", "BaseEpochs"

@@ -10,16 +10,17 @@ from eegsweep.data._signal_model import Patient, background, draw_patient, seizu
 SFREQ = 128.0
 CHANNELS = ("F7-T7", "T7-P7", "F8-T8", "T8-P8")
 SEGMENT_SAMPLES = 1024
+PATIENTS = 12
 RECORDS_A_PATIENT = 3
 BACKGROUND_SEGMENTS_A_RECORD = 6
 SEIZURE_SEGMENTS_A_RECORD = 4
 
 
-def simulate_dataset(n_patients: int = 12, seed: int = 0) -> Dataset:
-    """A patient's signals depend on the seed and their number, not on how many there are."""
+def simulate_dataset() -> Dataset:
+    """The same every time."""
     recordings: list[Recording] = []
-    for number in range(1, n_patients + 1):
-        rng = np.random.default_rng([seed, number])
+    for number in range(1, PATIENTS + 1):
+        rng = np.random.default_rng([0, number])
         recordings += _recordings(f"sim{number:02d}", draw_patient(rng), rng)
     return Dataset(
         layout="simulated",

@@ -9,7 +9,7 @@ from typing import Any
 
 from eegsweep._errors import InputError
 from eegsweep._text import decode_text
-from eegsweep.data._cells import Spelling, parse_moment, parse_number, parse_seconds
+from eegsweep.data._cells import Spelling, parse_moment, parse_seconds
 from eegsweep.data._delimiters import SPACES, explaining_quotes
 from eegsweep.data._table_header import column_keys, find_header, normalised
 
@@ -62,19 +62,14 @@ class Row:
         """False also for `NA`, `none` and `-`, which as text may be someone's initials or class."""
         return self[column].lower() not in _NO_VALUE
 
-    def number(self, column: str) -> float | None:
-        return self._parse(column, parse_number, self._decimal_commas(column))
-
     def seconds(self, column: str) -> float | None:
         """A number of seconds, or h:mm:ss."""
-        return self._parse(column, parse_seconds, self._decimal_commas(column))
+        commas = self.table.spelling().decimal_commas or self.table.spelling(column).decimal_commas
+        return self._parse(column, parse_seconds, commas)
 
     def moment(self, column: str) -> float | None:
         """A date and time, in seconds since 1970 on the clock as written."""
         return self._parse(column, parse_moment, self.table.spelling(column).day_first)
-
-    def _decimal_commas(self, column: str) -> bool:
-        return self.table.spelling().decimal_commas or self.table.spelling(column).decimal_commas
 
     def _parse(self, column: str, parse: Callable[[str, Any], float], hint: Any) -> float | None:
         try:

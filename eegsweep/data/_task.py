@@ -9,6 +9,8 @@ from eegsweep.data._recording import Dataset, Recording
 from eegsweep.data._timeline import CLASSES, Rules, Stretch, label_timeline, on_one_clock
 from eegsweep.data._wording import some_of
 
+_TOO_SHORT = "Use longer recordings, or shorten labels.gap, labels.horizon or labels.postictal."
+
 
 @dataclass(frozen=True, eq=False)
 class Task:
@@ -82,9 +84,6 @@ def _annotated_task(dataset: Dataset, name: str, rules: Rules) -> Task:
         annotated=True,
         notices=tuple(notices),
     )
-
-
-_TOO_SHORT = "Use longer recordings, or shorten labels.gap, labels.horizon or labels.postictal."
 
 
 def _segment_task(dataset: Dataset, text: str | None) -> Task:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from eegsweep._errors import InputError
+from eegsweep.data._open import IN_MEMORY
 from eegsweep.report._markup import Html, caption, counted, folded, section, tag, words
 from eegsweep.report._results import Results
 from eegsweep.search_spaces._yaml import read_yaml
@@ -53,7 +54,7 @@ def repeating_command(definition: Definition, status: Status) -> str:
         "gpus_per_trial": status.gpus_per_trial,
     }
     options = {name: value for name, value in given.items() if value is not None}
-    if definition.source == "memory":
+    if definition.source == IN_MEMORY:
         options |= {"overrides": overrides} if overrides else {}
         keywords = ", ".join(f"{name}={value!r}" for name, value in options.items())
         return without_password(f"eegsweep.run({space!r}, data, {keywords})")

@@ -10,7 +10,7 @@ from eegsweep._errors import InputError
 from eegsweep.data._file_tree import disk_file
 from eegsweep.data._open import open_dataset
 from eegsweep.data._readers._chbmit._summary import read_summary
-from tests.sparse_edf import write_sparse_edf
+from tests.data.sparse_edf import write_sparse_edf
 
 SUMMARY = """Channel 1: FP1-F7 (µV)
 

@@ -11,7 +11,7 @@ from eegsweep.api._datasets import download
 from eegsweep.data import _download, _fetch
 from eegsweep.data._open import open_dataset
 from eegsweep.data._physionet import Release
-from tests.sparse_edf import write_sparse_edf
+from tests.data.sparse_edf import write_sparse_edf
 
 SUMMARY = "File Name: {}.edf\nSeizure Start Time: 5 seconds\nSeizure End Time: 9 seconds\n"
 LIST = "File name: {}.edf\nSeizure start time: 00.00.05\nSeizure end time: 00.00.09\n"

@@ -14,14 +14,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eegsweep._errors import InputError
-from eegsweep.data._edf import edf_seizures, open_edf
+from eegsweep.data._edf import open_edf
+from eegsweep.data._edf_annotations import read_annotations
+from eegsweep.data._edf_header import read_header
 from eegsweep.data._file_tree import disk_file, open_tree
+from eegsweep.data._seizure_marks import marked_seizures
 from tests.data.edf_writing import channel, write_edf
 
 
 def opened(path):
     warnings = []
     return open_edf(disk_file(path), warnings), " ".join(warnings)
+
+
+def seizures_in(file):
+    return marked_seizures(read_annotations(file, read_header(file, [])), "", []).seizures
 
 
 def whole(recording):
@@ -52,7 +59,7 @@ def test_real_files_match_mne_on_the_whole_file(real_data, name, sfreq, seconds,
     samples = whole(recording)
     assert samples.dtype == np.float32
     np.testing.assert_allclose(samples[: len(picks)], raw.get_data(picks) * 1e6, 1e-6, 1e-6)
-    assert not edf_seizures(disk_file(real_data / name), [])
+    assert not seizures_in(disk_file(real_data / name))
 
 
 def test_annotations_with_no_signal(real_data):
@@ -195,7 +202,7 @@ def test_discontinuous_only_if_there_are_gaps(tmp_path):
     path = tmp_path / "a.edf"
     write_edf(path, 3, events=[(1.5, 1, "Seizure – é")], stamps=[0.5, 1.5, 2.5], kind="EDF+D")
     assert opened(path)[0].seconds == 3
-    assert edf_seizures(disk_file(path), []) == [(1, 2)]
+    assert seizures_in(disk_file(path)) == [(1, 2)]
     write_edf(path, 3, events=[], stamps=[0, 1, 62], kind="EDF+D")
     with pytest.raises(InputError, match=r"a\.edf is discontinuous.* 60 s of gaps"):
         opened(path)
@@ -204,15 +211,15 @@ def test_discontinuous_only_if_there_are_gaps(tmp_path):
 def test_seizures_as_another_library_writes_them(tmp_path):
     path, signal = tmp_path / "a.edf", edfio.EdfSignal(np.arange(800.0), 8, label="Cz")
     notes = [(3, 4.5, "seizure"), (20, None, "Sz onset"), (31, None, "Sz end"), (40, 9, "blink")]
-    for kept, expected in ((notes, [(3, 7.5), (20, 31)]), (notes[3:], []), ([], None)):
+    for kept, expected in ((notes, [(3, 7.5), (20, 31)]), (notes[3:], []), ([], [])):
         edfio.Edf([signal], annotations=[edfio.EdfAnnotation(*note) for note in kept]).write(path)
-        assert edf_seizures(disk_file(path), []) == expected
+        assert seizures_in(disk_file(path)) == expected
 
 
 def test_annotations_all_through_a_long_file(tmp_path):
     events = [(2 * record, 1, "sz") for record in range(300)]
     write_edf(tmp_path / "a.edf", 300, [channel("Cz", 4000)], events=events)
-    assert edf_seizures(disk_file(tmp_path / "a.edf"), []) == [(t, t + 1) for t, *_ in events]
+    assert seizures_in(disk_file(tmp_path / "a.edf")) == [(t, t + 1) for t, *_ in events]
 
 
 def test_a_file_that_shrinks_or_goes(tmp_path):
@@ -242,7 +249,7 @@ def test_zipped_files_outlive_the_tree_and_leave_nothing(tmp_path, monkeypatch, 
     open_before = len(psutil.Process().open_files())
     with open_tree(path) as tree:
         recordings = [open_edf(file, []) for file in tree.files]
-        assert edf_seizures(tree.files[0], []) == [(2, 5)]
+        assert seizures_in(tree.files[0]) == [(2, 5)]
     for recording, expected in zip(pickle.loads(pickle.dumps(recordings)), stored, strict=True):
         for span in (slice(100, 160), slice(3, 50)):
             samples = recording.signal.read(span.start, span.stop)

@@ -10,7 +10,7 @@ from eegsweep._errors import InputError
 from eegsweep.data._file_tree import open_tree
 from eegsweep.data._open import open_dataset
 from eegsweep.data._readers import _siena
-from tests.sparse_edf import write_sparse_edf
+from tests.data.sparse_edf import write_sparse_edf
 
 LIST = """Seizure n 1 (in sleep, 5 µV):
 File name: PN06-1.edf

@@ -9,7 +9,6 @@ from sklearn.model_selection import GroupKFold, cross_val_score
 from eegsweep.data._describe import describe
 from eegsweep.data._open import open_dataset
 from eegsweep.data._signal_model import background, draw_patient, seizure
-from eegsweep.data._simulate import simulate_dataset
 
 PATIENT = replace(draw_patient(np.random.default_rng(0)), focus="T7", seizure_hz=4.0)
 
@@ -32,10 +31,8 @@ def test_size(dataset):
     assert signals(dataset).shape == (360, 4, 1024)
 
 
-def test_the_seed_fixes_the_signals(dataset):
-    first_patient = signals(dataset)[:30]
-    np.testing.assert_array_equal(signals(simulate_dataset(1)), first_patient)
-    assert not np.allclose(signals(simulate_dataset(1, seed=1)), first_patient)
+def test_it_is_the_same_every_time(dataset):
+    np.testing.assert_array_equal(signals(open_dataset("simulated")), signals(dataset))
 
 
 def test_it_is_learnable_but_settings_matter(dataset):

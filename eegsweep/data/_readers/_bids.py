@@ -8,14 +8,14 @@ from pathlib import PurePosixPath
 from eegsweep._errors import InputError
 from eegsweep.data import _edf, _mne_file
 from eegsweep.data._bids_tables import Events, read_events, read_scans
-from eegsweep.data._checks import check_fixed_sfreq
+from eegsweep.data._checks import check_stated_sfreq
 from eegsweep.data._file_tree import File, FileTree
 from eegsweep.data._labels import natural_order
+from eegsweep.data._readers._chbmit import SAME_PATIENT
 from eegsweep.data._recording import Dataset, Recording
-from eegsweep.data._repeated_warnings import folded
 from eegsweep.data._seizures import with_seizures
 from eegsweep.data._starts import Starts, with_credible_starts
-from eegsweep.data._wording import some_of
+from eegsweep.data._wording import folded, some_of
 
 LAYOUT = "bids"
 RANK = 20
@@ -26,7 +26,8 @@ _NOT_RAW_EEG = {
     "derivatives", "sourcedata", "code", "stimuli",
     "anat", "beh", "dwi", "ecg", "emg", "func", "ieeg", "meg", "motion", "mov", "nirs", "pet",
 }  # fmt: skip
-_SAME_PERSON = {"sub-chb21": "sub-chb01"}  # conversions of CHB-MIT keep its two cases apart
+# Conversions of CHB-MIT keep one patient's two cases apart.
+_SAME_PERSON = {f"sub-{later}": f"sub-{first}" for later, first in SAME_PATIENT.items()}
 _FETCH = "If the data set came through DataLad or git-annex, fetch the files (datalad get)."
 
 
@@ -52,8 +53,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         warnings.append(f"Events files with no signal are left out: {some_of(orphans)}. {_FETCH}")
     events = {_stem(file): read_events(table, warnings) for file, table in table_of.items()}
     recordings = _annotated([_open(file, warnings) for file in signals], events, warnings)
-    nearest = min(recordings, key=lambda each: abs(each.sfreq - (sfreq or 0)))
-    check_fixed_sfreq(sfreq, nearest.sfreq, nearest.name)
+    check_stated_sfreq(sfreq, recordings)
     starts = (_scans(tree, signals, warnings), {name: each.start for name, each in events.items()})
     dated = with_credible_starts(recordings, warnings, starts)
     return Dataset(LAYOUT, dated, warnings=folded(warnings))

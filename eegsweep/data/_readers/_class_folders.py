@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from eegsweep._errors import InputError
-from eegsweep.data._file_tree import File, FileTree
+from eegsweep.data._file_tree import File, FileTree, folders_of
 from eegsweep.data._labels import assemble, is_seizure_class, natural_order
 from eegsweep.data._recording import Dataset
 from eegsweep.data._signal_files import SEGMENT_SUFFIXES, SignalReader
@@ -41,7 +41,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         )
     level = _class_level(segments)
     warnings = list(_skipped_warnings(tree, segments))
-    if others := {name for path in segments for name in _folders(path)} - _names(segments, level):
+    if others := {name for path in segments for name in folders_of(path)} - _names(segments, level):
         warnings.append(
             f"The classes are {some_of(sorted(_names(segments, level)))}. Other folders "
             f"({some_of(sorted(others))}) play no part: to keep each patient's segments in one "
@@ -50,7 +50,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
     reader = SignalReader(sfreq, warnings)
     recordings = []
     for path in sorted(segments, key=lambda path: natural_order(str(path))):
-        name, label = str(path.with_suffix("")), _folders(path)[level]
+        name, label = str(path.with_suffix("")), folders_of(path)[level]
         recordings.append(replace(reader.open(segments[path]), name=name, record=name, label=label))
     reader.warn_of_unused_sfreq()
     return assemble(LAYOUT, recordings, warnings)
@@ -72,17 +72,13 @@ def _in_subfolders(files: Sequence[File]) -> _Segments:
     return {}
 
 
-def _folders(path: PurePosixPath) -> list[str]:
-    return [re.sub(r"(?i)\.zip$", "", part) for part in path.parent.parts]
-
-
 def _names(segments: _Segments, level: int) -> set[str]:
-    return {_folders(path)[level] for path in segments}
+    return {folders_of(path)[level] for path in segments}
 
 
 def _class_level(segments: _Segments) -> int:
     """The top one, unless the names show that it is train/ and test/, or a folder a patient."""
-    levels = [_names(segments, level) for level in range(min(map(len, map(_folders, segments))))]
+    levels = [_names(segments, level) for level in range(min(map(len, map(folders_of, segments))))]
     for level, names in enumerate(levels):
         if len(names) > 1 and any(map(is_seizure_class, names)):
             return level

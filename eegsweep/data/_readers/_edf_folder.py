@@ -6,18 +6,17 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import PurePosixPath
 
-from eegsweep.data._checks import check_fixed_sfreq
+from eegsweep.data._checks import check_stated_sfreq
 from eegsweep.data._edf import SUFFIXES, NoEegError, open_edf
 from eegsweep.data._edf_annotations import can_hold_annotations, read_annotations
 from eegsweep.data._edf_header import read_header
-from eegsweep.data._file_tree import File, FileTree
+from eegsweep.data._file_tree import File, FileTree, folders_of
 from eegsweep.data._labels import natural_order
 from eegsweep.data._recording import Dataset, Recording
-from eegsweep.data._repeated_warnings import folded
 from eegsweep.data._seizure_marks import marked_seizures
 from eegsweep.data._seizures import with_seizures
 from eegsweep.data._starts import with_credible_starts
-from eegsweep.data._wording import some_of
+from eegsweep.data._wording import folded, some_of
 
 LAYOUT = "edf"
 RANK = 70
@@ -38,7 +37,7 @@ def recognise(tree: FileTree) -> bool:
 def read(tree: FileTree, sfreq: float | None) -> Dataset:
     warnings: list[str] = []
     opened = _open_all(_edf_files(tree), warnings)
-    _check_sfreq(sfreq, list(opened.values()))
+    check_stated_sfreq(sfreq, list(opened.values()))
     recordings = _annotated(_named(opened, warnings), warnings)
     return Dataset(LAYOUT, with_credible_starts(recordings, warnings), warnings=folded(warnings))
 
@@ -60,11 +59,6 @@ def _open_all(files: list[File], warnings: list[str]) -> dict[File, Recording]:
     return opened
 
 
-def _check_sfreq(sfreq: float | None, recordings: list[Recording]) -> None:
-    nearest = min(recordings, key=lambda each: abs(each.sfreq - (sfreq or 0)))
-    check_fixed_sfreq(sfreq, nearest.sfreq, nearest.name)
-
-
 def _named(opened: dict[File, Recording], warnings: list[str]) -> dict[File, Recording]:
     # A wrapper folder with notes beside it is still a wrapper.
     wrappers = os.path.commonpath([file.path.parent for file in opened])
@@ -84,8 +78,9 @@ def _named(opened: dict[File, Recording], warnings: list[str]) -> dict[File, Rec
 
 
 def _patient(path: PurePosixPath) -> str | None:
-    folders = (re.sub(r"(?i)\.zip$", "", folder) for folder in path.parent.parts)
-    return next((folder for folder in folders if not _NOT_A_PATIENT.fullmatch(folder)), None)
+    return next(
+        (folder for folder in folders_of(path) if not _NOT_A_PATIENT.fullmatch(folder)), None
+    )
 
 
 def _annotated(named: dict[File, Recording], warnings: list[str]) -> list[Recording]:
