@@ -38,5 +38,5 @@ def demo(
         np.savetxt(
             files[-1], samples, "%.3f", ",", header=",".join(recording.channels), comments=""
         )
-    predictions = predict(promoted["uri"], files, home=home, tracking_uri=tracking_uri)
+    predictions = predict(promoted["uri"], files, home=home, tracking_uri=tracking_uri, quiet=quiet)
     return {"sweep": sweep, "promoted": promoted, "predictions": predictions}

@@ -83,11 +83,11 @@ def predict(
             for warning in warnings:
                 reporter.warn(warning)
             recording = conform(recording, model.channels, model.sfreq)
-            results.append({"file": file, **classify(model, recording, patient, stem)})
+            results.append({"file": file, **_classify(model, recording, patient, stem)})
     return results
 
 
-def classify(
+def _classify(
     model: Model, recording: Recording, patient: str | None, stem: Path | None = None
 ) -> dict[str, Any]:
     whole = np.array([[0, recording.n_samples]])

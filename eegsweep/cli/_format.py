@@ -21,6 +21,10 @@ def number(score: float | None) -> str:
     return "-" if score is None else f"{score:.4f}"
 
 
+def interval(ends: Sequence[float]) -> str:
+    return "{:.3f} to {:.3f}".format(*ends)
+
+
 def duration(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.1f} min"
 

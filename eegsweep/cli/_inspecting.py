@@ -8,8 +8,8 @@ from typer import Argument, Option
 import eegsweep
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
-from eegsweep.cli._format import Json, number, table
-from eegsweep.cli._summary import print_leakage, print_sweep
+from eegsweep.cli._format import Json, interval, number, table
+from eegsweep.cli._summary import print_leakage, print_sweep, winner_of
 
 
 @app.command("list")
@@ -109,8 +109,7 @@ def print_sweeps(summaries: list[Json]) -> None:
         return
     rows = [["name", "state", "trainable", "data", "trials", "metric", "validation", "test"]]
     for each in summaries:
-        metric, test, ensemble = each["metric"], each["test"], each["ensemble"]
-        best = ensemble if ensemble and ensemble["kept"] else each["best"]
+        metric, test, winner = each["metric"], each["test"], winner_of(each)
         rows.append(
             [
                 each["name"],
@@ -119,7 +118,7 @@ def print_sweeps(summaries: list[Json]) -> None:
                 Path(each["data"]["source"]).name,
                 str(sum(each["trials"].values())),
                 metric,
-                number(best and best["validation"][metric]),
+                number(winner and winner["validation"][metric]),
                 number(test and test["scores"][metric]),
             ]
         )
@@ -139,7 +138,7 @@ def print_comparison(found: Json) -> None:
                 metric,
                 number(validation and validation[metric]),
                 number(test and test["scores"][metric]),
-                "{:.3f} to {:.3f}".format(*test["interval"]) if test else "-",
+                interval(test["interval"]) if test else "-",
             ]
         )
     table(rows)

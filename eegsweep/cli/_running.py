@@ -71,7 +71,11 @@ def resume(
     tracking_uri: options.UnusedTrackingUri = None,
     as_json: options.Json = False,
 ) -> None:
-    """Carry a sweep on, or extend a finished one."""
+    """Carry a sweep on, or extend a finished one.
+
+    A flag that is left out keeps the sweep's own value, but --trials and --time each replace its
+    whole budget.
+    """
     answer(
         lambda: eegsweep.resume(
             name,

@@ -1,6 +1,6 @@
 """A sweep's summary as text."""
 
-from eegsweep.cli._format import Json, duration, number, setting, table
+from eegsweep.cli._format import Json, duration, interval, number, setting, table
 
 _LEADERS = 5
 _PATIENTS = 25
@@ -29,14 +29,20 @@ def print_leakage(found: Json) -> None:
     for each in splits:
         if each["scores"]:
             score = number(each["scores"][each["metric"]])
-            rows.append([each["by"], score, "{:.3f} to {:.3f}".format(*each["interval"])])
+            rows.append([each["by"], score, interval(each["interval"])])
         else:
             rows.append([each["by"], "-", each["cause"].partition(". ")[0]])
     table(rows)
 
 
+def winner_of(summary: Json) -> Json | None:
+    """The ensemble if it was kept, else the best trial, if there is one."""
+    ensemble = summary["ensemble"]
+    return ensemble if ensemble and ensemble["kept"] else summary["best"]
+
+
 def _scores(summary: Json) -> None:
-    data, split, best, test = (summary[key] for key in ("data", "split", "best", "test"))
+    data, split, test = (summary[key] for key in ("data", "split", "test"))
     metric, folds = summary["metric"], f"{len(split['folds'])} folds"
     counts = ", ".join(f"{count} {state}" for state, count in summary["trials"].items())
     print(f"Sweep {summary['name']}, {summary['state']} after {duration(summary['seconds'])}")
@@ -48,12 +54,12 @@ def _scores(summary: Json) -> None:
             ["trials", counts + (" in the search on all the data" if split["nested"] else "")],
         ]
     )
-    if not best:
+    if not (winner := winner_of(summary)):
         return
     _leaders(summary["leaderboard"][:_LEADERS], metric)
     if summary["pareto"]:
         _front(summary["pareto"], metric)
-    winner = _winner(best, summary["ensemble"], metric)
+    _winner(winner, summary["ensemble"], metric)
     columns = [winner["validation"], test["scores"]] if test else [winner["validation"]]
     table(
         [["", "validation", "test"][: len(columns) + 1]]
@@ -68,10 +74,10 @@ def _scores(summary: Json) -> None:
     elif not test:
         print("\nThere is no test score. Validation chose the winner, so it flatters it.")
     else:
-        low, high = test["interval"]
         print(
-            f"\nTest {metric}: {number(test['scores'][metric])} (95% interval {low:.3f} to "
-            f"{high:.3f}). Report this one: validation chose the winner."
+            f"\nTest {metric}: {number(test['scores'][metric])} "
+            f"(95% interval {interval(test['interval'])}). "
+            "Report this one: validation chose the winner."
         )
 
 
@@ -96,10 +102,9 @@ def _front(front: list[Json], metric: str) -> None:
     )
 
 
-def _winner(best: Json, ensemble: Json | None, metric: str) -> Json:
-    winner = ensemble if ensemble and ensemble["kept"] else best
-    if winner is best:
-        print(f"\nWinner: trial {best['trial']}, {setting(best['params'], best['params'])}")
+def _winner(winner: Json, ensemble: Json | None, metric: str) -> None:
+    if winner is not ensemble:
+        print(f"\nWinner: trial {winner['trial']}, {setting(winner['params'], winner['params'])}")
     else:
         print(f"\nWinner: an ensemble of {len(winner['members'])} trials")
         table(
@@ -112,7 +117,6 @@ def _winner(best: Json, ensemble: Json | None, metric: str) -> Json:
         blend, alone = (number(ensemble[key][metric]) for key in ("validation", "best_trial"))
         print(f"  Chosen without the fold that scores it: ensemble {blend}, best trial {alone}")
     print(f"  {_cost(winner['cost'])}\n")
-    return winner
 
 
 def _cost(cost: Json) -> str:

@@ -29,6 +29,9 @@ class Predictions:
             np.concatenate([part.probabilities for part in parts])[order],
         )
 
+    def take(self, rows: np.ndarray) -> "Predictions":
+        return Predictions(self.ranges[rows], self.labels[rows], self.probabilities[rows])
+
 
 class Examples:
     """One table of windows for all folds, so that steps which learn nothing run once."""

@@ -40,10 +40,7 @@ class Scorer:
         scores = {}
         for patient in np.unique(owners):
             if name := names[patient]:
-                own = Predictions(
-                    *(array[owners == patient] for array in vars(predictions).values())
-                )
-                scores[name] = self.scores(own)
+                scores[name] = self.scores(predictions.take(owners == patient))
                 if events:
                     scores[name] |= _only_rule(events.scores(1.0 * (events.patients == patient)))
         return scores

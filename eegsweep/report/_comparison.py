@@ -108,10 +108,11 @@ def _tested_events(results: Results) -> EventCounts:
 
 
 def _validated_events(results: Results) -> EventCounts:
-    corpus, split, pooled, folds = results.corpus, results.split, results.validated, []
-    for fold in split.folds:
-        rows = split.within(pooled.ranges, fold.scored)
-        folds.append(count_events(Predictions(*(a[rows] for a in vars(pooled).values())), corpus))
+    corpus, split, pooled = results.corpus, results.split, results.validated
+    folds = [
+        count_events(pooled.take(split.within(pooled.ranges, fold.scored)), corpus)
+        for fold in split.folds
+    ]
     scorer = Scorer(corpus, split, results.metric, True, results.space.max_false_alarms)
     return scorer.cross_fit(folds)[0]
 

@@ -12,6 +12,7 @@ from eegsweep.report._markup import (
     counted,
     decimal,
     section,
+    span,
     table,
     tag,
     words,
@@ -70,7 +71,7 @@ def _tested(results: Results, test: dict[str, Any]) -> list[Html]:
     return [
         tag("h2", f"Test {words(results.metric)}"),
         tag("p", decimal(test["scores"][results.metric]), *badges, kind="big"),
-        tag("p", "95% interval {:.3f} to {:.3f}".format(*test["interval"]), kind="interval"),
+        tag("p", f"95% interval {span(test['interval'])}", kind="interval"),
         caption(meaning),
     ]
 

@@ -53,6 +53,10 @@ def decimal(score: float | None) -> str:
     return "–" if score is None else f"{score:,.{3 if score < 10 else 1}f}"
 
 
+def span(interval: Sequence[float]) -> str:
+    return "{:.3f} to {:.3f}".format(*interval)
+
+
 def counted(n: int, noun: str) -> str:
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
 

@@ -13,6 +13,7 @@ from eegsweep.report._markup import (
     decimal,
     folded,
     section,
+    span,
     spelt,
     table,
     tag,
@@ -181,7 +182,7 @@ def _leakage(results: Results) -> Html:
         if each["scores"]:
             score, interval = each["scores"][metric], each["interval"]
             points[f"by {each['by']}"] = (score, interval)
-            rows.append([each["by"], decimal(score), "{:.3f} to {:.3f}".format(*interval)])
+            rows.append([each["by"], decimal(score), span(interval)])
         else:
             rows.append([each["by"], decimal(None), each["cause"].partition(". ")[0]])
     return section(

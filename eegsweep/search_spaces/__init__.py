@@ -1,0 +1,1 @@
+"""The schema of a search space, its loader, and the shipped spaces."""
