@@ -8,6 +8,7 @@ from eegsweep.search_spaces._overrides import Override
 from eegsweep.search_spaces._space import FAMILY_KEYS
 from eegsweep.search_spaces._values import SpaceError, show, unknown_key
 
+_FORMS = "List shipped spaces, like [baseline, rocket], or write mine: {trainable: mine.py:build}."
 _CHANGEABLE = [(), *((key,) for key in FAMILY_KEYS)]
 
 
@@ -19,7 +20,7 @@ class Family:
 
 
 def take_families(document: dict[str, Any], overrides: Sequence[Override]) -> dict[str, Family]:
-    """Remove the families, and the parameters that they share, from a document."""
+    """Remove the families from a document, each with the overrides that name it."""
     entries = _as_mapping(document.pop("families", None) or {})
     for change in overrides:
         if change.key == ("families",):
@@ -69,9 +70,6 @@ def _as_mapping(families: Any) -> dict[str, Any]:
     if isinstance(families, dict):
         return dict(families)
     names = families if isinstance(families, list) else [families]
-    if not all(isinstance(name, str) for name in names):
+    if not all(isinstance(name, str) and "," not in name for name in names):
         raise SpaceError(f"{show(families)} cannot be used. {_FORMS}", ("families",))
     return dict.fromkeys(names)
-
-
-_FORMS = "List shipped spaces, like [baseline, rocket], or write mine: {trainable: mine.py:build}."

@@ -2,19 +2,17 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from eegsweep._errors import InputError, suggest
-from eegsweep._text import decode_text
 from eegsweep.search_spaces._families import reaching, take_families
+from eegsweep.search_spaces._file import Origin, expand_home, read_space_file, written_path
 from eegsweep.search_spaces._overrides import Override, apply_override, parse_overrides, settle
 from eegsweep.search_spaces._space import FAMILY_KEYS, Space, parse_params
-from eegsweep.search_spaces._values import Key, SpaceError, plain, show
-from eegsweep.search_spaces._yaml import YamlError, read_yaml
+from eegsweep.search_spaces._values import SpaceError, plain, show
 
-MAX_FILE_BYTES = 1_000_000
+_OF_FAMILIES = "auto"  # the trainable of a space that has families
 
 
 def shipped_spaces() -> dict[str, Path]:
@@ -27,15 +25,10 @@ def load_space(
 ) -> Space:
     """Read a space and apply `overrides`: `KEY=VALUE` texts, or values by dotted path."""
     changes = parse_overrides(overrides)
-    lines: dict[Key, int] = {}
     if isinstance(source, Mapping):
-        name, folder, document = "The search space", Path(), source
+        document, origin = source, Origin("The search space")
     else:
-        path = _locate(source)
-        name, folder = os.fspath(source), path.parent
-        document, lines = _read(path, name)
-
-    origin = _Origin(name, folder, lines)
+        document, origin = read_space_file(_locate(source), os.fspath(source), shipped_spaces())
     try:
         written = plain(document)
     except SpaceError as error:
@@ -46,17 +39,7 @@ def load_space(
     return _build(written, changes, origin)
 
 
-@dataclass(frozen=True)
-class _Origin:
-    name: str
-    folder: Path
-    lines: Mapping[Key, int]
-
-    def blame(self, error: SpaceError, overrides: Sequence[Override]) -> InputError:
-        return InputError(f"{_origin(error.key, overrides, self.name, self.lines)}: {error}")
-
-
-def _build(written: dict[str, Any], changes: Sequence[Override], origin: _Origin) -> Space:
+def _build(written: dict[str, Any], changes: Sequence[Override], origin: Origin) -> Space:
     applied: list[Override] = []
     try:
         if changes:
@@ -68,55 +51,76 @@ def _build(written: dict[str, Any], changes: Sequence[Override], origin: _Origin
     except SpaceError as error:
         raise origin.blame(error, applied) from None
     overridden = any(change.touches(("trainable",)) for change in changes)
-    return _with_absolute_trainable(space, Path() if overridden else origin.folder)
+    trainable = _absolute(space.trainable, Path() if overridden else origin.folder)
+    return space.model_copy(update={"trainable": trainable})
 
 
-def _with_families(written: dict[str, Any], changes: Sequence[Override], origin: _Origin) -> Space:
-    """The space's own `params` are changes to each of its families."""
+def _with_families(written: dict[str, Any], changes: Sequence[Override], origin: Origin) -> Space:
+    beside = written.get("families") and written.get("trainable")
     try:
         families = take_families(written, changes)
-        shared = parse_params(written.pop("params", None) or {})
+        common = _common_changes(written.pop("params", None) or {}, changes, origin)
     except SpaceError as error:
         raise origin.blame(error, changes) from None
-    common = [Override(("params", n), p.to_spec(), origin.name) for n, p in shared.items()]
-    common += [change for change in changes if change.key[0] == "params" and change.key[1:]]
-    unused, spaces = list(common), {}
+    unused, spaces = common, {}
     for name, family in families.items():
-        lines = {key[2:]: n for key, n in origin.lines.items() if key[:2] == ("families", name)}
-        own = _Origin(f"{origin.name}, family {name}", origin.folder, lines)
-        document = family.written
+        own, document = origin.of_family(name), family.written
         if family.base is not None:  # what is written changes the base, as --set would
             params = document.pop("params", None) or {}
-            edits = [Override(("params", n), value, own.name) for n, value in params.items()]
-            edits += [Override((key,), value, own.name) for key, value in document.items()]
-            document = _family_keys(_build(_base(family.base, origin), edits, own))
+            keyed: dict[tuple[str, ...], Any] = {("params", n): v for n, v in params.items()}
+            keyed |= {(key,): value for key, value in document.items()}
+            edits = [Override(key, value, own.where(*key)) for key, value in keyed.items()]
+            document = _family_keys(_build(_base(family.base, name, origin), edits, own))
         reached = reaching(common, document.get("params") or {})
         unused = [change for change in unused if change not in reached]
         spaces[name] = _build(document, [*reached, *family.overrides], own).to_dict()
-    for change in unused:
+    if unused:
+        label, parameter = unused[0].label, unused[0].key[1]
         raise InputError(
-            f"{change.label}: no family lists the parameter {change.key[1]}. "
-            f"Give it to one, as families.NAME.params.{change.key[1]}."
+            f"{label}: no family lists the parameter {parameter}. "
+            f"Give it to one, as families.NAME.params.{parameter}."
+        )
+    trained = [_OF_FAMILIES, *(space["trainable"] for space in spaces.values())]
+    if beside and _absolute(str(beside), origin.folder) not in trained:
+        raise InputError(
+            f"{origin.where('trainable')}: {show(beside)} would never be trained, because only "
+            "the families are. Make it one of them, or remove the line."
         )
     own_changes = [change for change in changes if change.key[0] not in ("families", "params")]
-    return _build(written | {"trainable": "auto", "families": spaces}, own_changes, origin)
+    return _build(written | {"trainable": _OF_FAMILIES, "families": spaces}, own_changes, origin)
 
 
-def _base(source: Any, origin: _Origin) -> dict[str, Any]:
-    is_shipped = isinstance(source, str) and source in shipped_spaces()
-    path = source if is_shipped else origin.folder / str(source)
-    if not is_shipped and not path.is_file():
+def _common_changes(params: Any, changes: Sequence[Override], origin: Origin) -> list[Override]:
+    """The space's own `params` are changes to each of its families."""
+    try:
+        shared = parse_params(params)
+    except SpaceError as error:
+        raise error.under("params") from None
+    return [
+        *(
+            Override(("params", n), p.to_spec(), origin.where("params", n))
+            for n, p in shared.items()
+        ),
+        *(change for change in changes if change.key[0] == "params" and change.key[1:]),
+    ]
+
+
+def _base(source: Any, family: str, origin: Origin) -> dict[str, Any]:
+    """The shipped space or the file that a family starts from."""
+    shipped, where = shipped_spaces(), origin.where("families", family, "space")
+    if isinstance(source, str) and source in shipped:
+        path, name = shipped[source], source
+    elif (path := written_path(origin.folder, str(source))).is_file():
+        name = os.fspath(path)
+    else:
         raise InputError(
-            f"{origin.name}: the family {show(source)} has no trainable, and is neither a shipped "
-            f"space nor a file. {suggest(source, shipped_spaces())}"
+            f"{where}: the family {show(source)} has no trainable, and is neither a shipped "
+            f"space nor a file. {suggest(source, shipped)}"
         )
-    located = _locate(path)
-    document, lines = _read(located, os.fspath(path))
+    document, own = read_space_file(path, name, shipped)
     if document.get("families"):
-        raise InputError(f"{origin.name}: {source} has families itself, so it cannot be one.")
-    return _family_keys(
-        _build(plain(document), [], _Origin(os.fspath(path), located.parent, lines))
-    )
+        raise InputError(f"{where}: {source} has families itself, so it cannot be one.")
+    return _family_keys(_build(plain(document), [], own))
 
 
 def _family_keys(space: Space) -> dict[str, Any]:
@@ -129,55 +133,7 @@ def _locate(source: str | os.PathLike[str]) -> Path:
         return shipped[source]
     if not isinstance(source, str | os.PathLike) or not os.fspath(source):
         raise InputError(f"{show(source)} is not a search space. {suggest('', shipped)}")
-    return _expand_home(os.fspath(source))
-
-
-def _expand_home(path: str) -> Path:
-    return Path.home() / path[2:] if path.startswith("~/") else Path(path)
-
-
-def _read(path: Path, name: str) -> tuple[Mapping[str, Any], dict[Key, int]]:
-    try:
-        with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except FileNotFoundError:
-        neighbours = [str(file) for file in sorted(path.parent.glob("*.y*ml"))]
-        raise InputError(
-            f"{name} is neither a shipped search space nor a file. "
-            f"{suggest(name, [*shipped_spaces(), *neighbours])}"
-        ) from None
-    except OSError as error:
-        raise InputError(
-            f"{name} cannot be read: {error.strerror}. Give a YAML file or a shipped space's name."
-        ) from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(
-            f"{name} is over {MAX_FILE_BYTES:,} bytes, the limit for a search space. "
-            "Check that it is the right file."
-        )
-    try:
-        document, lines = read_yaml(decode_text(content, name))
-    except YamlError as error:
-        raise InputError(f"{name}, line {error.line}: {error}") from None
-    if not isinstance(document, dict):
-        raise InputError(
-            f"{name} {'is empty' if document is None else 'holds no keys'}. A search space starts "
-            "like 'trainable: baseline'; 'eegsweep spaces baseline' prints a whole one."
-        )
-    if not _is_unicode(content):
-        # The code page is a guess: good enough for a description, but not for a name or a value.
-        for key, value in document.items():
-            if key != "description" and not repr(value).isascii():
-                raise InputError(
-                    f"{name}, line {lines.get((key,), 1)}: {key}: The file is not UTF-8, so the "
-                    "letters outside ASCII here are ambiguous. Save it as UTF-8."
-                )
-    return document, lines
-
-
-def _is_unicode(content: bytes) -> bool:
-    # Only UTF-16 and UTF-32 hold zeros.
-    return b"\0" in content or content.decode(errors="ignore").encode() == content
+    return expand_home(os.fspath(source))
 
 
 def _check_before_overrides(document: dict[str, Any], changes: Sequence[Override]) -> None:
@@ -188,22 +144,7 @@ def _check_before_overrides(document: dict[str, Any], changes: Sequence[Override
     Space.from_dict(kept | {"trainable": "pending", "sampler": "tpe"})
 
 
-def _origin(key: Key, overrides: Sequence[Override], name: str, lines: Mapping[Key, int]) -> str:
-    """The override, or else the line of the file, that gave a key its value."""
-    # A range can be spoilt by a change to its other end, so a parameter counts as one key.
-    for scope in (key, key[:2]):
-        for override in reversed(overrides):
-            if override.touches(scope):
-                return override.label
-    while key and key not in lines:
-        key = key[:-1]
-    return f"{name}, line {lines[key]}" if key else name
-
-
-def _with_absolute_trainable(space: Space, folder: Path) -> Space:
+def _absolute(trainable: str, folder: Path) -> str:
     """Workers and later commands run in other folders."""
-    file, colon, function = space.trainable.rpartition(":")
-    if not colon:
-        return space
-    path = (folder / _expand_home(file.replace("\\", "/"))).resolve()
-    return space.model_copy(update={"trainable": f"{path}:{function}"})
+    file, colon, function = trainable.rpartition(":")
+    return f"{written_path(folder, file).resolve()}:{function}" if colon else trainable

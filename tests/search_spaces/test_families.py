@@ -52,6 +52,7 @@ def test_overrides_reach_the_families_that_they_name(file):
     [
         ("families=[mmf]", "Did you mean 'mmff'"),
         ("families=[]", "no family"),
+        ("families=baseline, mine", r"like \[baseline, rocket\]"),
         ("families.narow.params.l1=1", "Did you mean 'narrow'"),
         ("families.mine=3", "is no family"),
         ("params.dept=1", "no family lists the parameter dept"),
@@ -67,10 +68,30 @@ def test_a_mistake_is_named(file, change, cause):
         load_space(file, [change])
 
 
-def test_a_fault_inside_a_family_gives_its_line(file):
-    file.write_text(TEXT.replace("[1, 2]", "[1, 1]"))
-    with pytest.raises(InputError, match=r"family mine, line 9: params\.depth"):
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("[1, 2]", "[1, 1]", r"family mine, line 9: params\.depth"),
+        ("[4, 5]", "[4, 4]", r"family narrow, line 5: params\.heads"),
+        ("space: mmff", "space: mmf", "line 5: the family 'mmf'"),
+        ("window: 2", "window: [2, 2]", r"line 2: params\.window"),
+        ("window: 2", "widow: 2", "line 2: no family lists"),
+        ("families:", "trainable: tsfa\nfamilies:", "line 3: 'tsfa' would never be trained"),
+    ],
+)
+def test_a_fault_in_the_file_gives_its_line(file, right, wrong, message):
+    file.write_text(TEXT.replace(right, wrong))
+    with pytest.raises(InputError, match=message):
         load_space(file)
+
+
+@pytest.mark.parametrize("path", ["sub/base.yaml", r"sub\base.yaml", "~/sub/base.yaml"])
+def test_a_familys_file_is_found_as_a_trainables_is(file, path, monkeypatch):
+    monkeypatch.setenv("HOME", str(file.parent))
+    (file.parent / "sub").mkdir()
+    (file.parent / "sub/base.yaml").write_text("trainable: base.py:build")
+    file.write_text(f"families:\n  own:\n    space: {path}")
+    assert load_space(file).families["own"].trainable == f"{file.parent}/sub/base.py:build"
 
 
 def test_any_shape_of_family_gives_a_space_or_an_input_error():

@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eegsweep._errors import InputError
-from eegsweep.search_spaces._load import MAX_FILE_BYTES, load_space, shipped_spaces
+from eegsweep.search_spaces._file import MAX_FILE_BYTES
+from eegsweep.search_spaces._load import load_space, shipped_spaces
 from eegsweep.search_spaces._params import PARAM_KEYS, Choices, Constant, Range
 from eegsweep.search_spaces._space import Space, Split
 from eegsweep.search_spaces._values import identity
