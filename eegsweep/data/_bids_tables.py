@@ -27,20 +27,28 @@ def read_events(file: File, warnings: list[str]) -> Events:
             f"{file.location} does not say what its events are. "
             "Add a column eventType or trial_type, with 'seizure' for each seizure."
         )
-    types, events = set(), []
+    types, events, has_nameless = set(), [], False
     for row in table.rows:
         text = next((row[column] for column in columns if row[column]), "")
         types.add(text)
         if mark_of(text):
             events.append(_event(row, text))
+        elif not any(map(str.isalpha, text)) and re.search("[1-9]", row["duration"]):
+            has_nameless = True
+    if has_nameless:
+        warnings.append(
+            f"{file.location}: events with a duration but no name, or only a code, are not counted "
+            "as seizures. Name them 'seizure' if they are."
+        )
     # SzCORE repeats the recording's start and length in every row.
     dated = next((row for row in table.rows if row.has("dateTime")), None)
+    timed = next((row for row in table.rows if row.has("recordingDuration")), None)
     return Events(
         marked=marked_seizures(events, file.location, warnings),
         types=types - {""},
         is_szcore="eventType" in table,
         start=dated.moment("dateTime") if dated else None,
-        seconds=table.rows[0].seconds("recordingDuration") if table.rows else None,
+        seconds=timed.seconds("recordingDuration") if timed else None,
     )
 
 

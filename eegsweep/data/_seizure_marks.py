@@ -1,6 +1,7 @@
 """Find the seizures among events that people named freely."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from enum import Enum, auto
 from functools import lru_cache
@@ -57,6 +58,7 @@ class Marked(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def mark_of(text: str) -> Mark | None:
+    text = unicodedata.normalize("NFKC", text)  # East Asian keyboards type full-width letters
     words = " ".join(re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).lower()))
     if not _SEIZURE.search(words) or _DENIED.search(words):
         return None

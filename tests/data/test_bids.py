@@ -38,7 +38,7 @@ def add_run(root, stem, events=None, **edf):
     folder = root / stem.partition("_")[0] / "eeg"
     write_edf(folder / f"{stem}_eeg.edf", **edf)
     if events is not None:
-        (folder / f"{stem}_events.tsv").write_text(events)
+        (folder / f"{stem}_events.tsv").write_text(events, encoding="utf-8")
 
 
 def seizures(path):
@@ -142,6 +142,27 @@ def test_bad_tables(tmp_path, events, message):
     add_run(tmp_path, "sub-1_run-1", events)
     with pytest.raises(InputError, match=rf"run-1_events\.tsv.*{message}"):
         open_dataset(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("row", "is_warned"),
+    [("8\t3\t", True), ("8\t3\tn/a", True), ("8\t3\t17", True), ("8\t0.0\t17", False)],
+)
+def test_a_lasting_event_with_no_name_is_warned_of(tmp_path, row, is_warned):
+    add_run(tmp_path, "sub-1_run-1", f"{HEADER}2\t3\tsz\n{row}\n")
+    dataset = open_dataset(tmp_path)
+    assert dataset.recordings[0].seizures == ((2, 5),)
+    assert ["no name" in warning for warning in dataset.warnings] == [True] * is_warned
+
+
+def test_a_row_of_units_and_full_width_letters(tmp_path):
+    sz = "\N{FULLWIDTH LATIN SMALL LETTER S}\N{FULLWIDTH LATIN SMALL LETTER Z}"
+    header = "onset\tduration\teventType\trecordingDuration\n"
+    add_run(tmp_path, "sub-1_run-1", f"{header}s\ts\t-\t-\n2\t3\t{sz}\t99\n")
+    dataset = open_dataset(tmp_path)
+    assert dataset.recordings[0].seizures == ((2, 5),)
+    [warning] = dataset.warnings
+    assert "its events file says 99 s" in warning
 
 
 def test_headers_date_the_runs_when_the_tables_are_anonymised(tmp_path):
