@@ -5,6 +5,7 @@ from eegsweep._errors import InputError
 from eegsweep.data import _sample_store
 from eegsweep.data._labels import is_seizure_class
 from eegsweep.data._open import open_dataset
+from tests.data.edf_writing import write_edf
 from tests.signal_files import column, mat, npy, samples_of, write_files, zipped
 
 FILES = {
@@ -59,6 +60,24 @@ def test_strays_that_might_matter_are_named(tmp_path):
     ]
     [warning] = dataset.warnings
     assert all(name in warning for name in [*strays, "c.xlsx"])
+
+
+@pytest.mark.parametrize("stray", ["night.edf", "data/ictal/night.edf", "raw/night.BDF"])
+def test_a_stray_edf_is_skipped_and_named(tmp_path, stray):
+    write_edf(tmp_path / stray)
+    dataset = open_dataset(write_files(tmp_path, under("data", FILES)), 50)
+    assert (dataset.layout, len(dataset.recordings)) == ("class folders", 4)
+    [warning] = dataset.warnings
+    assert "EDF files among class folders" in warning
+    assert stray.rpartition("/")[2] in warning
+
+
+@pytest.mark.parametrize(("with_edf", "n_beside"), [("abc", 5), ("ab", 2)])
+def test_patients_edfs_with_numbers_beside_them_stay_edfs(tmp_path, with_edf, n_beside):
+    write_files(tmp_path, {f"{p}/pulse{n}.csv": "1\n2" for p in "abc" for n in range(n_beside)})
+    for patient in with_edf:
+        write_edf(tmp_path / patient / "night.edf")
+    assert [each.patient for each in open_dataset(tmp_path).recordings] == list(with_edf)
 
 
 @pytest.mark.parametrize("folders", [("train", "test"), ("anna", "bert")])

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from eegsweep._errors import InputError
+from eegsweep.data._edf import SUFFIXES as EDF_SUFFIXES
 from eegsweep.data._file_tree import File, FileTree, folders_of
 from eegsweep.data._labels import assemble, is_seizure_class, natural_order
 from eegsweep.data._recording import Dataset
@@ -23,6 +24,7 @@ _SPLIT = re.compile(
 )
 _SURELY_NO_SIGNAL = (".md", ".rst", ".pdf", ".png", ".jpg", ".html", ".py", ".m", ".ipynb")
 
+_SEGMENTS_FOR_A_STRAY = 4
 _Segments = dict[PurePosixPath, File]  # by the path below the wrappers
 
 
@@ -54,6 +56,19 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         recordings.append(replace(reader.open(segments[path]), name=name, record=name, label=label))
     reader.warn_of_unused_sfreq()
     return assemble(LAYOUT, recordings, warnings)
+
+
+def are_strays(edfs: Sequence[File], tree: FileTree) -> bool:
+    """Whether the EDFs are a few among many segments, and not patients' with files beside them."""
+    least = _SEGMENTS_FOR_A_STRAY * len(edfs)
+    candidates = _candidates(tree)
+    if (
+        len(candidates) < least
+        or len(segments := _in_subfolders(signals_among(candidates))) < least
+    ):
+        return False
+    tops = {file.path.parents[len(path.parts) - 2] for path, file in segments.items()}
+    return not tops <= {folder for file in edfs for folder in file.path.parents}
 
 
 def _candidates(tree: FileTree) -> list[File]:
@@ -92,6 +107,12 @@ def _class_level(segments: _Segments) -> int:
 
 
 def _skipped_warnings(tree: FileTree, segments: _Segments) -> Iterator[str]:
+    edfs = [file.path for file in tree.files if file.path.suffix.lower() in EDF_SUFFIXES]
+    if edfs:
+        yield (
+            f"Skipped, as EDF files among class folders: {some_of([*map(str, edfs)])}. "
+            "To use them, list every file in a recordings.csv."
+        )
     used = {file.path for file in segments.values()}
     folders = {path.parent for path in used}
     skipped = [
@@ -99,7 +120,7 @@ def _skipped_warnings(tree: FileTree, segments: _Segments) -> Iterator[str]:
         for file in tree.files
         if file.path not in used
         and not is_named_as_note(file)
-        and file.path.suffix.lower() not in _SURELY_NO_SIGNAL
+        and file.path.suffix.lower() not in (*_SURELY_NO_SIGNAL, *EDF_SUFFIXES)
         and (file.path.parent in folders or file.path.suffix.lower() in SEGMENT_SUFFIXES)
     ]
     if skipped:

@@ -12,6 +12,7 @@ from eegsweep.data._edf_annotations import can_hold_annotations, read_annotation
 from eegsweep.data._edf_header import read_header
 from eegsweep.data._file_tree import File, FileTree, folders_of
 from eegsweep.data._labels import natural_order
+from eegsweep.data._readers import _class_folders
 from eegsweep.data._recording import Dataset, Recording
 from eegsweep.data._seizure_marks import marked_seizures
 from eegsweep.data._seizures import with_seizures
@@ -31,7 +32,8 @@ _NOT_A_PATIENT = re.compile(
 
 
 def recognise(tree: FileTree) -> bool:
-    return bool(_edf_files(tree))
+    files = _edf_files(tree)
+    return bool(files) and not _class_folders.are_strays(files, tree)
 
 
 def read(tree: FileTree, sfreq: float | None) -> Dataset:
