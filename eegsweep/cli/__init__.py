@@ -1,5 +1,6 @@
 """The command line: parse, call the Python API, print."""
 
+import io
 import signal
 import sys
 from types import FrameType
@@ -13,6 +14,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, _interrupt)
     # A shell ignores Ctrl-C in its background jobs, and Python would inherit that.
     signal.signal(signal.SIGINT, _interrupt)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # the locale may lack the letters of a name
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="eegsweep")
     except (InputError, SweepError) as error:

@@ -77,7 +77,7 @@ def leakage(
     tracking_uri: options.UnusedTrackingUri = None,
     as_json: options.Json = False,
 ) -> None:
-    """Score a sweep's winner split by window, by record and by patient."""
+    """Score a sweep's winner under each kind of split."""
     answer(lambda: eegsweep.leakage(name, home=home), as_json, print_leakage)
 
 
@@ -118,7 +118,7 @@ def print_sweeps(summaries: list[Json]) -> None:
                 Path(each["data"]["source"]).name,
                 str(sum(each["trials"].values())),
                 metric,
-                number(winner and winner["validation"][metric]),
+                number(winner["validation"][metric] if winner else None),
                 number(test and test["scores"][metric]),
             ]
         )

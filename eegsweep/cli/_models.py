@@ -71,7 +71,7 @@ def predict(
     tracking_uri: options.TrackingUri = None,
     as_json: options.Json = False,
 ) -> None:
-    """Classify files, or find their seizures, with a registered model."""
+    """Classify files with a model, or find their seizures."""
     answer(
         lambda: eegsweep.predict(
             model,

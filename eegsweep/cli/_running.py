@@ -108,7 +108,10 @@ def reproduce(
     tracking_uri: options.TrackingUri = None,
     as_json: options.Json = False,
 ) -> None:
-    """Run a paper's experiments, under its protocol and under the strictest split."""
+    """Run a paper's experiments.
+
+    Each runs under the paper's protocol and under the strictest split.
+    """
     answer(
         lambda: eegsweep.reproduce(
             method,

@@ -8,6 +8,7 @@ import pytest
 from eegsweep.cli import main
 from eegsweep.store._home import Home
 from eegsweep.tracking._client import connect
+from tests.signal_files import write_files
 from tests.support import assert_mlflow_matches, cli, cli_json, trial_runs, write_space
 
 SIMULATED = "run baseline --data simulated"
@@ -52,6 +53,12 @@ def test_bad_input_exits_2_before_ray_starts(command, cause, tmp_path, monkeypat
     assert cause in printed.err
     assert len(printed.err.splitlines()) <= 3
     assert Home.find(None).names() == []
+
+
+def test_a_name_that_the_locale_lacks_is_escaped(tmp_path):
+    write_files(tmp_path, {"réveil/1.txt": "1\n2", "seizure/1.txt": "3\n4"})
+    done = cli("data", tmp_path, "--sfreq", 2, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert r"r\xe9veil (1)" in done.stdout
 
 
 def test_failed_trials_are_logged_and_the_sweep_goes_on_and_can_be_extended(tmp_path):
