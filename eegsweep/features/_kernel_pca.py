@@ -3,6 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import eigh
+
+from eegsweep.features._exponential import decay_in_place
 
 
 def gaussian_kernel(points: np.ndarray, others: np.ndarray, gamma: float) -> np.ndarray:
@@ -13,6 +16,9 @@ def gaussian_kernel(points: np.ndarray, others: np.ndarray, gamma: float) -> np.
         [2 * others, -np.ones(len(others), others.dtype), -np.vecdot(others, others)]
     )
     exponent = left @ (gamma * right).T
+    if exponent.dtype == np.float32:
+        decay_in_place(exponent)
+        return exponent
     # Rounding can pass zero, and below -60 lie denormal numbers, which are very slow.
     return np.exp(np.clip(exponent, -60, 0, out=exponent), out=exponent)
 
@@ -30,8 +36,9 @@ def fit_kernel_pca(landmarks: np.ndarray, sigma: float, components: int) -> Kern
     points = landmarks.astype(np.float64)
     kernel = gaussian_kernel(points, points, 0.5 / sigma**2)
     means = kernel.mean(axis=0)
-    values, vectors = np.linalg.eigh(kernel - means - means[:, None] + means.mean())
-    kept = min(components, int((values > 1e-6).sum()))
+    largest = max(0, len(points) - components), len(points) - 1
+    values, vectors = eigh(kernel - means - means[:, None] + means.mean(), subset_by_index=largest)
+    kept = int((values > 1e-6).sum())
     values, vectors = values[::-1][:kept], vectors[:, ::-1][:, :kept]
     # An eigenvector's sign is arbitrary; fixing it makes fits agree between machines.
     signs = np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(kept)])

@@ -10,6 +10,9 @@ from torch import Tensor, nn
 
 from eegsweep.trainables._step import State
 
+# Given a batch's inputs, labels and weights, it sets every `.grad` and returns the loss.
+Backprop = Callable[[Sequence[Tensor], Tensor, Tensor], Tensor]
+
 
 def to_tensor(array: np.ndarray, device: torch.device | str) -> Tensor:
     # Copied, because torch cannot wrap the read-only arrays that steps are given.
@@ -25,6 +28,10 @@ class Network(nn.Module, ABC):
 
     def prepare(self, sample: Sequence[Tensor]) -> None:
         """See a sample of the training rows before training starts, as for scaling inputs."""
+
+    def cpu_backprop(self) -> Backprop | None:
+        """A quicker way than autograd to the same gradients, if there is one. After `prepare`."""
+        return None
 
     def run(self, inputs: Sequence[np.ndarray]) -> np.ndarray:
         """Changes nothing in the network, so threads may call it at once."""

@@ -12,7 +12,8 @@ import torch
 from torch import Tensor
 
 from eegsweep._errors import SweepError
-from eegsweep.trainables._layers import Network, to_tensor
+from eegsweep.trainables._adamw import AdamW
+from eegsweep.trainables._layers import Backprop, Network, to_tensor
 from eegsweep.trainables._network import Schedule
 from eegsweep.trainables._sampling import balanced_weights, held_out_rows
 from eegsweep.trainables._step import Rows, Training
@@ -36,7 +37,7 @@ def seeded(seed: int, device: str) -> Iterator[None]:
 
 
 class _Batch(NamedTuple):
-    inputs: list[Tensor]
+    inputs: Sequence[Tensor]
     labels: Tensor
     weights: Tensor
 
@@ -89,24 +90,18 @@ def train(
     network.to(training.device)
     sample = np.sort(rng.permutation(rows)[: max(2, _SAMPLE_VALUES // examples.row_values)])
     network.prepare(next(examples.batches([sample])).inputs)
-    optimiser = torch.optim.AdamW(
-        network.parameters(), schedule.learning_rate, weight_decay=schedule.weight_decay, fused=True
-    )
-    precision = mixed_precision(network, training.device)
+    optimiser = AdamW(network.parameters(), schedule.weight_decay)
+    own_backprop = network.cpu_backprop() if training.device == "cpu" else None
+    backprop = own_backprop or autograd(network, training.device)
     best_loss, best_epoch, best_weights = math.inf, 0, None
+    network.train()
     for epoch in range(schedule.epochs):
         batches = _batches(rng.permutation(rows)[: schedule.epoch_windows], schedule.batch_size)
-        network.train()
         losses = []
         for step, batch in enumerate(examples.batches(batches)):
             progress = (epoch + (step + 0.5) / len(batches)) / schedule.epochs
-            optimiser.param_groups[0]["lr"] = _learning_rate(schedule, progress)
-            optimiser.zero_grad()
-            with precision():
-                loss = batch.loss(network)
-            loss.backward()
-            optimiser.step()
-            losses.append(loss.detach())
+            losses.append(backprop(*batch))
+            optimiser.step(_learning_rate(schedule, progress))
         metrics = {"loss": torch.stack(losses).mean().item()}  # the epoch's only wait for a GPU
         if not math.isfinite(metrics["loss"]):
             raise SweepError(f"Training diverged in epoch {epoch + 1}. Lower the learning rate.")
@@ -120,6 +115,20 @@ def train(
     if best_weights:
         network.set_arrays(best_weights)
     network.eval().zero_grad()
+
+
+def autograd(network: Network, device: str) -> Backprop:
+    parameters, precision = list(network.parameters()), mixed_precision(network, device)
+
+    def backprop(inputs: Sequence[Tensor], labels: Tensor, weights: Tensor) -> Tensor:
+        for parameter in parameters:
+            parameter.grad = None
+        with precision():
+            loss = _Batch(inputs, labels, weights).loss(network)
+        loss.backward()
+        return loss.detach()
+
+    return backprop
 
 
 def mixed_precision(network: Network, device: str) -> Callable[[], AbstractContextManager[Any]]:
@@ -147,4 +156,5 @@ def _evaluate(network: Network, examples: _Examples, rows: np.ndarray, schedule:
     network.eval()
     batches = examples.batches(_batches(rows, 4 * schedule.batch_size))
     sums = [batch.loss(network) * len(batch.labels) for batch in batches]
+    network.train()
     return torch.stack(sums).sum().item() / len(rows)

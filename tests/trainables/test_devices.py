@@ -29,14 +29,13 @@ def fit_network(method, device):
 
 @pytest.mark.parametrize("name", NETWORKS)
 def test_training_keeps_every_tensor_on_the_device(name, monkeypatch):
-    item, adamw, waits = torch.Tensor.item, torch.optim.AdamW, []
+    item, waits = torch.Tensor.item, []
 
     def counted(tensor):
         return waits.append(tensor) or 1.0 if tensor.is_meta else item(tensor)
 
     monkeypatch.setattr(torch.Tensor, "item", counted)
     monkeypatch.setattr(torch.Tensor, "__float__", lambda tensor: 1.0)  # in batch norm's set-up
-    monkeypatch.setattr(torch.optim, "AdamW", lambda *a, fused, **k: adamw(*a, **k))
     network = fit_network(get_method(name)(epochs=1, patience=None, batch_size=24), "meta")
     assert all(tensor.is_meta for tensor in network.state_dict().values())
     assert len(waits) == 1
@@ -53,7 +52,7 @@ def test_running_out_of_memory_gets_one_retry_with_a_smaller_batch(monkeypatch, 
         return loss(batch, network)
 
     monkeypatch.setattr(_training._Batch, "loss", cramped)
-    method = get_method("mmff")(epochs=1)
+    method = get_method("tsfa")(epochs=1, patience=None, batch_size=32)
     if fits:
         fit_network(method, "cpu")
     else:

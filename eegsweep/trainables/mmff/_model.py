@@ -6,15 +6,16 @@ import torch
 from torch import Tensor, nn
 
 from eegsweep.trainables._fusion import Fusion
-from eegsweep.trainables._layers import Attention, Network, Whiten
+from eegsweep.trainables._layers import Attention, Backprop, Network, Whiten
 from eegsweep.trainables._network import FusionKind
+from eegsweep.trainables.mmff._backprop import MmffBackprop
 
 _RIDGE = 0.5
 _DROPOUT = 0.1
 _Y_WIDTH = 32
 
 
-class _Branch(nn.Module):
+class Branch(nn.Module):
     def __init__(self, features: int, width: int, noise: float) -> None:
         super().__init__()
         self.noise = noise
@@ -46,36 +47,40 @@ class MmffNetwork(Network):
     ) -> None:
         super().__init__()
         self.l1 = l1
-        self.branches = nn.ModuleList(_Branch(count, width, noise) for count in features)
+        self.branches = nn.ModuleList(Branch(count, width, noise) for count in features)
         self.fusion = Fusion(fusion, len(features), width, heads)
         self.dropout = nn.Dropout(_DROPOUT)
         self.to_y = nn.Linear(self.fusion.out_width, _Y_WIDTH)
         self.head = nn.Linear(_Y_WIDTH, n_classes)
 
+    def each_branch(self) -> list[Branch]:
+        return [module for module in self.branches if isinstance(module, Branch)]
+
     def prepare(self, sample: Sequence[Tensor]) -> None:
-        whitening = (module for module in self.branches.modules() if isinstance(module, Whiten))
-        for whiten, tokens in zip(whitening, sample, strict=True):
-            whiten.fit(tokens)
+        for branch, tokens in zip(self.each_branch(), sample, strict=True):
+            branch.whiten.fit(tokens)
 
     def forward(self, *inputs: Tensor) -> Tensor:
         attended = [branch(tokens) for branch, tokens in zip(self.branches, inputs, strict=True)]
         return self.to_y(self.dropout(self.fusion(attended)))
 
     def attention_over_time(self, *inputs: Tensor) -> Tensor:
-        branches = (module for module in self.branches if isinstance(module, _Branch))
-        pairs = zip(branches, inputs, strict=True)
+        pairs = zip(self.each_branch(), inputs, strict=True)
         return torch.stack([b.attention.weights(b.embedded(tokens)) for b, tokens in pairs]).mean(0)
 
     def losses(self, inputs: Sequence[Tensor], labels: Tensor) -> Tensor:
-        y = self(*(_random_half(inputs) if self.training else inputs))
+        if self.training:
+            kept = self.draw_tokens(inputs[0])
+            inputs = [tokens.take_along_dim(kept[..., None], dim=1) for tokens in inputs]
+        y = self(*inputs)
         errors = self.head(y) - nn.functional.one_hot(labels, self.head.out_features)
         return errors.square().sum(dim=1) + self.l1 * y.abs().mean(dim=1)
 
+    def draw_tokens(self, modality: Tensor) -> Tensor:
+        """Half of each example's tokens, the same spans in every modality, against overfitting."""
+        examples, tokens = modality.shape[:2]
+        order = torch.rand(examples, tokens, device=modality.device).argsort(dim=1)
+        return order[:, : max(2, tokens // 2)]
 
-def _random_half(inputs: Sequence[Tensor]) -> list[Tensor]:
-    """Half of each example's tokens, the same spans in every modality, against overfitting."""
-    examples, tokens = inputs[0].shape[:2]
-    device = inputs[0].device
-    kept = torch.rand(examples, tokens, device=device).argsort(dim=1)[:, : max(2, tokens // 2)]
-    rows = torch.arange(examples, device=device)[:, None]
-    return [modality[rows, kept] for modality in inputs]
+    def cpu_backprop(self) -> Backprop:
+        return MmffBackprop(self)

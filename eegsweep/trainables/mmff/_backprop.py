@@ -1,0 +1,58 @@
+"""The gradient of `MmffNetwork.losses` without autograd. It draws the same random numbers."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from eegsweep.trainables._backprop import Attention, Fusion, Linear
+from eegsweep.trainables._backprop_kernels import gelu
+
+if TYPE_CHECKING:
+    from eegsweep.trainables.mmff._model import Branch, MmffNetwork
+
+
+class _Branch:
+    def __init__(self, branch: "Branch") -> None:
+        self._noise = branch.noise
+        self._mean, self._matrix = branch.whiten.mean.numpy(), branch.whiten.matrix.numpy()
+        self._embed, self._attention = Linear(branch.embed), Attention(branch.attention, False)
+
+    def forward(self, tokens: np.ndarray) -> np.ndarray:
+        whitened = (tokens - self._mean).reshape(-1, len(self._mean)) @ self._matrix
+        if self._noise:
+            whitened += self._noise * torch.randn(whitened.shape).numpy()
+        embedded = self._embed.forward(whitened.reshape(tokens.shape))
+        self._slopes = gelu(embedded)
+        return self._attention.forward(embedded, embedded)
+
+    def backward(self, gradient: np.ndarray) -> None:
+        self._embed.learn(np.add(*self._attention.backward(gradient)) * self._slopes)
+
+
+class MmffBackprop:
+    def __init__(self, network: "MmffNetwork") -> None:
+        self._network = network
+        self._branches = [_Branch(branch) for branch in network.each_branch()]
+        self._fusion = Fusion(network.fusion)
+        self._to_y, self._head = Linear(network.to_y), Linear(network.head)
+
+    def __call__(self, inputs: Sequence[Tensor], labels: Tensor, weights: Tensor) -> Tensor:
+        network, rows = self._network, np.arange(len(labels))
+        kept = rows[:, None], network.draw_tokens(inputs[0]).numpy()
+        pairs = zip(self._branches, inputs, strict=True)
+        fused = self._fusion.forward([each.forward(tokens.numpy()[kept]) for each, tokens in pairs])
+        dropout = network.dropout(torch.ones(fused.shape)).numpy()
+        y = self._to_y.forward(fused * dropout)
+        errors = self._head.forward(y)
+        errors[rows, labels.numpy()] -= 1
+
+        shares = weights.numpy()[:, None] / len(labels)
+        of_errors, of_penalty = shares * errors, shares * (network.l1 / y.shape[1]) * np.sign(y)
+        of_y = self._head.backward(2 * of_errors) + of_penalty
+        of_branches = self._fusion.backward(self._to_y.backward(of_y) * dropout)
+        for branch, gradient in zip(self._branches, of_branches, strict=True):
+            branch.backward(gradient)
+        return torch.scalar_tensor(np.vdot(of_errors, errors) + np.vdot(of_penalty, y))
