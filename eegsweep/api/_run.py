@@ -158,7 +158,7 @@ def resume(
             status.gpus_per_trial = gpus_per_trial
         status.address = address or status.address
         # A finished sweep may only need MLflow brought up to date, long after its cluster is gone.
-        is_done = (winner := sweep.winner()) and winner.budget == [status.trials, status.seconds]
+        is_done = (winner := sweep.winner()) and winner.budget == status.budget
         with joined(None if is_done else status.address):
             if not is_done:
                 Request(status.cpus_per_trial, status.gpus_per_trial).check()

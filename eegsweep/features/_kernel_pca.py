@@ -40,13 +40,16 @@ def fit_kernel_pca(landmarks: np.ndarray, sigma: float, components: int) -> Kern
     values, vectors = eigh(kernel - means - means[:, None] + means.mean(), subset_by_index=largest)
     kept = int((values > 1e-6).sum())
     values, vectors = values[::-1][:kept], vectors[:, ::-1][:, :kept]
-    # An eigenvector's sign is arbitrary; fixing it makes fits agree between machines.
-    signs = np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(kept)])
     weights = np.zeros((len(points), components))
-    weights[:, :kept] = vectors * signs / np.sqrt(values)
+    weights[:, :kept] = fix_signs(vectors) / np.sqrt(values)
     weights -= weights.mean(axis=0)  # this centres the kernel rows of new points
     offset = means @ weights
     return KernelComponents(*(part.astype(np.float32) for part in (points, weights, offset)))
+
+
+def fix_signs(vectors: np.ndarray) -> np.ndarray:
+    """An eigenvector's sign is arbitrary; fixing it makes fits agree between machines."""
+    return vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(vectors.shape[1])])
 
 
 def project(points: np.ndarray, fitted: KernelComponents, sigma: float) -> np.ndarray:

@@ -11,11 +11,13 @@ from eegsweep.features._frames import centre, frames
 BAND_EDGES = (0.5, 2, 4, 6, 8, 10, 13, 16, 20, 25, 30, 40, 48, 62, 80, 128)
 
 
-def stft_amplitudes(signals: np.ndarray, window: int, step: int) -> np.ndarray:
-    """(..., samples) to float32 (..., frames, window // 2 + 1), under a Hamming window."""
+def stft_amplitudes(
+    signals: np.ndarray, window: int, step: int, length: int | None = None
+) -> np.ndarray:
+    """(..., samples) to float32 (..., frames, lines), under a Hamming window padded to `length`."""
     taper = np.hamming(window + 1)[:-1]
     taper = (taper / taper.sum()).astype(np.float32)
-    return np.abs(rfft(frames(np.asarray(signals, np.float32), window, step) * taper))
+    return np.abs(rfft(frames(np.asarray(signals, np.float32), window, step) * taper, length))
 
 
 def band_powers(signals: np.ndarray, sfreq: float) -> np.ndarray:

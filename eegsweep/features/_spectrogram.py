@@ -1,9 +1,9 @@
 """A spectrogram on fixed bins of one hertz, whatever the frame's length and the sampling rate."""
 
 import numpy as np
-from scipy.fft import rfft, rfftfreq
+from scipy.fft import rfftfreq
 
-from eegsweep.features._frames import frames
+from eegsweep.features._spectra import stft_amplitudes
 
 _N_BINS = 60  # centred on 0 to 59 Hz, which leaves out mains at 60 Hz
 _FIRST_HIGH_BIN = 46
@@ -15,12 +15,10 @@ def hertz_spectrogram(signals: np.ndarray, sfreq: float, frame: int, step: int) 
     A bin is the root mean square of the STFT across its hertz, so frames of one second give the
     STFT itself. Shorter frames are padded to a second. Bins above half of `sfreq` are zero.
     """
-    taper = np.hamming(frame + 1)[:-1]
-    taper = (taper / taper.sum()).astype(np.float32)
     length = max(frame, round(sfreq))
     shares = _shares(length, sfreq)
-    spectra = rfft(frames(np.asarray(signals, np.float32), frame, step) * taper, length)
-    return np.sqrt(np.square(np.abs(spectra[..., : len(shares)])) @ shares)
+    amplitudes = stft_amplitudes(signals, frame, step, length)
+    return np.sqrt(np.square(amplitudes[..., : len(shares)]) @ shares)
 
 
 def reorder_bins(spectrogram: np.ndarray) -> np.ndarray:

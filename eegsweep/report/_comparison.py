@@ -101,7 +101,7 @@ def _tested_events(results: Results) -> EventCounts:
     parts = []
     for search in results.sweep.outer_folds() or [results.sweep]:
         if winner := search.winner():
-            rule = (winner.ensemble or vars(ranked(search.trials())[0]))["event_rule"]
+            rule = winner.event_rule(ranked(search.trials())[0]) or {}
             predictions = Predictions(**search.test_predictions(winner.key))
             parts.append(count_events(predictions, results.corpus, [EventRule(**rule)]))
     return EventCounts.join(parts)

@@ -1,8 +1,6 @@
 """Which parameters set the best trials apart, by Optuna's PED-ANOVA."""
 
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
@@ -10,6 +8,7 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 from eegsweep.report._dimensions import Dimension, Lane
 from eegsweep.report._markup import Html
 from eegsweep.report._plotting import BLUE, axis, figure, thinned
+from eegsweep.report._quiet import quiet_optuna
 
 FEWEST_TRIALS = 5
 _MOST_TRIALS = 1000
@@ -47,7 +46,7 @@ def importances(lane: Lane) -> dict[str, float]:
     best = max(0.1, min(0.4, FEWEST_TRIALS / len(leaders)))
     best = min(best, (above_worst - 0.5) / len(leaders))
     distributions = {each.name: _distribution(each) for each in lane.dimensions}
-    with _quietly():
+    with quiet_optuna(), warnings.catch_warnings(action="ignore"):  # of rare parameters
         study = optuna.create_study(direction="maximize", sampler=optuna.samplers.RandomSampler())
         for record in leaders:
             number = record.number
@@ -67,15 +66,3 @@ def _distribution(dimension: Dimension) -> BaseDistribution:
         return CategoricalDistribution(range(len(dimension.choices)))
     places = dimension.places.values()
     return FloatDistribution(min(places), max(places), log=dimension.log)
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """Optuna announces each study, and warns of parameters that few trials had."""
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    finally:
-        optuna.logging.set_verbosity(verbosity)

@@ -34,10 +34,12 @@ def write_predictions(predictions: Predictions, corpus: Corpus, path: Path) -> N
     seconds = ((predictions.ranges - corpus.bounds[recordings, None]) / corpus.sfreq).round(4)
     names = [_text(entry.name) for entry in corpus.entries]
     classes = [_text(name) for name in corpus.classes]
+    # As text first, or a float32 would gain digits on its way to a Python float.
+    columns = recordings, seconds, predictions.labels, predictions.probabilities.astype(str)
     rows = (
         [names[recording], *times, classes[label], *probabilities]
         for recording, times, label, probabilities in zip(
-            recordings, seconds, predictions.labels, predictions.probabilities, strict=True
+            *(column.tolist() for column in columns), strict=True
         )
     )
     header = ["recording", "start", "stop", "label", *(f"p_{name}" for name in corpus.classes)]

@@ -3,8 +3,10 @@
 import math
 import os
 import sys
+import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from typing import Any
 
 import ray
@@ -27,6 +29,7 @@ _THREAD_VARIABLES = (
     "NUMBA_NUM_THREADS",
     "LOKY_MAX_CPU_COUNT",
 )
+_SECONDS_BETWEEN_REPORTS = 0.1  # a report costs more than a quicker fold that it could spare
 
 # An OSError is the node's fault and not the setting's, so it stops the sweep and fails no trial.
 Result = Scored | Refitted | OSError
@@ -44,11 +47,12 @@ class Assignment:
 class Envelope:
     """Tune copies and keeps every result, so the driver takes the contents out."""
 
-    def __init__(self, contents: Result) -> None:
-        self._contents = [contents]
+    def __init__(self, contents: list[Result]) -> None:
+        self._contents = contents
 
-    def take(self) -> Result:
-        return self._contents.pop()
+    def take(self) -> list[Result]:
+        contents, self._contents = self._contents, []
+        return contents
 
 
 class TrialActor(tune.Trainable):
@@ -74,22 +78,34 @@ class TrialActor(tune.Trainable):
 
     def step(self) -> dict[str, Any]:
         try:
-            result = next(self._results)
+            results = next(self._results)
         except OSError as error:
             if not is_disk_full(error):
                 raise
-            result = _on_this_node(error)
-        return {"envelope": Envelope(result)}
+            results = [_on_this_node(error)]
+        return {"envelope": Envelope(results)}
 
-    def _run(self, job: Job) -> Iterator[Result]:
+    def _run(self, job: Job) -> Iterator[list[Result]]:
         if isinstance(self._worker, OSError):
-            yield self._worker
+            yield [self._worker]
         elif job.refit:
-            yield self._worker.refit(job)
+            yield [self._worker.refit(job)]
         else:
-            for scored in self._worker.run_trial(job):
-                if self._reports_folds or scored.record.state != RUNNING:
-                    yield scored
+            yield from reports(self._worker.run_trial(job), self._reports_folds)
+
+
+def reports(progress: Iterator[Scored], of_folds: bool) -> Iterator[list[Result]]:
+    """Quick folds travel together. Each is still judged in turn, so pruning does not change."""
+    unsent: list[Result] = []
+    sent = time.monotonic()
+    for scored in progress:
+        if scored.record.state != RUNNING:
+            yield [*unsent, scored]
+        elif of_folds:
+            unsent.append(replace(scored, record=deepcopy(scored.record)))
+            if time.monotonic() - sent > _SECONDS_BETWEEN_REPORTS:
+                yield unsent
+                unsent, sent = [], time.monotonic()
 
 
 def _on_this_node(error: OSError) -> OSError:

@@ -118,13 +118,16 @@ class Results(FIFOScheduler):
         self._dispatch.controller = tune_controller._tune_controller
 
     def on_trial_result(self, tune_controller: Any, trial: Trial, result: dict[str, Any]) -> str:
-        job, contents = self._dispatch.flights[trial.trial_id].job, result["envelope"].take()
-        if isinstance(contents, OSError):
-            raise contents
-        if isinstance(contents, Refitted):
-            self._schedule.on_refitted(job, contents)
-            return self.STOP
-        return self.STOP if self._schedule.on_scored(job, contents) else self.CONTINUE
+        job = self._dispatch.flights[trial.trial_id].job
+        for contents in result["envelope"].take():
+            if isinstance(contents, OSError):
+                raise contents
+            if isinstance(contents, Refitted):
+                self._schedule.on_refitted(job, contents)
+                return self.STOP
+            if self._schedule.on_scored(job, contents):
+                return self.STOP
+        return self.CONTINUE
 
     def on_trial_error(self, tune_controller: Any, trial: Trial) -> None:
         flight = self._dispatch.flights[trial.trial_id]

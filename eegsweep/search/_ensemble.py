@@ -13,7 +13,6 @@ from eegsweep.evaluation._examples import Predictions
 from eegsweep.evaluation._metrics import confusion_matrix
 from eegsweep.evaluation._scoring import Validation
 from eegsweep.search._problem import Problem
-from eegsweep.search_spaces._space import FAMILY
 from eegsweep.store._records import TrialRecord, ranked
 from eegsweep.trainables._sampling import balanced_weights, capped_rows
 
@@ -121,7 +120,7 @@ def _shortlist(
     most = _MOST_OF_A_FAMILY if problem.space.families else _MOST_CANDIDATES
     taken, chosen = Counter[Any](), list[TrialRecord]()
     for trial in order:
-        family = trial.params[FAMILY] if problem.space.families else None
+        family = problem.space.family_of(trial.params)
         if len(chosen) < _MOST_CANDIDATES and taken[family] < most and is_usable(trial):
             taken[family] += 1
             chosen.append(trial)

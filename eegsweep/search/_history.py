@@ -3,7 +3,7 @@
 import math
 import operator
 from collections import deque
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Collection, Container, Sequence
 from copy import copy
 
 import optuna
@@ -13,8 +13,8 @@ from optuna.storages import InMemoryStorage
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
+from eegsweep.report._quiet import quiet_optuna
 from eegsweep.search._encoding import setting_of
-from eegsweep.search._journal import quiet_optuna
 from eegsweep.search_spaces._values import Setting
 
 BEST_TRIALS = 20
@@ -25,9 +25,9 @@ COMPLETE_BEFORE_PRUNING = 5
 class _Showing(InMemoryStorage):
     """Answers with given trials, where adding them to a study would deep-copy each."""
 
-    def __init__(self, trials: Iterable[FrozenTrial]) -> None:
+    def __init__(self, trials: Collection[FrozenTrial]) -> None:
         super().__init__()
-        self._shown = list(trials)
+        self._shown = trials
 
     def get_all_trials(
         self, study_id: int, deepcopy: bool = True, states: Container[TrialState] | None = None
@@ -36,7 +36,7 @@ class _Showing(InMemoryStorage):
 
 
 def scratch_study(
-    trials: Iterable[FrozenTrial], sampler: BaseSampler, n_costs: int = 0
+    trials: Collection[FrozenTrial], sampler: BaseSampler, n_costs: int = 0
 ) -> optuna.Study:
     """A study to draw from and throw away, so that rejected draws leave no trace."""
     storage = _Showing(trials)
@@ -51,6 +51,7 @@ class History:
         self._best: list[tuple[int, FrozenTrial]] = []
         self._latest: deque[FrozenTrial] = deque(maxlen=LATEST_TRIALS)
         self._yardsticks: deque[FrozenTrial] = deque(maxlen=LATEST_TRIALS)
+        self._of_yardsticks = scratch_study(self._yardsticks, RandomSampler())
 
     def add(self, trial: FrozenTrial, costs: Sequence[float] = ()) -> None:
         if costs and trial.values:
@@ -98,7 +99,7 @@ class History:
             else MedianPruner(n_startup_trials=COMPLETE_BEFORE_PRUNING)
         )
         trial = create_trial(state=TrialState.RUNNING, intermediate_values={fold: score})
-        return bool(pruner.prune(scratch_study(self._yardsticks, RandomSampler()), trial))
+        return bool(pruner.prune(self._of_yardsticks, trial))
 
 
 def _beaten_by(values: list[float], rivals: list[list[float]]) -> int:

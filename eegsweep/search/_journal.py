@@ -1,32 +1,21 @@
 """The trials of a sweep as an Optuna study on disk, which optuna-dashboard can open."""
 
 import json
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import optuna
 from optuna.storages import JournalStorage
 from optuna.storages.journal import BaseJournalBackend
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
+from eegsweep.report._quiet import quiet_optuna
 from eegsweep.search._encoding import SETTING, blank_trial, setting_of
 from eegsweep.search_spaces._values import Setting, identity
 
 STUDY_NAME = "eegsweep"
-
-
-@contextmanager
-def quiet_optuna() -> Iterator[None]:
-    """Hold back Optuna's notices, and leave its logging as the user set it."""
-    level = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
-        yield
-    finally:
-        optuna.logging.set_verbosity(level)
 
 
 class _SoleWriterFile(BaseJournalBackend):

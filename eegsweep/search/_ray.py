@@ -48,11 +48,19 @@ def ray_session() -> Iterator[None]:
         stack.enter_context(patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
         stack.enter_context(quiet_driver())
         stack.callback(ray.shutdown)
-        _start_private(folder, group)
+        with confined_node(group):
+            connect(
+                address="local",
+                include_dashboard=False,
+                _node_ip_address="127.0.0.1",
+                _temp_dir=folder,
+            )
         yield
 
 
-def _start_private(folder: str, group: int) -> None:
+@contextmanager
+def confined_node(group: int) -> Iterator[None]:
+    """A node that starts within it reports to no one, and its processes end with `group`."""
     with (
         # The head's API server asks the cloud metadata addresses where it runs, and no setting
         # stops it. A sweep needs neither it nor the autoscaler's monitor.
@@ -60,9 +68,7 @@ def _start_private(folder: str, group: int) -> None:
         patch.object(Node, "start_monitor"),
         patch.object(services, "ConsolePopen", partial(subprocess.Popen, process_group=group)),
     ):
-        connect(
-            address="local", include_dashboard=False, _node_ip_address="127.0.0.1", _temp_dir=folder
-        )
+        yield
 
 
 def scratch_folder() -> str:

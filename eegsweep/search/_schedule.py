@@ -127,7 +127,7 @@ class Schedule:
         for search in self._outer:
             if (winner := search.winner) and winner.test and search.best:
                 parts.append(Predictions(**search.sweep.test_predictions(winner.key)))
-                rule = winner.ensemble["event_rule"] if winner.ensemble else search.best.event_rule
+                rule = winner.event_rule(search.best)
                 rules.append(EventRule(**rule) if rule else None)
                 folds.append(
                     {

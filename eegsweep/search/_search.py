@@ -34,7 +34,7 @@ class Search:
     def __init__(self, sweep: Sweep, problem: Problem, status: Status, outer: int | None) -> None:
         self.sweep, self.problem, self.outer = sweep, problem, outer
         self.seconds_left: Callable[[], float] = lambda: math.inf
-        self._trials, self._budget = status.trials, [status.trials, status.seconds]
+        self._trials, self._budget = status.trials, status.budget
         space, records = problem.space, sweep.trials()
         self._study = Study(space, sweep.study_path, problem.seed, [*map(self._told, records)])
         self._allocation = Allocation(list(space.lanes()), len(problem.split.folds))
@@ -93,7 +93,7 @@ class Search:
         if ensemble:
             self.sweep.save_out_of_fold(self._pending.key, vars(predictions))
         self._started[best.number] = time.time()
-        rule = ensemble["event_rule"] if ensemble else best.event_rule
+        rule = self._pending.event_rule(best)
         return Job(best.number, best.params, True, rule, ensemble, self.outer)
 
     def _wanted_families(self) -> list[str | None]:

@@ -21,7 +21,6 @@ from eegsweep.search._shipping import Origin
 
 # The trial records are what a sweep resumes from, so Tune's own logs and snapshots are waste.
 _TUNE_SETTINGS = {
-    "TUNE_DISABLE_AUTO_CALLBACK_LOGGERS": "1",
     "TUNE_GLOBAL_CHECKPOINT_S": "1000000000",
     "TUNE_DISABLE_SIGINT_HANDLER": "1",  # or Ctrl-C would look like a finished sweep
     "TUNE_RESULT_BUFFER_LENGTH": "1",
@@ -41,6 +40,8 @@ def run_schedule(
         environment(_TUNE_SETTINGS),
         _quiet(),
         _surviving_any_loss(),
+        # Beside the loggers, these hold a progress printer, which never lets go of a trial.
+        patch("ray.tune.tune._create_default_callbacks", lambda callbacks, **_: callbacks),
         tempfile.TemporaryDirectory() as scratch,
     ):
         try:

@@ -16,7 +16,7 @@ class Definition:
     created: float
     space: dict[str, Any]
     seed: int
-    source: str  # an absolute path, or `simulated`
+    source: str  # an absolute path, `simulated` or `memory`
     sfreq: float | None  # as the user gave them, to read the source again
     task: str | None
     data: dict[str, Any]  # layout, task, classes, channels, sfreq, recordings, fingerprint
@@ -40,6 +40,10 @@ class Status:
     elapsed: float = 0.0
     error: str | None = None
     address: str | None = None  # of the cluster that it last ran on
+
+    @property
+    def budget(self) -> list[float | None]:
+        return [self.trials, self.seconds]
 
 
 @dataclass
@@ -87,6 +91,9 @@ class Winner:
     def chosen(self, best: TrialRecord) -> dict[str, Any]:
         """Its `validation`, `patients`, `confusion` and `cost`."""
         return self.ensemble if self.ensemble and self.is_ensemble else vars(best)
+
+    def event_rule(self, best: TrialRecord) -> dict[str, Any] | None:
+        return self.ensemble["event_rule"] if self.ensemble else best.event_rule
 
     def members(self, best: TrialRecord) -> list[dict[str, Any]]:
         alone = {"trial": best.number, "params": best.params, "weight": 1.0}

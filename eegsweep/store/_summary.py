@@ -26,7 +26,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> dict[st
         }
 
     leaders, objectives = [*map(entry, ranked(records)[:_LEADERS])], definition.space["objectives"]
-    if winner and winner.budget != [status.trials, status.seconds]:
+    if winner and winner.budget != status.budget:
         winner = None  # an extension is running, and may choose another
     ensemble = winner and winner.ensemble and {**winner.ensemble, "run_id": run_ids.get(winner.key)}
     notices = list(definition.notices)

@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+import uuid
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,7 @@ from eegsweep.tracking._contents import (
     outer_fold_contents,
     trial_contents,
 )
+from eegsweep.tracking._database import Database
 
 if TYPE_CHECKING:
     from mlflow.entities import Run
@@ -44,6 +46,7 @@ class SweepRuns:
         uri = home.tracking_uri(sweep.definition.tracking_uri)
         self._client = connect(uri)
         self._experiment = self._find_experiment(home, uri)
+        self._database = Database.behind(self._client, self._experiment)
         self.run_ids: dict[str, str] = {}
         self._ended: set[str] = set()
         self._deleted: set[str] = set()
@@ -76,10 +79,20 @@ class SweepRuns:
         tags |= {name: value for name, value in known.items() if value}
         if key in self._ended or key in self._deleted:
             return
-        run_id = self._run_id(key, name, record.started, tags | {_PARENT: parent})
+        tags[_PARENT], ended = parent, record.started + record.seconds
         fill = partial(trial_contents, self._sweep, search, self._corpus, record)
         status = "FAILED" if record.state == FAILED else "FINISHED"
-        self._end(run_id, record.started + record.seconds, fill, status)
+        if self._database and key not in self.run_ids:
+            # A fixed id, so that the artifacts of an attempt that was killed are written over.
+            run_id = uuid.uuid5(uuid.UUID(self._sweep.definition.id), key).hex
+            with tempfile.TemporaryDirectory() as folder:
+                contents = fill(Path(folder))
+                contents.tags |= self._tags(key, tags)
+                span = _milliseconds(record.started), _milliseconds(ended)
+                self._database.add_run(run_id, name, span, status, contents, folder)
+            self.run_ids[key] = run_id
+        else:
+            self._end(self._run_id(key, name, record.started, tags), ended, fill, status)
         self._ended.add(key)
 
     def write_winners(self) -> None:
@@ -143,14 +156,17 @@ class SweepRuns:
 
     def _run_id(self, key: str, name: str, started: float, tags: dict[str, str]) -> str:
         if key not in self.run_ids:
-            definition = self._sweep.definition
-            tags = {"eegsweep.sweep": self._sweep.name, "eegsweep.sweep_id": definition.id, **tags}
-            tags["eegsweep.key"] = key
-            if definition.split["leaky"]:
-                tags["eegsweep.leaky"] = "true"
+            tags = self._tags(key, tags)
             run = self._client.create_run(self._experiment, _milliseconds(started), tags, name)
             self.run_ids[key] = run.info.run_id
         return self.run_ids[key]
+
+    def _tags(self, key: str, own: dict[str, str]) -> dict[str, str]:
+        definition = self._sweep.definition
+        tags = {"eegsweep.sweep": self._sweep.name, "eegsweep.sweep_id": definition.id}
+        if definition.split["leaky"]:
+            tags["eegsweep.leaky"] = "true"
+        return tags | {"eegsweep.key": key, **own}
 
     def _log(self, run_id: str, moment: float, fill: _Fill) -> None:
         from mlflow.entities import Metric, Param, RunTag

@@ -32,7 +32,6 @@ class Schedule:
     anneal: bool = False  # warm the learning rate up, then lower it to zero along a cosine
     epoch_windows: int | None = None  # each epoch draws at most so many windows, afresh
     patience: int | None = None  # stop after so many epochs with no gain on held-out groups
-    held_out: float = 0.1  # the share of the training groups that `patience` watches
 
 
 class NetworkMethod(Method):

@@ -95,7 +95,7 @@ class Node:
 
 
 class Method(BaseModel, ABC):
-    """A trainable. Its fields are its parameters, and their defaults are its paper's setting.
+    """A trainable. Its fields are its parameters, and their defaults follow its paper.
 
     Stored models name their method, parameters, nodes and state arrays: keep those names.
     """

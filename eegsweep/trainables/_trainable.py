@@ -24,8 +24,6 @@ class Trainable:
     def find(cls, name: str) -> "Trainable":
         if ":" in name:
             return cls(name, UserFunction.read(name))
-        if name.endswith(".py"):
-            raise InputError(f"The trainable {name} names no function. Write {name}:FUNCTION.")
         get_method(name)
         return cls(name)
 

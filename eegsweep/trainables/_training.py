@@ -21,6 +21,7 @@ from eegsweep.trainables._step import Rows, Training
 _RESIDENT_VALUES = 1 << 26  # 256 MB; larger inputs are read batch by batch
 _SAMPLE_VALUES = 1 << 22
 _MIXED_PARAMETERS = 200_000
+_HELD_OUT = 0.1  # the share of the training groups that `patience` watches
 _WARM_UP = 0.1  # the share of the steps
 
 
@@ -84,7 +85,7 @@ def train(
     examples = _Examples(inputs, training, is_frugal)
     held = np.zeros(len(training.labels), bool)
     if schedule.patience is not None:
-        held = held_out_rows(training.labels, training.groups, schedule.held_out, rng)
+        held = held_out_rows(training.labels, training.groups, _HELD_OUT, rng)
     rows, watched = np.flatnonzero(~held), np.flatnonzero(held)
 
     network.to(training.device)

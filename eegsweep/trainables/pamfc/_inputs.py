@@ -9,6 +9,7 @@ import numpy as np
 
 from eegsweep.features._amplitudes import amplitude_features
 from eegsweep.features._frames import frames
+from eegsweep.features._kernel_pca import fix_signs
 from eegsweep.trainables._pipeline import chunks
 from eegsweep.trainables._step import FittedStep, Rows, State, Step, Training
 
@@ -51,11 +52,9 @@ class PrincipalComponents(FittedStep):
         gains = np.where(variances > _NEGLIGIBLE, variances, np.inf) ** -0.5
         values, vectors = np.linalg.eigh(covariance * np.outer(gains, gains))
         kept = min(self.components, int((values > _NEGLIGIBLE).sum()))
-        axes = vectors[:, ::-1][:, :kept]
-        # An eigenvector's sign is arbitrary; fixing it makes fits agree between machines.
-        signs = np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(kept)])
+        axes = fix_signs(vectors[:, ::-1][:, :kept])
         self._weights = np.zeros((width, self.components))
-        self._weights[:, :kept] = gains[:, None] * axes * signs
+        self._weights[:, :kept] = gains[:, None] * axes
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         return ((_compressed(inputs) - self._mean) @ self._weights).astype(np.float32)[:, None]

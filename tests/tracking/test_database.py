@@ -1,0 +1,66 @@
+"""A run that is written in one transaction, against one that MLflow's own client writes."""
+
+import math
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from mlflow.entities import Metric, Param, RunTag
+
+from eegsweep.tracking._client import connect
+from eegsweep.tracking._contents import Contents
+from eegsweep.tracking._database import Database
+
+keys = st.text("ab/_ 1", min_size=1, max_size=3).map("k{}k".format).filter(lambda k: "//" not in k)
+texts = st.dictionaries(keys, st.text(st.characters(categories=["L", "P", "Zs"])), max_size=4)
+values = st.floats() | st.integers(-9, 9) | st.sampled_from([math.nan, math.inf, -math.inf])
+metrics = st.dictionaries(st.tuples(keys, st.integers(0, 3)), values, max_size=12)
+
+
+@pytest.fixture(scope="module")
+def mlflow(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("mlflow")
+    (folder / "files").mkdir()
+    (folder / "files/note.txt").write_text("kept")
+    client = connect(f"sqlite:///{folder}/mlflow.db")
+    return client, client.create_experiment("e", (folder / "stored").as_uri()), folder / "files"
+
+
+def everything(client, run_id):
+    """All the run's rows, in every table that has any."""
+    found = {}
+    with client._tracking_client.store.engine.connect() as link:
+        columns = "SELECT m.name FROM sqlite_master m, pragma_table_info(m.name) c"
+        tables = link.exec_driver_sql(f"{columns} WHERE m.type = 'table' AND c.name = 'run_uuid'")
+        for table in tables.scalars().all():
+            rows = link.exec_driver_sql(f"SELECT * FROM {table} WHERE run_uuid = '{run_id}'")
+            found[table] = sorted(repr(row._asdict()).replace(run_id, "") for row in rows)
+    return found
+
+
+@settings(max_examples=15)
+@given(texts, metrics, texts, st.sampled_from(["FINISHED", "FAILED"]))
+def test_the_rows_are_those_of_mlflows_client(mlflow, params, metrics, tags, status):
+    client, experiment, files = mlflow
+    contents = Contents(
+        params, [(key, value, step) for (key, step), value in metrics.items()], tags
+    )
+    plain = client.create_run(experiment, 5, run_name="name").info.run_id
+    client.log_batch(
+        plain,
+        [Metric(key, value, 9, step) for key, value, step in contents.metrics],
+        [Param(*item) for item in params.items()],
+        [RunTag(*item) for item in tags.items()],
+    )
+    client.set_terminated(plain, status, 9)
+
+    quick = plain[::-1]
+    Database.behind(client, experiment).add_run(quick, "name", (5, 9), status, contents, str(files))
+    assert everything(client, quick) == everything(client, plain)
+    assert Path(client.download_artifacts(quick, "note.txt")).read_text() == "kept"
+
+
+def test_an_unknown_release_is_left_to_the_client(mlflow, monkeypatch):
+    monkeypatch.setattr("mlflow.__version__", "3.180.0")
+    assert Database.behind(*mlflow[:2]) is None
