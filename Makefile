@@ -33,12 +33,12 @@ lint: install
 results: install
 	$(BIN)/python -m benchmarks.results $(ONLY)
 
+BENCHMARKS := empty_trials mmff_sweep features epochs latency long_recordings describe samplers \
+	many_trials serving
+
+# All of docs/benchmarks.md, or some: make bench ONLY="features epochs"
 bench: install
-	$(BIN)/python -m benchmarks.describe
-	$(BIN)/python -m benchmarks.long_recordings
-	$(BIN)/python -m benchmarks.samplers
-	$(BIN)/python -m benchmarks.many_trials
-	$(BIN)/python -m benchmarks.serving
+	set -e; for name in $(or $(ONLY),$(BENCHMARKS)); do $(BIN)/python -m benchmarks.$$name; done
 
 COMPOSE ?= docker compose
 WORKERS ?= 2

@@ -12,6 +12,8 @@ import sys
 from pathlib import Path
 
 from benchmarks.measure import EEGSWEEP
+from benchmarks.race import real_data
+from eegsweep.cli._summary import winner_of
 
 
 def _fixed(**params: object) -> str:
@@ -31,6 +33,7 @@ _OF_STAGES = [
 _ON_CLIPS = {"tsfa": 12, f"pamfc {_PAMFC} {_PAMFC_CLIPS}": 8, "cnn_lstm": 8}
 SWEEPS = {
     "mmff-five": "mmff --data bonn.zip --trials 20",
+    "mmff-stages": "mmff --data bonn.zip --set sampler=stages --trials 101",
     "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --trials 24",
     "transformer_lstm-four": f"transformer_lstm {_BONN} --task F,N,Z,O+S --trials 24",
     "transformer_lstm-five": f"transformer_lstm {_BONN} --trials 24",
@@ -66,7 +69,7 @@ def sweep(name: str, home: Path, data: Path) -> dict:
 def row(name: str, summary: dict) -> str:
     metric, test = summary["metric"], summary["test"]
     low, high = test["interval"]
-    winner = summary["ensemble"] if (summary["ensemble"] or {}).get("kept") else summary["best"]
+    winner = winner_of(summary)
     cells = [
         f"`{SWEEPS[name]}`",
         summary["split"]["by"],
@@ -85,11 +88,9 @@ def row(name: str, summary: dict) -> str:
 def main(names: list[str]) -> None:
     if unknown := [name for name in names if name not in SWEEPS]:
         raise SystemExit(f"There is no sweep {unknown[0]}. Choose from: {' '.join(SWEEPS)}")
-    if "EEGSWEEP_TEST_DATA" not in os.environ:
-        raise SystemExit("Set EEGSWEEP_TEST_DATA to the real EEG: see docs/development.md.")
     home = Path(os.environ.get("EEGSWEEP_HOME", "eegsweep-home")).resolve()
     for name in names or SWEEPS:
-        print(row(name, sweep(name, home, Path(os.environ["EEGSWEEP_TEST_DATA"]))), flush=True)
+        print(row(name, sweep(name, home, real_data("."))), flush=True)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,6 @@ processor time that they use, sampling included, so other work on the machine do
 features are computed beforehand. Needs EEGSWEEP_TEST_DATA.
 """
 
-import os
 import tempfile
 import time
 from pathlib import Path
@@ -13,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks.race import real_data
 from eegsweep.data._open import open_dataset
 from eegsweep.search._schedule import Schedule
 from eegsweep.store._records import Status
@@ -49,7 +49,7 @@ def best_over_time(dataset: object, folder: Path, overrides: dict, seed: int) ->
 
 
 def main() -> None:
-    dataset = open_dataset(Path(os.environ["EEGSWEEP_TEST_DATA"], "bonn.zip"))
+    dataset = open_dataset(real_data("bonn.zip"))
     scores: dict[str, list[list[float]]] = {name: [] for name in SEARCHES}
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         for seed in range(SEEDS):

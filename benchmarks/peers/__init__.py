@@ -1,0 +1,1 @@
+"""What eegsweep is measured against, each written as its own documentation suggests."""
