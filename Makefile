@@ -17,6 +17,9 @@ $(INSTALLED): pyproject.toml constraints.txt
 demo: install
 	$(BIN)/eegsweep demo
 
+# One thread in each of the two processes: with more, they spin against each other.
+test test-system: export OMP_NUM_THREADS = 1
+
 test: install
 	$(BIN)/pytest -m 'not system' --numprocesses 2 --dist loadfile
 

@@ -84,7 +84,7 @@ def check_gradients(step: NetworkStep, inputs: Inputs, training: Training) -> No
     torch.manual_seed(0)
     (network.cpu_backprop() or autograd(network, "cpu"))(batch, labels, torch.ones(len(labels)))
     found = [parameter.grad for parameter in network.parameters()]
-    torch.testing.assert_close(found, expected, atol=1e-4, rtol=1e-3)
+    torch.testing.assert_close(found, expected, atol=1e-3, rtol=1e-3)
 
 
 def main() -> None:

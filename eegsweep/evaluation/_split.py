@@ -63,7 +63,9 @@ class Split:
 
     def within(self, ranges: np.ndarray, groups: list[int]) -> np.ndarray:
         """Whether every sample of each (start, stop) range belongs to those groups."""
-        outside_so_far = np.cumsum(np.r_[0, ~np.isin(self.span_groups, groups)])
+        is_outside = np.ones(len(self.groups), bool)
+        is_outside[groups] = False
+        outside_so_far = np.concatenate([[0], is_outside[self.span_groups].cumsum()])
         first, last = self._span_at(ranges[:, 0]), self._span_at(ranges[:, 1] - 1)
         return outside_so_far[last + 1] == outside_so_far[first]
 

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from eegsweep._errors import InputError
 
+_HALF_BYTE = 15
+
 
 def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> float:
     """Sample entropy of a 1-D signal, for templates of `m` samples within `r` standard deviations.
@@ -38,8 +40,9 @@ def sliding_sample_entropy(
     samples = signals.shape[-1]
     if window > samples or step < 1:
         raise InputError(f"Cannot slide {window} samples in steps of {step} over {samples}.")
-    rows = np.array(signals, dtype=np.float64, order="C").reshape(-1, samples)
-    counts = _count_sliding(rows, _tolerance(rows, r), window, step, m)
+    precision = np.float32 if signals.dtype == np.float32 else np.float64
+    rows = np.array(signals, precision, order="C").reshape(-1, samples)
+    counts = _count_sliding(rows, _tolerance(rows, float(r)), window, step, m)
     entropy = _entropy(counts[0], counts[1], window - m)
     return entropy.reshape(*signals.shape[:-1], counts.shape[-1])
 
@@ -55,7 +58,7 @@ def _check(samples: int, m: int, r: float) -> None:
 
 def _tolerance(signals: np.ndarray, r: float) -> np.ndarray:
     # Never zero, so that the equal samples of a flat signal match.
-    return np.maximum(r * signals.std(axis=-1), np.finfo(np.float64).tiny)
+    return np.maximum(r * signals.std(axis=-1), np.finfo(signals.dtype).tiny)
 
 
 def _entropy(short: ArrayLike, long: ArrayLike, templates: int) -> np.ndarray:
@@ -102,33 +105,47 @@ def _count_sliding(
     templates = window - m
     counts = np.empty((2, len(rows), (samples - window) // step + 1), np.int64)
     close = np.empty(samples, np.uint8)
-    matching = np.empty(samples, np.uint8)
+    # A few lags are tallied in half a byte for each length first, so that a vector holds many.
+    recent = np.zeros((2, samples + 1), np.uint8)
+    tallies = np.empty((2, 2, samples + 1), np.int32)  # [short, long][begun, ended]
     for row in range(len(rows)):
         signal, tolerance = rows[row], tolerances[row]
-        begun = np.zeros((2, samples + 1), np.int32)
-        ended = np.zeros((2, samples + 1), np.int32)
+        tallies[:] = 0
         for lag in range(1, templates):
             lagged = signal[lag:]
             for i in range(samples - lag):
-                close[i] = abs(signal[i] - lagged[i]) < tolerance
-            pairs = samples - m - lag
-            matching[:pairs] = 1
-            for k in range(m + 1):
-                kth = close[k:]
-                for i in range(pairs):
-                    matching[i] &= kth[i]
-                if k >= m - 1:
-                    _add(begun[k - m + 1, 1:], matching, pairs)
-                    _add(ended[k - m + 1, 1 + lag :], matching, pairs)
+                close[i] = 0xFF if abs(signal[i] - lagged[i]) < tolerance else 0
+            _tally(close[: samples - lag], m, lag, recent)
+            if lag % _HALF_BYTE == 0 or lag == templates - 1:
+                _unpack(recent.reshape(-1), tallies.reshape(2, -1))
         for length in range(2):
-            begun_before, ended_before = np.cumsum(begun[length]), np.cumsum(ended[length])
+            begun, ended = tallies[length, 0], tallies[length, 1]
+            inside = ended[: templates + 1].sum()
             for w in range(counts.shape[2]):
-                start = w * step
-                counts[length, row, w] = ended_before[start + templates] - begun_before[start]
+                counts[length, row, w] = inside
+                entering, leaving = ended[w * step + templates + 1 :], begun[w * step + 1 :]
+                for i in range(min(step, len(entering))):
+                    inside += entering[i] - leaving[i]
     return counts
 
 
-@njit(cache=True, nogil=True, inline="always")
-def _add(tally: np.ndarray, matching: np.ndarray, count: int) -> None:
-    for i in range(count):
-        tally[i] += matching[i]
+@njit(cache=True, nogil=True)
+def _tally(close: np.ndarray, m: int, lag: int, tallies: np.ndarray) -> None:
+    """`close` is all ones where a sample matches the one that comes `lag` later."""
+    pairs, leading = len(close) - m, close
+    for k in range(1, m - 1):
+        leading = leading[:pairs] & close[k : k + pairs]
+    last, following = close[m - 1 :], close[m:]
+    begun, ended = tallies[0, 1:], tallies[1, 1 + lag :]
+    for i in range(pairs):
+        both = np.uint8(leading[i] & last[i] & (following[i] | _HALF_BYTE) & 0x11)
+        begun[i] += both
+        ended[i] += both
+
+
+@njit(cache=True, nogil=True)
+def _unpack(recent: np.ndarray, tallies: np.ndarray) -> None:
+    for i in range(len(recent)):
+        tallies[0, i] += recent[i] & _HALF_BYTE
+        tallies[1, i] += recent[i] >> 4
+        recent[i] = 0

@@ -121,6 +121,7 @@ class _Draws:
         self._encoding = encoding
         self._ledger = ledger
         self._seed = seed
+        self._no_history = scratch_study([], RandomSampler()), blank_trial()
         self._leftovers = None if space.size() is None else _Grid(space.grid(), ledger)
 
     def propose(self, number: int) -> Setting | None:
@@ -135,11 +136,10 @@ class _Draws:
 
     def _candidates(self, rng: random.Random) -> Iterator[Setting]:
         sampler = RandomSampler(rng.getrandbits(32))
-        study, trial = scratch_study([], sampler), blank_trial()
 
         def at_random(name: str) -> Any:
             distribution = self._encoding.distributions[name]
-            return sampler.sample_independent(study, trial, name, distribution)
+            return sampler.sample_independent(*self._no_history, name, distribution)
 
         n_tried = len(self._ledger.numbers)
         if self._space.sampler == "tpe" and self._is_family and n_tried < STARTUP_TRIALS:

@@ -12,21 +12,21 @@ from torch import Tensor
 class AdamW:
     def __init__(self, parameters: Iterable[Tensor], weight_decay: float) -> None:
         self._weight_decay = weight_decay
-        self._state = [(p, torch.zeros_like(p), torch.zeros_like(p)) for p in parameters]
-        self._steps = torch.zeros((), device=self._state[0][0].device)
+        self._parameters = list(parameters)
+        self._means, self._variances = ([*map(torch.zeros_like, self._parameters)] for _ in "mv")
+        self._values = [parameter.detach() for parameter in self._parameters]
+        self._steps = torch.zeros((), device=self._values[0].device)
 
-    @torch.no_grad()
     def step(self, learning_rate: float) -> None:
-        used = [(p, grad, *moments) for p, *moments in self._state if (grad := p.grad) is not None]
-        parameters, gradients, means, variances = zip(*used, strict=True)
+        """Every parameter must have its gradient, and the memory that it had at the start."""
         self._steps += 1
         torch._fused_adamw_(
-            parameters,
-            gradients,
-            means,
-            variances,
+            self._values,
+            [parameter.grad for parameter in self._parameters],  # type: ignore[misc]
+            self._means,
+            self._variances,
             (),
-            (self._steps,) * len(used),
+            (self._steps,) * len(self._values),
             lr=learning_rate,
             beta1=0.9,
             beta2=0.999,

@@ -15,16 +15,21 @@ from eegsweep.trainables import _fusion, _layers
 from eegsweep.trainables._backprop_kernels import attend, attend_backward, token_means
 
 
-def shared(parameter: torch.Tensor) -> tuple[np.ndarray, np.ndarray]:
-    """A parameter's values and its gradient, as arrays."""
-    parameter.grad = torch.zeros_like(parameter)
-    return parameter.detach().numpy(), parameter.grad.numpy()
+def shared(*parameters: torch.Tensor) -> tuple[np.ndarray, np.ndarray]:
+    """Move the parameters into one array, one below the other, and their gradients into another."""
+    values, sizes = torch.cat(parameters).detach(), [len(each) for each in parameters]
+    gradients = torch.zeros_like(values)
+    for each, *own in zip(parameters, values.split(sizes), gradients.split(sizes), strict=True):
+        each.data, each.grad = own
+    return values.numpy(), gradients.numpy()
 
 
 class Linear:
-    def __init__(self, layer: nn.Linear) -> None:
-        self._weight, self._weight_gradient = shared(layer.weight)
-        self._bias, self._bias_gradient = shared(layer.bias)
+    """Several layers with one input give their outputs side by side."""
+
+    def __init__(self, *layers: nn.Linear) -> None:
+        self._weight, self._weight_gradient = shared(*(layer.weight for layer in layers))
+        self._bias, self._bias_gradient = shared(*(layer.bias for layer in layers))
 
     def forward(self, values: np.ndarray) -> np.ndarray:
         self._rows = values.reshape(-1, values.shape[-1])
@@ -48,24 +53,27 @@ class Attention:
 
     def __init__(self, layer: _layers.Attention, is_pooled: bool) -> None:
         self._heads, self._is_pooled = layer.heads, is_pooled
-        self._query, self._key_value = Linear(layer.query), Linear(layer.key_value)
-        self._output = Linear(layer.output)
+        self._project, self._output = Linear(layer.query, layer.key_value), Linear(layer.output)
 
-    def forward(self, tokens: np.ndarray, context: np.ndarray) -> np.ndarray:
-        self._queries, self._pairs = self._query.forward(tokens), self._key_value.forward(context)
-        attended, self._weights = attend(self._queries, self._pairs, self._heads)
+    def forward(self, tokens: np.ndarray, n_queries: int | None = None) -> np.ndarray:
+        """The first `n_queries` tokens attend to the rest; by default, all to all."""
+        self._n_queries = n_queries or tokens.shape[1]
+        self._projected = self._project.forward(tokens)
+        attended, self._weights = attend(self._projected, self._n_queries, self._heads)
+        queries = np.ascontiguousarray(tokens[:, : self._n_queries])
         if self._is_pooled:
-            attended, tokens = token_means(attended), token_means(tokens)
-        return self._output.forward(attended) + tokens
+            attended, queries = token_means(attended), token_means(queries)
+        result = self._output.forward(attended)
+        result += queries
+        return result
 
-    def backward(self, gradient: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Of the tokens, and of the context."""
+    def backward(self, gradient: np.ndarray) -> np.ndarray:
         attended = self._output.backward(gradient)
         if self._is_pooled:
-            count = self._queries.shape[1]
-            attended, gradient = _spread(attended, count), _spread(gradient, count)
-        queries, pairs = attend_backward(attended, self._queries, self._pairs, self._weights)
-        return self._query.backward(queries) + gradient, self._key_value.backward(pairs)
+            attended, gradient = (_spread(each, self._n_queries) for each in (attended, gradient))
+        tokens = self._project.backward(attend_backward(attended, self._projected, self._weights))
+        tokens[:, : self._n_queries] += gradient
+        return tokens
 
 
 class Fusion:
@@ -81,10 +89,10 @@ class Fusion:
     def forward(self, branches: Sequence[np.ndarray]) -> np.ndarray:
         self._shape = (len(branches), *branches[0].shape)
         if self._kind == "cross_attention":
-            return self._attention.forward(branches[0], np.hstack(branches[1:] or branches))
+            return self._attention.forward(np.hstack(branches), branches[0].shape[1])
         joined = np.concatenate(branches, axis=-1)
         if self._kind == "self_attention":
-            return self._attention.forward(joined, joined)
+            return self._attention.forward(joined)
         side_by_side = token_means(joined)
         if self._kind == "concat":
             return side_by_side
@@ -99,12 +107,10 @@ class Fusion:
     def backward(self, gradient: np.ndarray) -> list[np.ndarray]:
         n_branches, batch, n_tokens, width = self._shape
         if self._kind == "cross_attention":
-            first, context = self._attention.backward(gradient)
-            if n_branches == 1:
-                return [first + context]
-            return [first, *_apart(context.reshape(batch, -1, n_tokens, width), axis=1)]
+            in_turn = self._attention.backward(gradient)
+            return _apart(in_turn.reshape(batch, n_branches, n_tokens, width), axis=1)
         if self._kind == "self_attention":
-            joined = np.add(*self._attention.backward(gradient))
+            joined = self._attention.backward(gradient)
         else:
             joined = _spread(self._before_pooled(gradient).reshape(batch, -1), n_tokens)
         return _apart(joined.reshape(batch, n_tokens, -1, width), axis=2)

@@ -40,67 +40,93 @@ def token_means(tokens: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def attend(queries: np.ndarray, pairs: np.ndarray, heads: int) -> tuple[np.ndarray, np.ndarray]:
-    """`pairs` holds keys, then values. Also returns the (batch, queries, keys, heads) weights.
+def attend(projected: np.ndarray, n_queries: int, heads: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each token holds its query, key and value. Also gives (batch, queries, keys, heads) weights.
 
-    Indices are unsigned, since numba's check for negative ones keeps a loop from vectorising.
+    The first `n_queries` tokens attend to the rest, or to each other if they are all.
     """
-    (batch, n_queries, width), n_keys = queries.shape, pairs.shape[1]
-    size = width // heads
-    weights = np.empty((batch, n_queries, n_keys, heads), np.float32)
-    _head_products(queries, pairs, 0, weights, np.float32(size**-0.5))
+    batch, n_tokens, width = len(projected), projected.shape[1], projected.shape[2] // 3
+    first, size = n_queries % n_tokens, width // heads
+    weights = np.empty((batch, n_queries, n_tokens - first, heads), np.float32)
+    _head_products(projected, projected, width, weights)
     _softmax_over_keys(weights)
-    result = np.zeros_like(queries)
+    result = np.zeros((batch, n_queries, width), np.float32)
     for row in range(batch):
         for query in range(n_queries):
-            for key in range(n_keys):
+            for key in range(first, n_tokens):
                 for head in range(heads):
-                    weight, start = weights[row, query, key, head], np.uint64(head * size)
-                    for i in range(start, start + np.uint64(size)):
-                        result[row, query, i] += weight * pairs[row, key, np.uint64(width) + i]
+                    weight = weights[row, query, key - first, head]
+                    for i in _places(head, size):
+                        result[row, query, i] += weight * projected[row, key, _past(2 * width, i)]
     return result, weights
 
 
 @kernel
-def attend_backward(
-    gradient: np.ndarray, queries: np.ndarray, pairs: np.ndarray, weights: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The gradients of `attend`'s queries and pairs."""
-    (batch, n_queries, n_keys, heads), width = weights.shape, queries.shape[2]
-    size = width // heads
-    of_weights = np.empty_like(weights)
-    _head_products(gradient, pairs, width, of_weights, np.float32(size**-0.5))
-    of_queries, of_pairs = np.zeros_like(queries), np.zeros_like(pairs)
+def attend_backward(gradient: np.ndarray, projected: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    (batch, n_queries, n_keys, heads), width = weights.shape, gradient.shape[2]
+    first, size = projected.shape[1] - n_keys, width // heads
+    of_scores = np.empty_like(weights)
+    _head_products(gradient, projected, 2 * width, of_scores)
+    result = np.zeros_like(projected)
+    # Each head's number is repeated across its places, so that the loops below are long.
+    spread_weights, spread_scores = np.empty(width, np.float32), np.empty(width, np.float32)
     for row in range(batch):
         for query in range(n_queries):
             for head in range(heads):
-                mean, start = np.float32(0), np.uint64(head * size)
+                mean = np.float32(0)
                 for key in range(n_keys):
-                    mean += weights[row, query, key, head] * of_weights[row, query, key, head]
+                    mean += weights[row, query, key, head] * of_scores[row, query, key, head]
                 for key in range(n_keys):
-                    weight = weights[row, query, key, head]
-                    of_score = weight * (of_weights[row, query, key, head] - mean)
-                    for i in range(start, start + np.uint64(size)):
-                        of_queries[row, query, i] += of_score * pairs[row, key, i]
-                        of_pairs[row, key, i] += of_score * queries[row, query, i]
-                        of_pairs[row, key, np.uint64(width) + i] += weight * gradient[row, query, i]
-    return of_queries, of_pairs
+                    of_scores[row, query, key, head] -= mean
+            for key in range(n_keys):
+                for head in range(heads):
+                    weight, of_score = (
+                        weights[row, query, key, head],
+                        of_scores[row, query, key, head],
+                    )
+                    for i in _places(head, size):
+                        spread_weights[i], spread_scores[i] = weight, weight * of_score
+                token = first + key
+                for i in _places(0, width):
+                    result[row, query, i] += (
+                        spread_scores[i] * projected[row, token, _past(width, i)]
+                    )
+                for i in _places(0, width):
+                    result[row, token, _past(width, i)] += (
+                        spread_scores[i] * projected[row, query, i]
+                    )
+                for i in _places(0, width):
+                    result[row, token, _past(2 * width, i)] += (
+                        spread_weights[i] * gradient[row, query, i]
+                    )
+    return result
 
 
 @kernel
-def _head_products(
-    left: np.ndarray, pairs: np.ndarray, offset: int, products: np.ndarray, scale: np.float32
-) -> None:
+def _head_products(left: np.ndarray, right: np.ndarray, offset: int, products: np.ndarray) -> None:
+    """Scaled dot products of the first tokens of `left` with the last of `right`, from `offset`."""
     batch, n_queries, n_keys, heads = products.shape
-    size = left.shape[2] // heads
+    first, size = right.shape[1] - n_keys, right.shape[2] // 3 // heads
+    scale = np.float32(size**-0.5)
     for row in range(batch):
         for query in range(n_queries):
             for key in range(n_keys):
                 for head in range(heads):
-                    total, start = np.float32(0), np.uint64(head * size)
-                    for i in range(start, start + np.uint64(size)):
-                        total += left[row, query, i] * pairs[row, key, np.uint64(offset) + i]
+                    total = np.float32(0)
+                    for i in _places(head, size):
+                        total += left[row, query, i] * right[row, first + key, _past(offset, i)]
                     products[row, query, key, head] = total * scale
+
+
+@njit(inline="always")
+def _places(head: int, size: int) -> range:
+    """Unsigned, since numba's check for negative indices keeps a loop from vectorising."""
+    return range(np.uint64(head * size), np.uint64(head * size + size))
+
+
+@njit(inline="always")
+def _past(offset: int, place: int) -> np.uint64:
+    return np.uint64(offset) + np.uint64(place)
 
 
 @kernel

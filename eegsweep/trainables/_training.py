@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import torch
+from threadpoolctl import threadpool_limits
 from torch import Tensor
 
 from eegsweep._errors import SweepError
 from eegsweep.trainables._adamw import AdamW
-from eegsweep.trainables._layers import Backprop, Network, to_tensor
+from eegsweep.trainables._layers import Backprop, Network, set_gradients, to_tensor
 from eegsweep.trainables._network import Schedule
 from eegsweep.trainables._sampling import balanced_weights, held_out_rows
 from eegsweep.trainables._step import Rows, Training
@@ -91,28 +92,32 @@ def train(
     network.to(training.device)
     sample = np.sort(rng.permutation(rows)[: max(2, _SAMPLE_VALUES // examples.row_values)])
     network.prepare(next(examples.batches([sample])).inputs)
-    optimiser = AdamW(network.parameters(), schedule.weight_decay)
     own_backprop = network.cpu_backprop() if training.device == "cpu" else None
     backprop = own_backprop or autograd(network, training.device)
+    optimiser = AdamW(network.parameters(), schedule.weight_decay)
     best_loss, best_epoch, best_weights = math.inf, 0, None
-    network.train()
-    for epoch in range(schedule.epochs):
-        batches = _batches(rng.permutation(rows)[: schedule.epoch_windows], schedule.batch_size)
-        losses = []
-        for step, batch in enumerate(examples.batches(batches)):
-            progress = (epoch + (step + 0.5) / len(batches)) / schedule.epochs
-            losses.append(backprop(*batch))
-            optimiser.step(_learning_rate(schedule, progress))
-        metrics = {"loss": torch.stack(losses).mean().item()}  # the epoch's only wait for a GPU
-        if not math.isfinite(metrics["loss"]):
-            raise SweepError(f"Training diverged in epoch {epoch + 1}. Lower the learning rate.")
-        if len(watched):
-            metrics["held_out_loss"] = held_out = _evaluate(network, examples, watched, schedule)
-            if held_out < best_loss:
-                best_loss, best_epoch, best_weights = held_out, epoch, network.get_arrays()
-        training.report_epoch(metrics)
-        if best_weights and epoch - best_epoch == schedule.patience:
-            break
+    # NumPy's and torch's idle threads spin, so calling each in turn is far quicker with one.
+    with threadpool_limits(1) if own_backprop else nullcontext():
+        network.train()
+        for epoch in range(schedule.epochs):
+            batches = _batches(rng.permutation(rows)[: schedule.epoch_windows], schedule.batch_size)
+            losses = []
+            for step, batch in enumerate(examples.batches(batches)):
+                losses.append(backprop(*batch))
+                progress = (epoch + (step + 0.5) / len(batches)) / schedule.epochs
+                optimiser.step(_learning_rate(schedule, progress))
+            metrics = {"loss": torch.stack(losses).mean().item()}  # the epoch's only wait for a GPU
+            if not math.isfinite(metrics["loss"]):
+                raise SweepError(
+                    f"Training diverged in epoch {epoch + 1}. Lower the learning rate."
+                )
+            if len(watched):
+                metrics["held_out_loss"] = loss = _evaluate(network, examples, watched, schedule)
+                if loss < best_loss:
+                    best_loss, best_epoch, best_weights = loss, epoch, network.get_arrays()
+            training.report_epoch(metrics)
+            if best_weights and epoch - best_epoch == schedule.patience:
+                break
     if best_weights:
         network.set_arrays(best_weights)
     network.eval().zero_grad()
@@ -122,11 +127,9 @@ def autograd(network: Network, device: str) -> Backprop:
     parameters, precision = list(network.parameters()), mixed_precision(network, device)
 
     def backprop(inputs: Sequence[Tensor], labels: Tensor, weights: Tensor) -> Tensor:
-        for parameter in parameters:
-            parameter.grad = None
         with precision():
             loss = _Batch(inputs, labels, weights).loss(network)
-        loss.backward()
+        set_gradients(parameters, torch.autograd.grad(loss, parameters, materialize_grads=True))
         return loss.detach()
 
     return backprop

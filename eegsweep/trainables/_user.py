@@ -34,7 +34,8 @@ class UserEstimator(FittedStep):
                     f"{self.function.name}() returned a {type(self._estimator).__name__}, "
                     f"which has no {method} method."
                 )
-        self._estimator.fit(np.array(inputs[0][:]), training.labels.copy())
+        # The estimator may write to them. Rows that were just read are its own already.
+        self._estimator.fit(np.require(inputs[0][:], None, ["O", "W"]), training.labels.copy())
         self._columns = np.bincount(training.labels, minlength=training.n_classes) > 0
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:

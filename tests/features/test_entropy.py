@@ -9,7 +9,7 @@ from eegsweep.features import sample_entropy
 from eegsweep.features._entropy import sliding_sample_entropy
 
 seeds = st.integers(0, 2**32 - 1)
-orders = st.integers(1, 3)
+orders = st.integers(1, 4)
 tolerances = st.floats(0.05, 1.0)
 
 
@@ -30,19 +30,28 @@ def test_whole_signal_agrees_with_antropy(seed, samples, m, r):
     assert sample_entropy(x, m, r) == pytest.approx(reference(x, m, r * x.std()))
 
 
-@given(seeds, st.integers(5, 70), st.integers(1, 80), st.integers(0, 150), orders, tolerances)
+@given(
+    seeds,
+    st.integers(6, 70) | st.integers(250, 600),
+    st.integers(1, 80),
+    st.integers(0, 150),
+    orders,
+    tolerances,
+)
 def test_sliding_windows_agree_with_antropy(seed, window, step, spare, m, r):
     rows = signal(seed, (2, window + spare))
     expected = [
         [reference(x[at : at + window], m, r * x.std()) for at in range(0, spare + 1, step)]
         for x in rows
     ]
-    np.testing.assert_allclose(sliding_sample_entropy(rows, window, step, m, r), expected)
+    for precision in (np.float32, np.float64):
+        found = sliding_sample_entropy(rows.astype(precision), window, step, m, r)
+        np.testing.assert_allclose(found, expected)
 
 
 def test_a_flat_signal_is_perfectly_regular():
     assert sample_entropy(np.full(50, 3.0)) == 0
-    assert not sliding_sample_entropy(np.zeros((1, 50)), 16, 4).any()
+    assert not sliding_sample_entropy(np.zeros((1, 900), np.float32), 600, 4).any()
 
 
 def test_no_match_gives_the_upper_bound():

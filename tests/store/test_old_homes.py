@@ -39,7 +39,7 @@ def test_its_sweep_is_shown_promoted_and_resumed(stored, tmp_path):
     found = eegsweep.load_model(uri, home=tmp_path).predict_proba(SIGNALS[:4])
     np.testing.assert_allclose(found, next(iter(stored["probabilities"].values())), atol=1e-3)
     resumed = eegsweep.resume("old", trials=3, home=tmp_path)
-    assert resumed["trials"]["complete"] == 3
+    assert (sum(resumed["trials"].values()), resumed["trials"]["failed"]) == (3, 0)
     assert_each_trial_once(resumed, tmp_path)
 
 

@@ -54,7 +54,7 @@ def test_mlflow_shows_the_sweep_compares_two_trials_and_lists_the_champion(tmp_p
         page.goto(f"{address.partition('#')[0]}#/models")
         page.get_by_role("button", name="Try it now").click()  # MLflow's welcome covers the list
         model = page.get_by_role("row").filter(has_text="detector")
-        model.get_by_text("champion").wait_for()
+        model.get_by_text("@ champion").wait_for()
         page.screenshot(path=tmp_path / "models.png")
 
         run = f"{address.partition('?')[0]}/{summary['run_id']}"

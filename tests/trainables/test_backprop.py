@@ -62,7 +62,7 @@ def test_adamw(seed, decay):
         theirs = deepcopy(ours)
         quick, plain = AdamW(ours, decay), torch.optim.AdamW(theirs, weight_decay=decay)
         for rate in (0.1, 0.01, 0.3):
-            for own, other in zip(ours[:2], theirs, strict=False):  # the last gets no gradient
+            for own, other in zip(ours, theirs, strict=True):
                 own.grad = other.grad = torch.randn_like(own)
             plain.param_groups[0]["lr"] = rate
             quick.step(rate)

@@ -8,6 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from eegsweep.trainables._backprop import shared
+from eegsweep.trainables._layers import set_gradients
 from eegsweep.trainables.cnn_lstm import _maps
 
 if TYPE_CHECKING:
@@ -70,8 +71,7 @@ class CnnLstmBackprop:
         loss = (nn.functional.cross_entropy(logits, labels, reduction="none") * weights).mean()
 
         of_frames, *gradients = torch.autograd.grad(loss, [frames, *self._later])
-        for parameter, own in zip(self._later, gradients, strict=True):
-            parameter.grad = own.contiguous()
+        set_gradients(self._later, gradients)
         gradient = np.ascontiguousarray(of_frames.flatten(0, 1).numpy().T)[None]
         for block in self._blocks[:0:-1]:
             gradient = block.backward(gradient)

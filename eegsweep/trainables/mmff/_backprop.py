@@ -23,13 +23,13 @@ class _Branch:
     def forward(self, tokens: np.ndarray) -> np.ndarray:
         whitened = (tokens - self._mean).reshape(-1, len(self._mean)) @ self._matrix
         if self._noise:
-            whitened += self._noise * torch.randn(whitened.shape).numpy()
+            whitened += torch.empty(whitened.shape).normal_(0, self._noise).numpy()
         embedded = self._embed.forward(whitened.reshape(tokens.shape))
         self._slopes = gelu(embedded)
-        return self._attention.forward(embedded, embedded)
+        return self._attention.forward(embedded)
 
     def backward(self, gradient: np.ndarray) -> None:
-        self._embed.learn(np.add(*self._attention.backward(gradient)) * self._slopes)
+        self._embed.learn(self._attention.backward(gradient) * self._slopes)
 
 
 class MmffBackprop:
