@@ -34,7 +34,7 @@ SPACE = {
         "l1": [0.03125, 0.0625, 0.125],
     },
 }
-TOLERANCE = 0.011  # four records in 400: rounding grows during training
+TOLERANCE = 0.0025  # a record in 400, on average: rounding grows during training
 
 
 def development_records(folder: Path) -> dict[str, np.ndarray]:
@@ -75,7 +75,7 @@ class Contest:
         gaps = np.abs(np.subtract(scores, [trial.score for trial in self._trials]))
         equal = (gaps < 1e-9).sum()
         print(f"{engine}: {seconds:.0f} s, {equal} equal scores, largest gap {gaps.max():.4f}")
-        if gaps.max() > TOLERANCE:
+        if gaps.mean() > TOLERANCE:
             raise SystemExit("The peer's scores differ from eegsweep's.")
         return seconds
 
