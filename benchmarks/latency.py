@@ -3,6 +3,7 @@
 import statistics
 import sys
 import tempfile
+from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
 
@@ -23,7 +24,8 @@ METHODS = {"transformer_lstm": "bonn.zip", "mmff": "bonn.zip", "cnn_lstm": "chbm
 
 
 def commands(home: Path) -> None:
-    full_sweep(home)
+    with redirect_stdout(None):  # its estimator chatters
+        full_sweep(home)
     stack = sys.executable, "-c", "import torch, mlflow, ray.tune"
     rivals = {
         "stack": partial(timed_command, *stack, **STAY_LOCAL),

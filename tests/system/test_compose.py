@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import time
 
+import psutil
 import pytest
 
 from eegsweep.store._home import Home
@@ -123,12 +124,18 @@ def test_plain_ray_cannot_join_without_the_token(network):
 
 
 def test_two_sweeps_share_the_cluster_and_one_is_driven_from_outside_it(network):
-    first = sweep(network, "first", "--time", "70s")
+    first = sweep(network, "first", "--trials", 100_000)
     wait_for(lambda: trials(network, "first"))
-    finished(network, sweep(network, "second", "--trials", 6, host="laptop"), "second", "laptop")
-    finished(network, first, "first")
+    try:
+        second = sweep(network, "second", "--trials", 6, host="laptop")
+        finished(network, second, "second", "laptop")
+    finally:
+        psutil.Process(first.pid).children()[0].terminate()  # past nsenter
+    assert first.wait(timeout=120) == 130
     began = min(record.started for record in trials(network, "second", "laptop"))
     assert began < max(record.started for record in trials(network, "first"))
+    resume = "eegsweep", "resume", "first", "--trials", len(trials(network, "first")), "--json"
+    finished(network, network.execute("head", *resume), "first")
 
 
 def test_trials_go_on_while_mlflow_is_down_for_a_minute(network, services):
