@@ -46,16 +46,17 @@ SWEEPS = {
         for space, trials in _ON_CLIPS.items()
     },
     "baseline-patient": "baseline --data chbmit-clips --trials 20",
-    "cnn_lstm-stages": "cnn_lstm_postictal --data stays --task stages",
+    "cnn_lstm-stages": "cnn_lstm_postictal --data stay --task stages --set labels.gap=0 "
+    "--set test=none",
     "auto-bonn": "auto --data bonn.zip --set test=nested --time 30m",
     "auto-clips": "auto --data chbmit-clips --set test=nested --time 30m",
 }
 
 
 def sweep(name: str, home: Path, data: Path) -> dict:
-    if "--data stays" in SWEEPS[name] and not ((data := home) / "stays").exists():
-        options = ["--patients", "3", "--hours", "5"]
-        subprocess.run([*EEGSWEEP, "simulate", home / "stays", *options], check=True)
+    if "--data stay" in SWEEPS[name] and not ((data := home) / "stay").exists():
+        options = ["--patients", "1", "--hours", "3", "--seizures", "3"]
+        subprocess.run([*EEGSWEEP, "simulate", home / "stay", *options], check=True)
     exists = (home / "sweeps" / name).exists()
     command = ["resume", name] if exists else ["run", *shlex.split(SWEEPS[name]), "--name", name]
     done = subprocess.run(
@@ -67,15 +68,17 @@ def sweep(name: str, home: Path, data: Path) -> dict:
 
 
 def row(name: str, summary: dict) -> str:
-    metric, test = summary["metric"], summary["test"]
-    low, high = test["interval"]
-    winner = winner_of(summary)
+    metric, test, winner = summary["metric"], summary["test"], winner_of(summary)
+    tested = "none"
+    if test:
+        scores = (100 * each for each in (test["scores"][metric], *test["interval"]))
+        tested = "{:.1f} ({:.1f} to {:.1f})".format(*scores)
     cells = [
         f"`{SWEEPS[name]}`",
         summary["split"]["by"],
         f"{summary['seconds'] / 60:.0f} min",
         f"{100 * winner['validation'][metric]:.1f}",
-        f"{100 * test['scores'][metric]:.1f} ({100 * low:.1f} to {100 * high:.1f})",
+        tested,
     ]
     rows = [cells]
     if summary["data"]["task"] == "stages":
