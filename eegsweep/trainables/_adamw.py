@@ -13,7 +13,8 @@ class AdamW:
     def __init__(self, parameters: Iterable[Tensor], weight_decay: float) -> None:
         self._weight_decay = weight_decay
         self._parameters = list(parameters)
-        self._means, self._variances = ([*map(torch.zeros_like, self._parameters)] for _ in "mv")
+        self._means = [torch.zeros_like(parameter) for parameter in self._parameters]
+        self._variances = [torch.zeros_like(parameter) for parameter in self._parameters]
         self._values = [parameter.detach() for parameter in self._parameters]
         self._steps = torch.zeros((), device=self._values[0].device)
 

@@ -20,7 +20,6 @@ from eegsweep._errors import InputError, suggest
 from eegsweep._text import decode_text
 
 PROVIDED = ("sfreq", "channels", "n_classes", "seed", "device")
-_signature = lru_cache(maxsize=8)(inspect.signature)
 
 
 @dataclass(frozen=True)
@@ -49,11 +48,11 @@ class UserFunction:
         return names[self.name]
 
     def takes(self, parameter: str) -> bool:
-        return parameter in _signature(self.load()).parameters
+        return parameter in inspect.signature(self.load()).parameters
 
     def check(self, params: dict[str, Any]) -> None:
         """Raise InputError unless the function can be called with these parameters."""
-        signature = _signature(self.load())
+        signature = inspect.signature(self.load())
         takes_any = any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values())
         for name in params:
             if name not in signature.parameters and not takes_any:
