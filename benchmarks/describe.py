@@ -8,8 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from eegsweep.data._channels import BIPOLAR
-from eegsweep.data._describe import describe
+from eegsweep.data._core.channels import BIPOLAR
+from eegsweep.data._inspect.describe import describe
 from eegsweep.data._open import open_dataset
 from tests.data.edf_writing import channel, write_edf
 

@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.measure import EEGSWEEP, Cost, measure
-from eegsweep.data._simulate_long import write_simulated_recordings
+from eegsweep.data._simulate.recordings import write_simulated_recordings
 
 
 def costs(hours: int) -> dict[str, Cost]:

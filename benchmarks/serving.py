@@ -14,7 +14,7 @@ import psutil
 import eegsweep
 from benchmarks.measure import EEGSWEEP, anonymous_megabytes
 from eegsweep.data._open import open_dataset
-from eegsweep.data._simulate_long import write_simulated_recordings
+from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.search._jobs import Job
 from tests.support import pose, server, worker_for
 

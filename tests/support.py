@@ -14,8 +14,8 @@ import psutil
 
 from eegsweep._watchdog import doomed_group
 from eegsweep.api._staging import label
-from eegsweep.data._recording import ArraySignal, Dataset, Recording
-from eegsweep.data._staging import stage_corpus
+from eegsweep.data._core.recording import ArraySignal, Dataset, Recording
+from eegsweep.data._prepare.staging import stage_corpus
 from eegsweep.search._cache import StepCache
 from eegsweep.search._jobs import Job
 from eegsweep.search._problem import Problem, find_trainables

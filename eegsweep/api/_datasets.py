@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from eegsweep._progress import Reporter
-from eegsweep.data import _download
-from eegsweep.data._describe import describe
+from eegsweep.data._download import public_sets as _download
+from eegsweep.data._inspect.describe import describe
 from eegsweep.data._open import open_dataset
-from eegsweep.data._simulate_long import write_simulated_recordings
+from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.store._home import Home, PathLike
 
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
-from eegsweep.data._conform import conform
-from eegsweep.data._in_memory import as_recording
+from eegsweep.data._core.recording import Recording
+from eegsweep.data._formats.signal_files import read_signal_file
+from eegsweep.data._memory.in_memory import as_recording
 from eegsweep.data._open import is_in_memory
-from eegsweep.data._recording import Recording
-from eegsweep.data._signal_files import read_signal_file
-from eegsweep.data._windows import seconds_of
+from eegsweep.data._prepare.conform import conform
+from eegsweep.data._prepare.windows import seconds_of
 from eegsweep.features._ica import LEAST_SECONDS
 from eegsweep.report._timeline import draw_timeline, write_events
 from eegsweep.store._home import PathLike

@@ -7,8 +7,8 @@ from typing import Any
 from eegsweep._errors import InputError, suggest
 from eegsweep._progress import Reporter
 from eegsweep.api._run import run
+from eegsweep.data._core.recording import Dataset
 from eegsweep.data._open import DataSource, open_dataset
-from eegsweep.data._recording import Dataset
 from eegsweep.search._cluster import joined
 from eegsweep.search._ray import ray_session
 from eegsweep.search_spaces._load import load_space

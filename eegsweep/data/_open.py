@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from eegsweep._errors import InputError
-from eegsweep.data._checks import check_fixed_sfreq, check_sfreq, existing_path
-from eegsweep.data._file_tree import open_tree
-from eegsweep.data._in_memory import dataset_in_memory
-from eegsweep.data._manifest import MANIFEST_NAMES
+from eegsweep.data._core.checks import check_fixed_sfreq, check_sfreq, existing_path
+from eegsweep.data._core.messages import some_of
+from eegsweep.data._core.recording import Dataset
+from eegsweep.data._files.file_tree import open_tree
+from eegsweep.data._formats.manifest import MANIFEST_NAMES
+from eegsweep.data._memory.in_memory import dataset_in_memory
 from eegsweep.data._readers import readers
-from eegsweep.data._recording import Dataset
-from eegsweep.data._simulate import SFREQ as SIMULATED_SFREQ
-from eegsweep.data._simulate import simulate_dataset
-from eegsweep.data._wording import some_of
+from eegsweep.data._simulate.segments import SFREQ as SIMULATED_SFREQ
+from eegsweep.data._simulate.segments import simulate_dataset
 
 if TYPE_CHECKING:
     from mne import BaseEpochs

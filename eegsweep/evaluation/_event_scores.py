@@ -8,8 +8,8 @@ import numpy as np
 from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
 
-from eegsweep.data._corpus import Corpus
-from eegsweep.data._events import EventRule
+from eegsweep.data._prepare.corpus import Corpus
+from eegsweep.data._prepare.event_rule import EventRule
 from eegsweep.evaluation._examples import Predictions
 
 # The plainest rule is first, and wins a tie. The last never raises an alarm.

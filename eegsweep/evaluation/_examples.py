@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegsweep.data._corpus import UNLABELLED, Corpus
-from eegsweep.data._preparation import Preparation
-from eegsweep.data._windows import average_over, cover, slide, tile
+from eegsweep.data._prepare.corpus import UNLABELLED, Corpus
+from eegsweep.data._prepare.window_options import Preparation
+from eegsweep.data._prepare.windows import average_over, cover, slide, tile
 from eegsweep.evaluation._split import Fold, Split
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.data._corpus import Corpus
-from eegsweep.data._events import EventRule
+from eegsweep.data._prepare.corpus import Corpus
+from eegsweep.data._prepare.event_rule import EventRule
 from eegsweep.evaluation._bootstrap import group_interval, metric_interval
 from eegsweep.evaluation._event_scores import RULES, EventCounts, count_events
 from eegsweep.evaluation._examples import Predictions

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from eegsweep._errors import InputError
-from eegsweep.data._corpus import Corpus
-from eegsweep.data._wording import some_of
+from eegsweep.data._core.messages import some_of
+from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.evaluation._chronology import deal_in_time
 from eegsweep.evaluation._dealing import deal
 from eegsweep.evaluation._groups import Bundle, Grouping, group_corpus

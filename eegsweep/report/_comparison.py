@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.data._events import EventRule
+from eegsweep.data._prepare.event_rule import EventRule
 from eegsweep.evaluation._event_scores import EventCounts, count_events
 from eegsweep.evaluation._examples import Predictions
 from eegsweep.evaluation._paired import paired_event_test, paired_test

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any
 
-from eegsweep.data._corpus import Corpus
+from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.evaluation._examples import Predictions
 from eegsweep.evaluation._split import Split
 from eegsweep.search_spaces._space import Space

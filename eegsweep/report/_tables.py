@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.data._corpus import Corpus
+from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.evaluation._examples import Predictions
 from eegsweep.evaluation._metrics import Scores
 from eegsweep.store._records import COMPLETE, TrialRecord

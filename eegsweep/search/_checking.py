@@ -3,7 +3,7 @@
 import numpy as np
 
 from eegsweep._errors import InputError, MisfitError
-from eegsweep.data._preparation import Preparation
+from eegsweep.data._prepare.window_options import Preparation
 from eegsweep.features._ica import LEAST_SECONDS
 from eegsweep.search._problem import Problem
 

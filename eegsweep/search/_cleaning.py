@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from eegsweep._digest import digest
-from eegsweep.data._corpus import Corpus
-from eegsweep.data._recording import ArraySignal
+from eegsweep.data._core.recording import ArraySignal
+from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.features._ica import cleaning_matrix
 from eegsweep.search._cache import StepCache
 

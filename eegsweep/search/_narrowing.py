@@ -6,8 +6,8 @@ from functools import cache, partial
 from typing import Any
 
 from eegsweep._errors import InputError, MisfitError
-from eegsweep.data._corpus import Corpus
-from eegsweep.data._preparation import Preparation
+from eegsweep.data._prepare.corpus import Corpus
+from eegsweep.data._prepare.window_options import Preparation
 from eegsweep.search._checking import require_every_class
 from eegsweep.search._problem import Problem, Trainables, divide, signal_spec
 from eegsweep.search_spaces._conditions import requirements, setting_with

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from eegsweep._errors import InputError
-from eegsweep.data._corpus import Corpus
-from eegsweep.data._preparation import Preparation
+from eegsweep.data._prepare.corpus import Corpus
+from eegsweep.data._prepare.window_options import Preparation
 from eegsweep.evaluation._examples import Examples
 from eegsweep.evaluation._scoring import Scorer
 from eegsweep.evaluation._split import Split

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.data._events import EventRule
+from eegsweep.data._prepare.event_rule import EventRule
 from eegsweep.evaluation._examples import Predictions
 from eegsweep.evaluation._split import Fold
 from eegsweep.search._fitting import Selection

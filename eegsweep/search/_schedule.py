@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from eegsweep._errors import SweepError
-from eegsweep.data._events import EventRule
+from eegsweep.data._prepare.event_rule import EventRule
 from eegsweep.evaluation._examples import Predictions
 from eegsweep.search._jobs import Job, Refitted, Scored
 from eegsweep.search._problem import Problem

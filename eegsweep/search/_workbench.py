@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from eegsweep._digest import digest
-from eegsweep.data._preparation import Preparation
-from eegsweep.data._windows import WindowRows
+from eegsweep.data._prepare.window_options import Preparation
+from eegsweep.data._prepare.windows import WindowRows
 from eegsweep.evaluation._examples import Examples, Predictions
 from eegsweep.evaluation._split import Fold
 from eegsweep.features._filters import Filters

@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from eegsweep.data._corpus import Corpus
+from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.evaluation._examples import Predictions
 from eegsweep.report._tables import (
     write_confusion,

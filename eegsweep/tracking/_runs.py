@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from eegsweep.data._corpus import Corpus
+from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.store._home import Home
 from eegsweep.store._records import FAILED, FINISHED, INTERRUPTED, Status, TrialRecord
 from eegsweep.store._sweep import Sweep

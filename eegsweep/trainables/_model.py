@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eegsweep._errors import InputError, suggest
-from eegsweep.data._conform import read_checked
-from eegsweep.data._events import EventRule
-from eegsweep.data._recording import ArraySignal, Recording
-from eegsweep.data._windows import WindowRows, average_over, cover, tile
+from eegsweep.data._core.recording import ArraySignal, Recording
+from eegsweep.data._prepare.conform import read_checked
+from eegsweep.data._prepare.event_rule import EventRule
+from eegsweep.data._prepare.windows import WindowRows, average_over, cover, tile
 from eegsweep.features._calibration import temper
 from eegsweep.features._filters import Filters
 from eegsweep.features._ica import LEAST_SECONDS, cleaning_matrix

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from eegsweep._errors import InputError, MisfitError, suggest
-from eegsweep.data._preparation import Preparation
+from eegsweep.data._prepare.window_options import Preparation
 from eegsweep.trainables._registry import get_method
 from eegsweep.trainables._step import Method, Node, SignalSpec
 from eegsweep.trainables._user import UserEstimator

@@ -2,8 +2,8 @@ import pytest
 
 import eegsweep
 from eegsweep.api._reproduce import _choose, _is_whole
-from eegsweep.data._recording import Dataset, Recording
-from eegsweep.data._simulate_long import write_simulated_recordings
+from eegsweep.data._core.recording import Dataset, Recording
+from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.search._problem import divide
 from eegsweep.search_spaces._load import load_space
 from eegsweep.search_spaces._papers import load_paper, papers

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from eegsweep.data._simulate_long import edf_header
+from eegsweep.data._simulate.recordings import edf_header
 
 
 def write_sparse_edf(path, seconds, start=datetime(2016, 1, 1), channels=("FP1-F7",), sfreq=256):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from eegsweep._errors import InputError
-from eegsweep.data import _file_tree
-from eegsweep.data._describe import describe
+from eegsweep.data._files import file_tree as _file_tree
+from eegsweep.data._inspect.describe import describe
 from eegsweep.data._open import open_dataset
 from tests.signal_files import write_files, zipped
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eegsweep.data._events import EventRule
+from eegsweep.data._prepare.event_rule import EventRule
 from eegsweep.evaluation._event_scores import RULES, EventCounts
 from eegsweep.evaluation._scoring import Scorer
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eegsweep import InputError
-from eegsweep.data._corpus import Corpus, Entry
-from eegsweep.data._preparation import Preparation
+from eegsweep.data._prepare.corpus import Corpus, Entry
+from eegsweep.data._prepare.window_options import Preparation
 from eegsweep.evaluation._examples import Examples
 from eegsweep.evaluation._splitting import Plan, make_split
 

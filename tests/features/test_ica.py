@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import butter, lfilter, sosfilt
 
-from eegsweep.data._channels import BIPOLAR
+from eegsweep.data._core.channels import BIPOLAR
 from eegsweep.features._ica import LEAST_SECONDS, cleaning_matrix
 
 ELECTRODES = sorted({name for channel in BIPOLAR for name in channel.split("-")})

@@ -4,7 +4,7 @@ import pytest
 
 import eegsweep
 from eegsweep.cli._app import app
-from eegsweep.data._simulate_long import write_simulated_recordings
+from eegsweep.data._simulate.recordings import write_simulated_recordings
 from tests.report.sweeps import one_channel, run_here, spread, witnesses
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from eegsweep.data._channels import BIPOLAR
+from eegsweep.data._core.channels import BIPOLAR
 from eegsweep.report._explanations import _places, _scalp_maps, draw_explanation
 
 

@@ -8,7 +8,7 @@ from plotly.offline import get_plotlyjs
 
 import eegsweep
 from eegsweep.cli._app import app
-from eegsweep.data._corpus import Corpus
+from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.report._dimensions import lanes
 from eegsweep.report._importance import importances
 from eegsweep.report._search_figures import finishing_times

@@ -1,5 +1,5 @@
-from eegsweep.data._staging import conform_task, stage_corpus
-from eegsweep.data._task import make_task
+from eegsweep.data._prepare.staging import conform_task, stage_corpus
+from eegsweep.data._prepare.task import make_task
 from eegsweep.search._narrowing import pose_narrowed
 from eegsweep.search._problem import find_trainables
 from eegsweep.search_spaces._load import load_space

@@ -3,10 +3,10 @@ import pytest
 import torch
 
 from eegsweep.data._open import open_dataset
-from eegsweep.data._simulate_long import write_simulated_recordings
-from eegsweep.data._staging import conform_task, stage_corpus
-from eegsweep.data._task import make_task
-from eegsweep.data._timeline import Rules
+from eegsweep.data._prepare.staging import conform_task, stage_corpus
+from eegsweep.data._prepare.task import make_task
+from eegsweep.data._prepare.timeline import Rules
+from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.search._problem import Problem, find_trainables
 from eegsweep.search_spaces._load import load_space
 from eegsweep.trainables._step import SignalSpec

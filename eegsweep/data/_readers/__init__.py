@@ -4,8 +4,8 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import Protocol, cast
 
-from eegsweep.data._file_tree import FileTree
-from eegsweep.data._recording import Dataset
+from eegsweep.data._core.recording import Dataset
+from eegsweep.data._files.file_tree import FileTree
 
 
 class Reader(Protocol):

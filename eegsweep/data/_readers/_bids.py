@@ -6,16 +6,17 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from eegsweep._errors import InputError
-from eegsweep.data import _edf, _mne_file
-from eegsweep.data._bids_tables import Events, read_events, read_scans
-from eegsweep.data._checks import check_stated_sfreq
-from eegsweep.data._file_tree import File, FileTree
-from eegsweep.data._labels import natural_order
+from eegsweep.data._core.checks import check_stated_sfreq
+from eegsweep.data._core.messages import folded, some_of
+from eegsweep.data._core.naming import natural_order
+from eegsweep.data._core.recording import Dataset, Recording
+from eegsweep.data._core.seizures import with_seizures
+from eegsweep.data._core.start_times import Starts, with_credible_starts
+from eegsweep.data._files.file_tree import File, FileTree
+from eegsweep.data._formats import mne_file as _mne_file
+from eegsweep.data._formats.bids_tables import Events, read_events, read_scans
+from eegsweep.data._formats.edf import file as _edf
 from eegsweep.data._readers._chbmit import SAME_PATIENT
-from eegsweep.data._recording import Dataset, Recording
-from eegsweep.data._seizures import with_seizures
-from eegsweep.data._starts import Starts, with_credible_starts
-from eegsweep.data._wording import folded, some_of
 
 LAYOUT = "bids"
 RANK = 20

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep.data._checks import check_fixed_sfreq, same_rate
-from eegsweep.data._file_tree import File, FileTree
+from eegsweep.data._core.checks import check_fixed_sfreq, same_rate
+from eegsweep.data._core.messages import some_of
+from eegsweep.data._core.recording import ArraySignal, Dataset, Recording
+from eegsweep.data._files.file_tree import File, FileTree
 from eegsweep.data._readers import _class_folders
-from eegsweep.data._recording import ArraySignal, Dataset, Recording
-from eegsweep.data._text_signal import parse_text_signal
-from eegsweep.data._wording import some_of
+from eegsweep.data._text.text_signal import parse_text_signal
 
 LAYOUT = "bonn"
 RANK = 50

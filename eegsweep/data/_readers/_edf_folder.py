@@ -6,18 +6,18 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import PurePosixPath
 
-from eegsweep.data._checks import check_stated_sfreq
-from eegsweep.data._edf import SUFFIXES, NoEegError, open_edf
-from eegsweep.data._edf_annotations import can_hold_annotations, read_annotations
-from eegsweep.data._edf_header import read_header
-from eegsweep.data._file_tree import File, FileTree, folders_of
-from eegsweep.data._labels import natural_order
+from eegsweep.data._core.checks import check_stated_sfreq
+from eegsweep.data._core.messages import folded, some_of
+from eegsweep.data._core.naming import natural_order
+from eegsweep.data._core.recording import Dataset, Recording
+from eegsweep.data._core.seizure_marks import marked_seizures
+from eegsweep.data._core.seizures import with_seizures
+from eegsweep.data._core.start_times import with_credible_starts
+from eegsweep.data._files.file_tree import File, FileTree, folders_of
+from eegsweep.data._formats.edf.annotations import can_hold_annotations, read_annotations
+from eegsweep.data._formats.edf.file import SUFFIXES, NoEegError, open_edf
+from eegsweep.data._formats.edf.header import read_header
 from eegsweep.data._readers import _class_folders
-from eegsweep.data._recording import Dataset, Recording
-from eegsweep.data._seizure_marks import marked_seizures
-from eegsweep.data._seizures import with_seizures
-from eegsweep.data._starts import with_credible_starts
-from eegsweep.data._wording import folded, some_of
 
 LAYOUT = "edf"
 RANK = 70

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from eegsweep._errors import InputError
-from eegsweep.data._edf import SUFFIXES as EDF_SUFFIXES
-from eegsweep.data._file_tree import File, FileTree
-from eegsweep.data._labels import assemble
-from eegsweep.data._manifest import Listed, find_manifest, read_manifest
-from eegsweep.data._recording import Dataset, Recording
-from eegsweep.data._seizures import with_seizures
-from eegsweep.data._signal_files import SignalReader
-from eegsweep.data._stray_files import signals_among
-from eegsweep.data._wording import some_of
+from eegsweep.data._core.messages import some_of
+from eegsweep.data._core.naming import assemble
+from eegsweep.data._core.recording import Dataset, Recording
+from eegsweep.data._core.seizures import with_seizures
+from eegsweep.data._files.file_tree import File, FileTree
+from eegsweep.data._formats.edf.file import SUFFIXES as EDF_SUFFIXES
+from eegsweep.data._formats.manifest import Listed, find_manifest, read_manifest
+from eegsweep.data._formats.signal_files import SignalReader
+from eegsweep.data._formats.stray_files import signals_among
 
 LAYOUT = "recordings.csv"
 RANK = 10

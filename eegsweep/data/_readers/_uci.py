@@ -9,15 +9,15 @@ from operator import itemgetter
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep.data._cells import parse_number
-from eegsweep.data._checks import check_fixed_sfreq
-from eegsweep.data._file_tree import File, FileTree
-from eegsweep.data._labels import assemble, natural_order
+from eegsweep.data._core.checks import check_fixed_sfreq
+from eegsweep.data._core.messages import some_of
+from eegsweep.data._core.naming import assemble, natural_order
+from eegsweep.data._core.recording import ArraySignal, Dataset, Recording
+from eegsweep.data._files.file_tree import File, FileTree
+from eegsweep.data._formats.signal_files import TEXT_SUFFIXES
 from eegsweep.data._readers._bonn import ALIASES, SFREQ
-from eegsweep.data._recording import ArraySignal, Dataset, Recording
-from eegsweep.data._signal_files import TEXT_SUFFIXES
-from eegsweep.data._table import stream_table
-from eegsweep.data._wording import some_of
+from eegsweep.data._text.cells import parse_number
+from eegsweep.data._text.table import stream_table
 
 LAYOUT = "uci"
 RANK = 40

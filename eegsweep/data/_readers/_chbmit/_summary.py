@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator
 
 from eegsweep._errors import InputError
-from eegsweep.data._file_tree import File
-from eegsweep.data._seizures import Interval
-from eegsweep.data._typed_lines import Line, file_stem, typed_lines
+from eegsweep.data._core.seizures import Interval
+from eegsweep.data._files.file_tree import File
+from eegsweep.data._text.typed_lines import Line, file_stem, typed_lines
 
 # A seizure's number is passed over: chb09_08 has a wrong one.
 _SEIZURE_KEY = re.compile(r"seizure ?#?\d* ?(start|end)(?: ?time)?")

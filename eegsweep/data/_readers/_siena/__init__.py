@@ -10,17 +10,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from eegsweep._errors import InputError
-from eegsweep.data._checks import check_fixed_sfreq
-from eegsweep.data._edf import open_edf
-from eegsweep.data._file_tree import File, FileTree
-from eegsweep.data._manifest import Listed, find_manifest, read_manifest
+from eegsweep.data._core.checks import check_fixed_sfreq
+from eegsweep.data._core.messages import some_of
+from eegsweep.data._core.recording import Dataset, Recording
+from eegsweep.data._core.seizures import with_seizures
+from eegsweep.data._files.file_tree import File, FileTree
+from eegsweep.data._formats.edf.file import open_edf
+from eegsweep.data._formats.manifest import Listed, find_manifest, read_manifest
 from eegsweep.data._readers._siena._list import Entry, read_list
 from eegsweep.data._readers._siena._names import meant_by, patient_of, record_name
 from eegsweep.data._readers._siena._timing import UnsettledError, seizures_of
-from eegsweep.data._recording import Dataset, Recording
-from eegsweep.data._seizures import with_seizures
-from eegsweep.data._typed_lines import file_stem
-from eegsweep.data._wording import some_of
+from eegsweep.data._text.typed_lines import file_stem
 
 LAYOUT = "siena"
 RANK = 5

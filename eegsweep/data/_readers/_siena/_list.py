@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from eegsweep._errors import InputError
-from eegsweep.data._file_tree import File
-from eegsweep.data._typed_lines import Line, file_stem, typed_lines
+from eegsweep.data._files.file_tree import File
+from eegsweep.data._text.typed_lines import Line, file_stem, typed_lines
 
 _HEADING = re.compile(r"seizure ?(?:n[or]?[.°]?|#)? ?\d+(?!.*(?:start|end)).*")
 _TIME_KEY = re.compile(r"(registration|seizure)?(start|end)(?:time)?")

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Mapping
 
+from eegsweep.data._core.recording import Recording
 from eegsweep.data._readers._siena._clock import apart, clock_times
 from eegsweep.data._readers._siena._list import Entry
-from eegsweep.data._recording import Recording
-from eegsweep.data._typed_lines import file_stem
+from eegsweep.data._text.typed_lines import file_stem
 
 _WHOLE_NAME = re.compile(r"PN\d+-\d+(?:\.\d+)*")
 

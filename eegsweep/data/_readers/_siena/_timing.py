@@ -1,10 +1,10 @@
 """From a list's times of day to seconds within a recording, mending what has one reading."""
 
+from eegsweep.data._core.recording import Recording
+from eegsweep.data._core.seizures import Interval
 from eegsweep.data._readers._siena._clock import DAY, apart, as_clock, clock_times, has_split_number
 from eegsweep.data._readers._siena._list import Entry, TypedSeizure
-from eegsweep.data._recording import Recording
-from eegsweep.data._seizures import Interval
-from eegsweep.data._typed_lines import Line
+from eegsweep.data._text.typed_lines import Line
 
 _ROUNDING_SECONDS = 1
 _END_SLACK_SECONDS = 30  # many published EDFs run 20 s past their listed end

@@ -1,0 +1,1 @@
+"""Find and open files, in folders and in zips."""

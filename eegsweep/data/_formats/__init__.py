@@ -1,0 +1,1 @@
+"""One file to a recording or to a list of labels. Readers share these."""

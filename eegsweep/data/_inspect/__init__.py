@@ -1,0 +1,1 @@
+"""What `eegsweep data` finds out about a data set."""

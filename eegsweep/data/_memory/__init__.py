@@ -1,0 +1,1 @@
+"""Data that is handed over as objects."""

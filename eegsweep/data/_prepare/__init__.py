@@ -1,0 +1,1 @@
+"""From recordings to labelled windows, and from their probabilities back to events."""

@@ -1,0 +1,125 @@
+"""A task's recordings laid end to end, so that a sample's position says all about it."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eegsweep._digest import digest
+from eegsweep.data._prepare.windows import seconds_of
+
+UNLABELLED = -1
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A recording's place in the corpus."""
+
+    name: str
+    record: str
+    patient: str | None
+    n_samples: int
+    stretches: list[list[int]]  # start, stop and class, in the recording's own samples
+    signal_digest: str
+    start: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Corpus:
+    """Everything about the data but the samples, which `open_signals` maps."""
+
+    task: str
+    classes: list[str]
+    seizure_class: int | None
+    sfreq: float
+    channels: list[str]
+    entries: list[Entry]
+    annotated: bool = False
+
+    @property
+    def positive(self) -> int | None:
+        """Of two classes, the one that sensitivity is about."""
+        return self.seizure_class if len(self.classes) == 2 else None
+
+    @cached_property
+    def ranges(self) -> np.ndarray:
+        """The start and stop of each recording."""
+        return np.column_stack([self.bounds[:-1], self.bounds[1:]])
+
+    @cached_property
+    def labelled_seconds(self) -> np.ndarray:
+        """The start and stop of every second that has a class."""
+        seconds = seconds_of(self.ranges, self.sfreq)
+        return seconds[self.labels_at_middle(seconds) != UNLABELLED]
+
+    @cached_property
+    def patients(self) -> tuple[list[str], np.ndarray]:
+        """The patients' names, and each recording's place among them. Unknown ones count as one."""
+        names, numbers = np.unique([e.patient or "" for e in self.entries], return_inverse=True)
+        return names.tolist(), numbers
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        """Recording i runs from position bounds[i] to bounds[i + 1]."""
+        return np.cumsum([0] + [entry.n_samples for entry in self.entries])
+
+    @cached_property
+    def stretches(self) -> np.ndarray:
+        """Rows of start, stop and class, in order."""
+        return np.array(
+            [
+                (offset + start, offset + stop, label)
+                for entry, offset in zip(self.entries, self.bounds, strict=False)
+                for start, stop, label in entry.stretches
+            ],
+            dtype=np.int64,
+        ).reshape(-1, 3)
+
+    @cached_property
+    def signals_digest(self) -> str:
+        return digest(len(self.channels), [entry.signal_digest for entry in self.entries])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for the same signals, labels and groups, wherever the files are kept."""
+        return digest(self.to_dict())
+
+    def recording_at(self, positions: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.bounds, positions, side="right") - 1
+
+    def labels_of(self, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
+        """The class of each range, or UNLABELLED where no one stretch holds all of it."""
+        index = np.searchsorted(self.stretches[:, 0], starts, side="right") - 1
+        inside = (index >= 0) & (stops <= self.stretches[index, 1])
+        return np.where(inside, self.stretches[index, 2], UNLABELLED)
+
+    def labels_at_middle(self, ranges: np.ndarray) -> np.ndarray:
+        middles = ranges.sum(axis=1) // 2
+        return self.labels_of(middles, middles + 1)
+
+    def signals_path(self, folder: Path) -> Path:
+        return folder / f"{self.signals_digest}.float32"
+
+    def open_signals(self, folder: Path) -> np.ndarray:
+        """The mapped (positions, channels) samples."""
+        shape = (int(self.bounds[-1]), len(self.channels))
+        return np.asarray(np.memmap(self.signals_path(folder), "<f4", "r", shape=shape))
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "task": self.task,
+            "classes": self.classes,
+            "channels": self.channels,
+            "sfreq": self.sfreq,
+            "recordings": len(self.entries),
+            "fingerprint": self.fingerprint,
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Corpus":
+        return cls(**{**stored, "entries": [Entry(**entry) for entry in stored["entries"]]})

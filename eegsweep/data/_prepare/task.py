@@ -1,0 +1,140 @@
+"""A task says which stretches of which recordings belong to which class."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from eegsweep._errors import InputError, suggest
+from eegsweep.data._core.messages import some_of
+from eegsweep.data._core.recording import Dataset, Recording
+from eegsweep.data._prepare.timeline import CLASSES, Rules, Stretch, label_timeline, on_one_clock
+
+_TOO_SHORT = "Use longer recordings, or shorten labels.gap, labels.horizon or labels.postictal."
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    name: str
+    classes: tuple[str, ...]
+    seizure_class: int | None  # the class that is looked for: ictal, or else preictal
+    labelled: tuple[tuple[Recording, tuple[Stretch, ...]], ...]
+    annotated: bool = False  # scored by the second, and not by the segment
+    notices: tuple[str, ...] = ()
+
+
+def only_patients(dataset: Dataset, names: Sequence[str]) -> Dataset:
+    known = {each.patient for each in dataset.recordings if each.patient}
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"The space names patient '{name}', whom the data lacks. "
+                f"{suggest(name, sorted(known))}"
+            )
+    return replace(dataset, recordings=tuple(r for r in dataset.recordings if r.patient in names))
+
+
+def make_task(dataset: Dataset, text: str | None, rules: Rules | None = None) -> Task:
+    if dataset.classes:
+        return _segment_task(dataset, text)
+    if all(each.seizures is None for each in dataset.recordings):
+        raise InputError(
+            "The recordings have no labels, so they can be described and predicted but not "
+            "trained on. List their seizures in a recordings.csv beside them."
+        )
+    name = (text or "detection").strip().lower()
+    if name not in CLASSES:
+        raise InputError(f"'{text}' is no task for annotated recordings. {suggest(name, CLASSES)}")
+    return _annotated_task(dataset, name, rules or Rules())
+
+
+def _annotated_task(dataset: Dataset, name: str, rules: Rules) -> Task:
+    by_patient = defaultdict(list)
+    for each in dataset.recordings:
+        if each.seizures is not None:
+            by_patient[each.patient].append(each)
+    stretches: dict[Recording, list[Stretch]] = {}
+    adrift = []
+    for patient, recordings in by_patient.items():
+        timelines = [[each] for each in recordings]
+        if rules.reach_across_files(name) and len(recordings) > 1:
+            if patient is not None and on_one_clock(recordings):
+                timelines = [recordings]
+            else:
+                adrift.append(patient or "unnamed patients")
+        for timeline in timelines:
+            stretches |= zip(timeline, label_timeline(timeline, name, rules), strict=True)
+    classes = CLASSES[name]
+    found = {label for labelled in stretches.values() for _, _, label in labelled}
+    if missing := [label for number, label in enumerate(classes) if number not in found]:
+        remedy = "Check the labels with `eegsweep data`." if name == "detection" else _TOO_SHORT
+        raise InputError(f"The recordings hold no {' or '.join(missing)} time for {name}. {remedy}")
+    notices = []
+    if adrift:
+        notices.append(
+            f"The files of {some_of(adrift)} have no start times, or overlap in time, so each is "
+            "labelled by its own seizures alone. A `start` column in a recordings.csv mends that."
+        )
+    if unlabelled := [each.name for each in dataset.recordings if each.seizures is None]:
+        notices.append(f"Left out, because they have no labels: {some_of(unlabelled)}.")
+    return Task(
+        name=name,
+        classes=classes,
+        seizure_class=classes.index("ictal") if "ictal" in classes else 1,
+        labelled=tuple((r, tuple(stretches[r])) for r in dataset.recordings if stretches.get(r)),
+        annotated=True,
+        notices=tuple(notices),
+    )
+
+
+def _segment_task(dataset: Dataset, text: str | None) -> Task:
+    """Read a task such as `Z,F+S`: classes between commas, joined by plus signs."""
+    if text in CLASSES and text not in dataset.classes:
+        raise InputError(
+            f"The {text} task needs annotated recordings, and these are labelled segments. "
+            f"Name classes between commas, joined by +, from: {', '.join(dataset.classes)}."
+        )
+    if text is None:
+        members = [[name] for name in dataset.classes]
+    else:
+        members = [_members(part.strip(), dataset) for part in text.split(",")]
+    if len(members) < 2:
+        raise InputError(
+            f"A task needs two classes or more, between commas, but it has {len(members)}. "
+            f"The data holds: {', '.join(dataset.classes) or 'no labels'}."
+        )
+    numbers: dict[str | None, int] = {}
+    for number, names in enumerate(members):
+        for name in names:
+            if name in numbers:
+                raise InputError(f"The task '{text}' names class {name} twice. Name it once.")
+            numbers[name] = number
+    classes = tuple("+".join(names) for names in members)
+    ictal = [n for n, names in enumerate(members) if set(names) & set(dataset.seizure_classes)]
+    return Task(
+        name=",".join(classes),
+        classes=classes,
+        seizure_class=ictal[-1] if ictal else 1 if len(classes) == 2 else None,
+        labelled=tuple(
+            (recording, ((0.0, recording.seconds, numbers[recording.label]),))
+            for recording in dataset.recordings
+            if recording.label in numbers
+        ),
+    )
+
+
+def _members(part: str, dataset: Dataset) -> list[str]:
+    if part in dataset.classes:  # a class may have a plus sign in its own name
+        return [part]
+    exact = {**dict(dataset.class_aliases), **{name: name for name in dataset.classes}}
+    exact = {typed: name for typed, name in exact.items() if name in dataset.classes}
+    any_case = {typed.lower(): name for typed, name in exact.items()}
+    members = []
+    for typed in map(str.strip, part.split("+")):
+        name = exact.get(typed) or any_case.get(typed.lower())
+        if name is None:
+            raise InputError(
+                f"The task names class '{typed}', which the data lacks. "
+                f"{suggest(typed, dataset.classes)}"
+            )
+        members.append(name)
+    return members

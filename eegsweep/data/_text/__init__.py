@@ -1,0 +1,1 @@
+"""Tables and signals as people type and save them."""
