@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.race import real_data
 from eegsweep.data._open import open_dataset
-from eegsweep.search._schedule import Schedule
+from eegsweep.search._driver.schedule import Schedule
 from eegsweep.store._records import Status
 from eegsweep.store._sweep import Sweep
 from tests.support import pose, run_trial, worker_for

@@ -15,7 +15,7 @@ import eegsweep
 from benchmarks.measure import EEGSWEEP, anonymous_megabytes
 from eegsweep.data._open import open_dataset
 from eegsweep.data._simulate.recordings import write_simulated_recordings
-from eegsweep.search._jobs import Job
+from eegsweep.search._problem.messages import Job
 from tests.support import pose, server, worker_for
 
 CLIENTS, SECONDS = 16, 60

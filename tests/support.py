@@ -16,10 +16,10 @@ from eegsweep._watchdog import doomed_group
 from eegsweep.api._staging import label
 from eegsweep.data._core.recording import ArraySignal, Dataset, Recording
 from eegsweep.data._prepare.staging import stage_corpus
-from eegsweep.search._cache import StepCache
-from eegsweep.search._jobs import Job
-from eegsweep.search._problem import Problem, find_trainables
-from eegsweep.search._worker import Worker
+from eegsweep.search._problem.messages import Job
+from eegsweep.search._problem.problem import Problem, find_trainables
+from eegsweep.search._trial.cache import StepCache
+from eegsweep.search._trial.worker import Worker
 from eegsweep.search_spaces._load import load_space
 from eegsweep.store._home import Home
 from eegsweep.tracking._client import connect

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from eegsweep.search._ray import ray_session
+from eegsweep.search._ray.startup import ray_session
 from eegsweep.tracking._client import connect
 
 

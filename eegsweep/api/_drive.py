@@ -5,12 +5,12 @@ from contextlib import nullcontext, suppress
 
 from eegsweep._errors import SweepError
 from eegsweep._progress import Reporter, Update
-from eegsweep.search._problem import Problem
-from eegsweep.search._ray import ray_session
-from eegsweep.search._resources import Capacity, Request
-from eegsweep.search._schedule import Schedule
-from eegsweep.search._shipping import Origin
-from eegsweep.search._tune import run_schedule
+from eegsweep.search._driver.schedule import Schedule
+from eegsweep.search._problem.problem import Problem
+from eegsweep.search._ray.resources import Capacity, Request
+from eegsweep.search._ray.signal_transfer import Origin
+from eegsweep.search._ray.startup import ray_session
+from eegsweep.search._ray.tune import run_schedule
 from eegsweep.store._home import Home
 from eegsweep.store._records import FAILED, FINISHED, INTERRUPTED, RUNNING, Status, TrialRecord
 from eegsweep.store._sweep import Sweep

@@ -5,8 +5,8 @@ from typing import Any
 from eegsweep._progress import Reporter
 from eegsweep.api._drive import update_mlflow
 from eegsweep.api._staging import restage
-from eegsweep.search._cache import StepCache, size_limit
-from eegsweep.search._leakage import SPLITS, score_splits
+from eegsweep.search._trial.cache import StepCache, size_limit
+from eegsweep.search._trial.leakage import SPLITS, score_splits
 from eegsweep.store._home import Home, PathLike
 from eegsweep.store._records import ranked
 

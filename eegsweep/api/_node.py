@@ -8,8 +8,8 @@ import sys
 from eegsweep._errors import InputError, SweepError
 from eegsweep._progress import Reporter
 from eegsweep._watchdog import doomed_group
-from eegsweep.search._cluster import ask_head, parse_address, reach
-from eegsweep.search._ray import NO_REPORTS, environment, scratch_folder
+from eegsweep.search._ray.cluster import ask_head, parse_address, reach
+from eegsweep.search._ray.startup import NO_REPORTS, environment, scratch_folder
 
 
 def node(
@@ -52,7 +52,7 @@ def node(
         Reporter(quiet=False).say(f"This machine is {role} (Ctrl-C stops it).")
         with doomed_group(folder, grace=1) as group:
             done = subprocess.run(
-                [sys.executable, "-m", "eegsweep.search._node", *options],
+                [sys.executable, "-m", "eegsweep.search._ray.node", *options],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,

@@ -89,9 +89,9 @@ def rollback(
 
 def _refit(home: Home, sweep: Sweep, record: TrialRecord) -> None:
     from eegsweep.api._staging import restage
-    from eegsweep.search._cache import StepCache, size_limit
-    from eegsweep.search._jobs import Job
-    from eegsweep.search._worker import Worker
+    from eegsweep.search._problem.messages import Job
+    from eegsweep.search._trial.cache import StepCache, size_limit
+    from eegsweep.search._trial.worker import Worker
 
     problem = restage(sweep, home, Reporter(quiet=False)).without_test()
     worker = Worker(problem, home.signals, StepCache(home.cache, size_limit()), "cpu")

@@ -9,8 +9,8 @@ from eegsweep._progress import Reporter
 from eegsweep.api._run import run
 from eegsweep.data._core.recording import Dataset
 from eegsweep.data._open import DataSource, open_dataset
-from eegsweep.search._cluster import joined
-from eegsweep.search._ray import ray_session
+from eegsweep.search._ray.cluster import joined
+from eegsweep.search._ray.startup import ray_session
 from eegsweep.search_spaces._load import load_space
 from eegsweep.search_spaces._overrides import parse_overrides
 from eegsweep.search_spaces._papers import Experiment, Paper, load_paper

@@ -14,12 +14,12 @@ from eegsweep.api._arguments import check_seed, check_trials, parse_time
 from eegsweep.api._drive import drive
 from eegsweep.api._staging import label, restage, source_name, stage
 from eegsweep.data._open import DataSource, open_dataset
-from eegsweep.search._cache import size_limit
-from eegsweep.search._checking import check
-from eegsweep.search._cluster import joined
-from eegsweep.search._narrowing import pose_narrowed
-from eegsweep.search._problem import Problem, find_trainables
-from eegsweep.search._resources import Request
+from eegsweep.search._problem.drop_misfits import pose_narrowed
+from eegsweep.search._problem.preflight import check
+from eegsweep.search._problem.problem import Problem, find_trainables
+from eegsweep.search._ray.cluster import joined
+from eegsweep.search._ray.resources import Request
+from eegsweep.search._trial.cache import size_limit
 from eegsweep.search_spaces._load import load_space, shipped_spaces
 from eegsweep.search_spaces._overrides import parse_overrides
 from eegsweep.search_spaces._space import Space

@@ -12,7 +12,7 @@ from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.data._prepare.staging import conform_task, require_unchanged, stage_corpus
 from eegsweep.data._prepare.task import Task, make_task, only_patients
 from eegsweep.data._prepare.timeline import Rules
-from eegsweep.search._problem import Problem
+from eegsweep.search._problem.problem import Problem
 from eegsweep.search_spaces._space import Space
 from eegsweep.store._home import Home
 from eegsweep.store._sweep import Sweep

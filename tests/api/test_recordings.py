@@ -11,7 +11,7 @@ from timescoring.scoring import EventScoring
 import eegsweep
 from eegsweep.data._open import open_dataset
 from eegsweep.data._simulate.recordings import write_simulated_recordings
-from eegsweep.search._jobs import Job
+from eegsweep.search._problem.messages import Job
 from eegsweep.trainables._model import Model
 from tests.support import cli, cli_json, pose, run_trial, trial_runs, two_rhythms, worker_for
 

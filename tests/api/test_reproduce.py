@@ -4,7 +4,7 @@ import eegsweep
 from eegsweep.api._reproduce import _choose, _is_whole
 from eegsweep.data._core.recording import Dataset, Recording
 from eegsweep.data._simulate.recordings import write_simulated_recordings
-from eegsweep.search._problem import divide
+from eegsweep.search._problem.problem import divide
 from eegsweep.search_spaces._load import load_space
 from eegsweep.search_spaces._papers import load_paper, papers
 from eegsweep.trainables._step import SignalSpec

@@ -10,9 +10,9 @@ from unittest.mock import patch
 import numpy as np
 
 import eegsweep
-from eegsweep.search._cache import StepCache
-from eegsweep.search._schedule import Schedule
-from eegsweep.search._worker import Worker
+from eegsweep.search._driver.schedule import Schedule
+from eegsweep.search._trial.cache import StepCache
+from eegsweep.search._trial.worker import Worker
 from eegsweep.store._home import Home
 from tests.support import ESTIMATORS, two_rhythms
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import eegsweep
-from eegsweep.search._jobs import Job
+from eegsweep.search._problem.messages import Job
 from tests.support import pose, segments, worker_for
 
 FOLDER = Path(__file__).with_name("homes")

@@ -6,7 +6,7 @@ import pytest
 import ray
 
 import eegsweep
-from eegsweep.search._ray import ray_session
+from eegsweep.search._ray.startup import ray_session
 from eegsweep.store._home import Home
 from tests.support import ESTIMATORS, two_rhythms
 

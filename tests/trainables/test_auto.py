@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from eegsweep._errors import InputError
-from eegsweep.search._narrowing import pose_narrowed
+from eegsweep.search._problem.drop_misfits import pose_narrowed
 from eegsweep.search_spaces._load import load_space
 from eegsweep.trainables._pipeline import Pipeline
 from eegsweep.trainables._registry import method_names

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from eegsweep._digest import digest
-from eegsweep.search._fitting import _identity
-from eegsweep.search._problem import divide
+from eegsweep.search._problem.problem import divide
+from eegsweep.search._trial.fold_fit import _identity
 from eegsweep.search_spaces._conditions import requirements, setting_with, settings
 from eegsweep.search_spaces._load import load_space, shipped_spaces
 from eegsweep.trainables._registry import get_method

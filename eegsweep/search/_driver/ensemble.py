@@ -1,0 +1,131 @@
+"""Blend a search's trials from their out-of-fold probabilities, with no retraining."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from eegsweep.evaluation._blending import Blend, fit_blend
+from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._metrics import confusion_matrix
+from eegsweep.evaluation._scoring import Validation
+from eegsweep.search._problem.problem import Problem
+from eegsweep.store._records import TrialRecord, ranked
+from eegsweep.trainables._sampling import balanced_weights, capped_rows
+
+_MOST_CANDIDATES = 30
+_MOST_OF_A_FAMILY = 4
+_MOST_UNITS = 5000
+
+
+def choose_ensemble(
+    problem: Problem, records: Sequence[TrialRecord], read: Callable[[int], dict[str, np.ndarray]]
+) -> dict[str, Any]:
+    """The members to refit: a blend if it is `kept`, else the best trial alone, calibrated.
+
+    `validation` is the blend's, cross-fitted. For each fold, the candidates, their temperatures
+    and their weights all come from the other folds. So does the choice of best trial that it
+    must beat, `best_trial`: that trial's own score chose it, and rises with the number of trials.
+    """
+    best, *_ = leaders = ranked(list(records))
+    truth, metric = Predictions(**read(best.number)), problem.space.metric
+
+    @cache
+    def out_of_fold(number: int) -> np.ndarray | None:
+        stored = read(number)  # scoring by window, trials with other windows have other units
+        return stored["probabilities"] if np.array_equal(stored["ranges"], truth.ranges) else None
+
+    def probabilities(trials: Sequence[TrialRecord], rows: np.ndarray) -> list[np.ndarray]:
+        return [np.asarray(out_of_fold(trial.number))[rows] for trial in trials]
+
+    def fit(trials: Sequence[TrialRecord], used: np.ndarray) -> Blend:
+        rows = np.flatnonzero(used)
+        rows = rows[capped_rows(truth.labels[rows], _MOST_UNITS, seed=0)]
+        labels = truth.labels[rows]
+        weights = balanced_weights(labels)
+        if metric in ("accuracy", "kappa"):
+            weights = weights * np.bincount(truth.labels[used])[labels]
+        n_groups = len(np.unique(problem.split.group_at(truth.ranges[rows, 0])))
+        return fit_blend(probabilities(trials, rows), labels, weights / weights.sum(), n_groups)
+
+    def candidates(without_fold: int | None) -> list[TrialRecord]:
+        order = sorted(leaders, key=lambda trial: -_score_without(trial, without_fold, metric))
+        return _shortlist(problem, order, lambda trial: out_of_fold(trial.number) is not None)
+
+    def validate(predict: Callable[[int, np.ndarray], np.ndarray]) -> Validation:
+        validation = Validation(problem.scorer)
+        for number, fold in enumerate(problem.split.folds):
+            rows = problem.split.within(truth.ranges, fold.scored)
+            validation.add(
+                Predictions(truth.ranges[rows], truth.labels[rows], predict(number, rows))
+            )
+        return validation
+
+    def cross_fitted(fold: int, rows: np.ndarray) -> np.ndarray:
+        trials = candidates(fold)
+        return fit(trials, ~rows).apply(probabilities(trials, rows))
+
+    def best_elsewhere(fold: int, rows: np.ndarray) -> np.ndarray:
+        return probabilities(candidates(fold)[:1], rows)[0]
+
+    everything = np.ones(len(truth.labels), bool)
+    trials = candidates(None)
+    blend = fit(trials, everything)
+    scored = validate(cross_fitted) if len(problem.split.folds) > 1 else None
+    scores = scored.scores if scored else {}
+    rival = validate(best_elsewhere).scores if scored else {}
+    cost = _total_cost([trials[member] for member in blend.members])
+    kept = (
+        len(blend.members) > 1
+        and (scores.get(metric) or 0) > (rival.get(metric) or 0)
+        and not problem.space.excess(cost)
+    )
+    if not kept or scored is None:
+        trials, blend, cost = [best], fit([best], everything), best.cost
+        scored = validate(lambda _, rows: blend.apply(probabilities(trials, rows)))
+    members = [
+        {"trial": trials[n].number, "params": trials[n].params, "weight": w, "temperature": t}
+        for n, w, t in zip(blend.members, blend.weights, blend.temperatures, strict=True)
+    ]
+    pooled = replace(scored.pooled, probabilities=scored.pooled.probabilities.astype(np.float32))
+    return {
+        "kept": kept,
+        "validation": scores,
+        "best_trial": rival,
+        "members": members,
+        "temperature": blend.temperature,
+        "cost": cost,
+        "event_rule": asdict(scored.rule) if scored.rule else None,
+        "patients": scored.patients,
+        "confusion": confusion_matrix(pooled.labels, pooled.probabilities).tolist(),
+        "predictions": pooled,
+    }
+
+
+def _score_without(trial: TrialRecord, fold: int | None, metric: str) -> float:
+    if fold is None:
+        return trial.score or 0.0
+    others = [scores for number, scores in enumerate(trial.folds) if number != fold]
+    # Single folds have no event scores.
+    return float(np.mean([scores.get(metric, scores["auc"]) or 0.0 for scores in others]))
+
+
+def _shortlist(
+    problem: Problem, order: Sequence[TrialRecord], is_usable: Callable[[TrialRecord], bool]
+) -> list[TrialRecord]:
+    """A few of each family, since a blend gains from models that err differently."""
+    most = _MOST_OF_A_FAMILY if problem.space.families else _MOST_CANDIDATES
+    taken, chosen = Counter[Any](), list[TrialRecord]()
+    for trial in order:
+        family = problem.space.family_of(trial.params)
+        if len(chosen) < _MOST_CANDIDATES and taken[family] < most and is_usable(trial):
+            taken[family] += 1
+            chosen.append(trial)
+    return chosen
+
+
+def _total_cost(trials: Sequence[TrialRecord]) -> dict[str, float]:
+    return {name: sum(trial.cost[name] for trial in trials) for name in trials[0].cost}

@@ -1,0 +1,140 @@
+"""Decide what runs next among a sweep's searches: one for each outer fold, and its own last."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from eegsweep._errors import SweepError
+from eegsweep.data._prepare.event_rule import EventRule
+from eegsweep.evaluation._examples import Predictions
+from eegsweep.search._driver.search import Search
+from eegsweep.search._problem.messages import Job, Refitted, Scored
+from eegsweep.search._problem.problem import Problem
+from eegsweep.store._records import PRUNED, Status, TrialRecord
+from eegsweep.store._sweep import Sweep
+from eegsweep.trainables._trainable import Trainable
+
+_CLOSING_SECONDS = 5  # for ending Ray, and for the report
+
+
+class Schedule:
+    """Searches run in turn. The next takes the workers that the one before no longer needs."""
+
+    def __init__(
+        self,
+        sweep: Sweep,
+        problem: Problem,
+        status: Status,
+        elapsed: Callable[[], float],
+        on_trial: Callable[[int | None, TrialRecord], None],
+    ) -> None:
+        self.problem = problem
+        self._lost: set[tuple[int | None, int, bool]] = set()
+        self._again: list[Job] = []
+        self._on_trial, self._is_timed = on_trial, status.seconds is not None
+        self._outer = [
+            Search(sweep.outer(number), problem.outer(number), status, number)
+            for number in range(len(problem.split.outer))
+        ]
+        self._own = Search(sweep, problem, status, None)
+        self.searches = [*self._outer, self._own]
+        if status.seconds is not None:
+            now, open_ = elapsed(), [search for search in self.searches if not search.has_winner]
+            seconds = status.seconds - min(_CLOSING_SECONDS, status.seconds / 10) - now
+            for place, search in enumerate(open_, start=1):
+                end = now + seconds * place / len(open_)
+                search.seconds_left = partial(lambda end: end - elapsed(), end)
+
+    @property
+    def reports_folds(self) -> bool:
+        """Whether a trial can be stopped between folds."""
+        return self._own.prunes or self._is_timed
+
+    @property
+    def finished(self) -> bool:
+        return self._own.has_winner or any(search.is_stuck for search in self.searches)
+
+    @property
+    def current(self) -> Search:
+        return next((search for search in self.searches if not search.has_winner), self._own)
+
+    def next_job(self, fits: Callable[[Trainable], bool] = lambda _: True) -> Job | None:
+        """None when nothing can start before a running job ends."""
+        if self._again:
+            return self._again.pop(0)
+        if self.finished:
+            return None
+        for search in self.searches:
+            # The sweep's own winner is stored with the outer folds' test, so it waits for them.
+            may_refit = search is not self._own or self.current is search
+            if job := search.next_trial(fits) or (search.next_refit() if may_refit else None):
+                return job
+            if search.best is None:  # its trials may all be failing
+                break
+        return None
+
+    def seconds_left(self, job: Job) -> float:
+        return self._search(job).seconds_for_trials()
+
+    def on_scored(self, job: Job, scored: Scored) -> bool:
+        """Take a trial's progress. Returns whether the trial is over."""
+        if is_over := self._search(job).on_scored(scored):
+            self._on_trial(job.outer, scored.record)
+        return is_over
+
+    def on_refitted(self, job: Job, refitted: Refitted) -> None:
+        if self._outer and job.outer is None:
+            test, predictions = self._nested_test()
+            refitted = replace(refitted, test=test, predictions=predictions)
+        self._search(job).on_refitted(job, refitted)
+
+    def on_lost(self, job: Job, error: str) -> None:
+        """The job's worker died, or the refit raised. It may not be its fault, so it runs again."""
+        if (key := (job.outer, job.number, job.refit)) not in self._lost:
+            self._lost.add(key)
+            self._again.append(job if job.refit else self._search(job).with_time_left(job))
+            return
+        if job.refit:
+            raise SweepError(
+                f"The winner, trial {job.number}, could not be refitted. Its trials are kept, "
+                f"and `eegsweep resume {self._own.sweep.name}` tries again.\n\n{error}"
+            )
+        self.on_scored(job, self._search(job).lost(job, error))
+
+    def on_overdue(self, job: Job, is_hung: bool) -> None:
+        """The trial was killed: past its own time limit, or else past the sweep's."""
+        limit = self.problem.space.trial_time
+        scored = self._search(job).lost(job, f"The trial ran past trial_time, {limit} s.")
+        if not is_hung:
+            scored.record.state, scored.record.pruned_for, scored.record.error = (
+                PRUNED,
+                "time",
+                None,
+            )
+        self.on_scored(job, scored)
+
+    def require_winner(self) -> None:
+        for search in self.searches:
+            search.require_best()
+
+    def _search(self, job: Job) -> Search:
+        return self._own if job.outer is None else self._outer[job.outer]
+
+    def _nested_test(self) -> tuple[dict[str, Any], Predictions]:
+        """Each outer fold was predicted by its own winner, under that winner's event rule."""
+        parts, rules, folds = [], [], []
+        for search in self._outer:
+            if (winner := search.winner) and winner.test and search.best:
+                parts.append(Predictions(**search.sweep.test_predictions(winner.key)))
+                rule = winner.event_rule(search.best)
+                rules.append(EventRule(**rule) if rule else None)
+                folds.append(
+                    {
+                        "scores": winner.test["scores"],
+                        "trials": search.n_finished,
+                        "members": winner.members(search.best),
+                    }
+                )
+        test = self._own.problem.scorer.test(parts, rules)
+        return {"protocol": "nested", **test, "folds": folds}, Predictions.join(parts)

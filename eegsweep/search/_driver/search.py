@@ -1,0 +1,193 @@
+"""One search: its trials, and then its winner's refit. It knows nothing of Ray."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from eegsweep._errors import SweepError
+from eegsweep.search._driver.ensemble import choose_ensemble
+from eegsweep.search._driver.family_budget import Allocation
+from eegsweep.search._optuna.study import Study
+from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
+from eegsweep.search._problem.problem import Problem
+from eegsweep.store._records import (
+    COMPLETE,
+    FAILED,
+    PRUNED,
+    RUNNING,
+    Status,
+    TrialRecord,
+    Winner,
+    ranked,
+)
+from eegsweep.store._sweep import Sweep
+from eegsweep.trainables._trainable import Trainable
+
+_FAILURES_TO_STOP = 5
+
+
+class Search:
+    """Makes every result durable before anything else hears of it."""
+
+    def __init__(self, sweep: Sweep, problem: Problem, status: Status, outer: int | None) -> None:
+        self.sweep, self.problem, self.outer = sweep, problem, outer
+        self.seconds_left: Callable[[], float] = lambda: math.inf
+        self._trials, self._budget = status.trials, status.budget
+        space, records = problem.space, sweep.trials()
+        self._study = Study(space, sweep.study_path, problem.seed, [*map(self._told, records)])
+        self._allocation = Allocation(list(space.lanes()), len(problem.split.folds))
+        for record in records:
+            self._allocation.end(space.family_of(record.params), record)
+        self.n_finished = len(records)
+        self.best = next(iter(ranked(records)), None)
+        self._failures: list[TrialRecord] = []  # of this run: a resume may follow a repair
+        self._started: dict[int, float] = {}  # the running jobs
+        self._pending: Winner | None = None  # chosen, and being refitted
+        self.winner = sweep.winner()
+
+    @property
+    def prunes(self) -> bool:
+        return self._study.prunes or bool(self.problem.space.limits)
+
+    @property
+    def has_winner(self) -> bool:
+        return self.winner is not None and self.winner.budget == self._budget
+
+    @property
+    def is_stuck(self) -> bool:
+        return self.best is None and not self._started and not self._wanted_families()
+
+    def next_trial(self, fits: Callable[[Trainable], bool]) -> Job | None:
+        space = self.problem.space
+        for family in self._wanted_families():
+            trainable = self.problem.trainables[
+                (space.families[family] if family else space).trainable
+            ]
+            if fits(trainable) and (asked := self._study.ask(family)):
+                number, params = asked
+                self._allocation.start(space.family_of(params))
+                self._started[number] = time.time()
+                return self.with_time_left(Job(number, params, outer=self.outer))
+        return None
+
+    def with_time_left(self, job: Job) -> Job:
+        return replace(job, seconds=self.seconds_for_trials())
+
+    def next_refit(self) -> Job | None:
+        """None while trials remain, or if the stored winner still stands."""
+        if self.has_winner or self.best is None or self._started or self._wanted_families():
+            return None
+        best, ensemble = self.best, None
+        refits = self.winner.refits + 1 if self.winner else 1
+        if self.problem.space.ensemble:
+            ensemble = choose_ensemble(self.problem, self.sweep.trials(), self.sweep.out_of_fold)
+            predictions = ensemble.pop("predictions")
+        self._pending = Winner(best.number, None, refits, [], ensemble, self._budget)
+        # With outer folds, the test is theirs, and may have changed though this winner stands.
+        stands = self.winner and _recipe(self.winner) == _recipe(self._pending)
+        if self.winner and stands and not self.problem.split.outer:
+            self._keep(replace(self.winner, budget=self._budget), None)
+            return None
+        if ensemble:
+            self.sweep.save_out_of_fold(self._pending.key, vars(predictions))
+        self._started[best.number] = time.time()
+        rule = self._pending.event_rule(best)
+        return Job(best.number, best.params, True, rule, ensemble, self.outer)
+
+    def _wanted_families(self) -> list[str | None]:
+        n_running = len(self._started)
+        if self.has_winner or self._pending:
+            return []
+        if self._trials is not None and self.n_finished + n_running >= self._trials:
+            return []
+        # Until something works, time is no limit, but failures are.
+        if self.best is None and self._failures:
+            in_vain = [record for record in self._failures if record.state == FAILED]
+            counted = self._failures if self.seconds_left() < 0 else in_vain
+            if counted and len(counted) + n_running >= _FAILURES_TO_STOP:
+                return []
+        return self._allocation.choose(self._study.open_families(), self.seconds_for_trials())
+
+    def seconds_for_trials(self) -> float:
+        if self.best is None:
+            return math.inf
+        return self.seconds_left() - self._allocation.refit_seconds(self.problem.space.ensemble)
+
+    def on_scored(self, scored: Scored) -> bool:
+        """Take a trial's progress. Returns whether the trial is over."""
+        record, space = scored.record, self.problem.space
+        if record.state != FAILED and space.excess(record.cost):
+            record.state, record.pruned_for = PRUNED, "limits"
+        elif record.state == RUNNING:
+            if not (reason := self._reason_to_prune(record)):
+                return False
+            record.state, record.pruned_for = PRUNED, reason
+        self.sweep.save_trial(record, vars(scored.predictions) if scored.predictions else None)
+        self._study.tell(self._told(record))
+        self._allocation.end(space.family_of(record.params), record)
+        del self._started[record.number]
+        self.n_finished += 1
+        if record.state == COMPLETE:
+            self.best = ranked([record, self.best or record])[0]
+        elif self.best is None:
+            self._failures.append(record)
+        return True
+
+    def _reason_to_prune(self, record: TrialRecord) -> str | None:
+        fold = len(record.fold_scores) - 1
+        score, seconds = record.fold_scores[fold], record.seconds / (fold + 1)
+        if self._study.report(record.number, fold, score):
+            return "score"
+        if self._study.prunes and self.problem.space.families and (best := self.best):
+            # A family's own trials are a poor yardstick when all of them are slow and far behind.
+            is_slower = seconds > best.seconds / len(best.folds)
+            if is_slower and 1 - score > 1.5 * (1 - best.fold_scores[fold]) + 0.02:
+                return "score"
+        return "time" if seconds > self.seconds_for_trials() else None
+
+    def _told(self, record: TrialRecord) -> TrialRecord:
+        """To the sampler, a trial beyond the limits is the worse the further beyond it is."""
+        if record.pruned_for != "limits":
+            return record
+        return replace(record, score=None, fold_scores=[-self.problem.space.excess(record.cost)])
+
+    def on_refitted(self, job: Job, refitted: Refitted) -> None:
+        if self._pending is None:
+            raise ValueError("No refit is running.")
+        winner = replace(self._pending, test=refitted.test, explanations=refitted.explanations)
+        if self.outer is None:  # an outer fold's model has done its work once it is scored
+            refitted.model.save(self.sweep.model_folder(winner.key))
+        self._keep(winner, vars(refitted.predictions) if refitted.predictions else None)
+        del self._started[job.number]
+
+    def _keep(self, winner: Winner, predictions: dict[str, Any] | None) -> None:
+        self.sweep.save_winner(winner, predictions)
+        self.winner, self._pending = winner, None
+
+    def lost(self, job: Job, error: str) -> Scored:
+        started = self._started[job.number]
+        return failure(job, error, started, time.time() - started)
+
+    def require_best(self) -> None:
+        if self.best is not None:
+            return
+        records = self._failures or self.sweep.trials()
+        if oversized := [record for record in records if record.pruned_for == "limits"]:
+            space = self.problem.space
+            nearest = min(oversized, key=lambda record: space.excess(record.cost))
+            costs = ", ".join(f"{name} {nearest.cost[name]:,g}" for name in space.limits)
+            raise SweepError(
+                f"None of the {self.n_finished} trials kept to the limits. The nearest, trial "
+                f"{nearest.number}, has {costs}. Raise the limits, or search smaller models."
+            )
+        first = min(records, key=lambda record: record.number)
+        raise SweepError(
+            f"All {self.n_finished} trials failed, so the sweep stopped. "
+            f"Trial {first.number}, with {first.params}:\n\n{first.error}"
+        )
+
+
+def _recipe(winner: Winner) -> list[Any]:
+    return [winner.trial, winner.ensemble and winner.ensemble["members"]]

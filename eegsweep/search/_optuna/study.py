@@ -1,0 +1,167 @@
+"""A persistent ask-and-tell study that maximises a score."""
+
+import math
+from collections.abc import Mapping, Sequence
+from copy import copy, deepcopy
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Protocol
+
+from optuna.trial import FrozenTrial, TrialState
+
+from eegsweep.search._optuna.encoding import Encoding, ended, setting_of
+from eegsweep.search._optuna.sampler_view import History
+from eegsweep.search._optuna.samplers import Ledger, Sampler, make_sampler
+from eegsweep.search._optuna.storage import Journal
+from eegsweep.search_spaces._space import Space
+from eegsweep.search_spaces._values import Setting, identity
+
+_STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed": TrialState.FAIL}
+
+
+class Outcome(Protocol):
+    @property
+    def number(self) -> int: ...
+
+    @property
+    def params(self) -> dict[str, Any]: ...
+
+    @property
+    def state(self) -> str:
+        """complete, pruned or failed."""
+
+    @property
+    def score(self) -> float | None: ...
+
+    @property
+    def fold_scores(self) -> Sequence[float]:
+        """The running validation score after each fold."""
+
+    @property
+    def cost(self) -> Mapping[str, float]: ...
+
+
+class _Lane:
+    """One family's sampler and what it has seen."""
+
+    def __init__(self, space: Space, seed: int, is_family: bool) -> None:
+        self.space, self._seed, self._is_family = space, seed, is_family
+        self.encoding = Encoding(space)
+        self.ledger = Ledger(history=History(len(space.objectives)))
+        fixed_start = space.first is not None or space.sampler == "stages"
+        self._first = space.first_setting() if fixed_start else None
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return make_sampler(self.space, self.encoding, self.ledger, self._seed, self._is_family)
+
+    def propose(self, number: int) -> Setting | None:
+        return self._first if self._first_is_due() else self._sampler.propose(number)
+
+    def spent(self) -> bool:
+        return not self._first_is_due() and self._sampler.spent()
+
+    def _first_is_due(self) -> bool:
+        return self._first is not None and self.ledger.is_new(self._first)
+
+
+class Study:
+    """Hands out numbered settings, each once, to trials that may run side by side.
+
+    `finished` is the truth, and the journal at `path` is made to agree with it. The caller
+    must be the only one using that file. Trials and folds count from 0.
+    """
+
+    def __init__(self, space: Space, path: Path, seed: int, finished: Sequence[Outcome]) -> None:
+        self._space = space
+        self._lanes = {
+            name: _Lane(lane, seed, name is not None) for name, lane in space.lanes().items()
+        }
+        self._running: dict[int, _Lane] = {}
+        records = {}
+        for outcome in sorted(finished, key=lambda outcome: outcome.number):
+            params = self._lanes[space.family_of(outcome.params)].space.params
+            self._begin(outcome.number, {n: v for n, v in outcome.params.items() if n in params})
+            records[outcome.number] = self._end(outcome)
+        self._journal = Journal(path, records)
+
+        self._interrupted: list[int] = []
+        self._vacant: list[int] = []
+        for number, stored in self._journal.unfinished.items():
+            if stored is None:
+                self._vacant.append(number)
+            else:
+                self._begin(number, stored)
+                self._interrupted.append(number)
+
+    def open_families(self) -> list[str | None]:
+        """Those for which `ask` may yet give a setting. Trials may still be running."""
+        return [name for name, lane in self._lanes.items() if self._interrupted or not lane.spent()]
+
+    @property
+    def prunes(self) -> bool:
+        """Whether `report` can ever say True.
+
+        A grid is run for all its cells, and a Pareto front needs the weak but cheap trials too.
+        """
+        space = self._space
+        return (
+            space.pruner == "auto" and space.sampler in ("tpe", "random") and not space.objectives
+        )
+
+    def ask(self, family: str | None = None) -> tuple[int, Setting] | None:
+        """The next trial; None when spent, or while a stage waits for its running trials.
+
+        An interrupted trial comes first, whatever its family.
+        """
+        if self._interrupted:
+            number = self._interrupted.pop(0)
+        else:
+            number = self._vacant[0] if self._vacant else len(self._journal)
+            if (setting := self._lanes[family].propose(number)) is None:
+                return None
+            self._journal.start(number, self._qualified(self._begin(number, setting)))
+            del self._vacant[:1]
+        return number, deepcopy(setting_of(self._running[number].ledger.running[number]))
+
+    def report(self, number: int, fold: int, score: float) -> bool:
+        """Whether to prune a trial, given its running score after `fold`."""
+        history = self._running[number].ledger.history
+        return self.prunes and number != 0 and history.lags(fold, score)
+
+    def tell(self, outcome: Outcome) -> None:
+        if outcome.number not in self._running:
+            raise ValueError(f"Trial {outcome.number} is not running.")
+        self._journal.finish(outcome.number, self._end(outcome))
+
+    def _begin(self, number: int, setting: Setting) -> FrozenTrial:
+        lane = self._running[number] = self._lanes[self._space.family_of(setting)]
+        lane.ledger.numbers[identity(setting)] = number
+        lane.ledger.running[number] = lane.encoding.running_trial(setting)
+        return lane.ledger.running[number]
+
+    def _qualified(self, trial: FrozenTrial) -> FrozenTrial:
+        """Families share the journal, where a name must have one distribution."""
+        if not (family := self._space.family_of(setting_of(trial))):
+            return trial
+        trial = copy(trial)
+        trial.params = {f"{family}.{name}": value for name, value in trial.params.items()}
+        trial.distributions = {f"{family}.{n}": each for n, each in trial.distributions.items()}
+        return trial
+
+    def _end(self, outcome: Outcome) -> FrozenTrial:
+        state, score, ledger = (
+            _STATES[outcome.state],
+            None,
+            self._running.pop(outcome.number).ledger,
+        )
+        if state != TrialState.FAIL and outcome.score is not None and math.isfinite(outcome.score):
+            score = float(outcome.score)
+        if state == TrialState.COMPLETE:
+            if score is None:
+                state = TrialState.FAIL
+            else:
+                ledger.complete_scores[outcome.number] = score
+        trial = ended(ledger.running.pop(outcome.number), state, score, outcome.fold_scores)
+        ledger.history.add(trial, [outcome.cost.get(name, 0) for name in self._space.objectives])
+        return self._qualified(trial)

@@ -1,0 +1,1 @@
+"""What a sweep has to solve, checked before any trial runs."""

@@ -1,0 +1,156 @@
+"""Tune's view of a schedule: which job starts next, and what became of each."""
+
+import math
+import re
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import ray
+from ray.tune import Callback
+from ray.tune.experiment import Trial
+from ray.tune.schedulers import FIFOScheduler
+from ray.tune.search import Searcher
+
+from eegsweep.search._driver.schedule import Schedule
+from eegsweep.search._problem.messages import Job, Refitted
+from eegsweep.search._ray.resources import Capacity
+from eegsweep.search._ray.versions import NodeVersions
+from eegsweep.trainables._trainable import Trainable
+
+_GRACE_SECONDS = 3  # for a trial that is out of time to notice by itself
+_FORGET_AFTER = 50
+_LONGEST_CAUSE = 8000
+
+
+@dataclass
+class _Flight:
+    job: Job
+    gpus: float
+    began: float = math.inf
+    actor: Any = None
+    stopped_for: str | None = None
+
+
+class Dispatch:
+    def __init__(self, schedule: Schedule, capacity: Capacity, on_look: Callable[[], None]) -> None:
+        self.schedule, self._capacity, self._on_look = schedule, capacity, on_look
+        self.flights: dict[str, _Flight] = {}
+        self.controller: Any = None
+        self._versions = NodeVersions()
+
+    def next_config(self, trial_id: str) -> dict[str, Any] | None:
+        capacity, problem = self._capacity, self.schedule.problem
+        if len(self.flights) >= capacity.slots() or not (job := self.schedule.next_job(self._fits)):
+            return None
+        settings = [member["params"] for member in job.members]
+        gpus = max(capacity.gpus_for(problem.resolve(each).trainable) for each in settings)
+        self.flights[trial_id] = _Flight(job, gpus)
+        return {"job": job, "cpus": capacity.request.cpus, "gpus": gpus}
+
+    def _fits(self, trainable: Trainable) -> bool:
+        """While the GPUs are busy, the CPUs go to families that need none."""
+        gpus = self._capacity.gpus_for(trainable)
+        on_gpus = sum(flight.gpus > 0 for flight in self.flights.values())
+        return not gpus or on_gpus < self._capacity.slots(gpus)
+
+    def tend(self) -> None:
+        if not self._capacity.look():
+            return
+        self._versions.check()
+        self._on_look()
+        self._stop_overdue()
+        if self.controller:
+            self._forget_ended()
+            if self._capacity.is_shared and len(self.flights) >= self._capacity.slots():
+                self.controller._cleanup_cached_actors(force_all=True)  # for the other sweeps
+
+    def _stop_overdue(self) -> None:
+        """From outside, because code that hangs cannot stop itself."""
+        limit = self.schedule.problem.space.trial_time or math.inf
+        for flight in self.flights.values():
+            seconds = time.monotonic() - flight.began
+            is_late = seconds > 0 and self.schedule.seconds_left(flight.job) < -_GRACE_SECONDS
+            is_overdue = is_late or seconds > limit
+            if is_overdue and not flight.job.refit and not flight.stopped_for:
+                flight.stopped_for = "trial_time" if seconds > limit else "time"
+                ray.kill(flight.actor)
+
+    def _forget_ended(self) -> None:
+        """Tune keeps every trial, and walks them all at each step."""
+        controller = self.controller
+        ended = (controller._stopped_trials | controller._failed_trials) - {
+            *controller._trial_to_actor
+        }
+        if len(ended) >= _FORGET_AFTER:
+            controller._trials[:] = [trial for trial in controller._trials if trial not in ended]
+            for name in ("_stopped_trials", "_failed_trials", "_live_trials", "_trials_to_cache"):
+                getattr(controller, name).difference_update(ended)
+
+
+class Jobs(Searcher):
+    def __init__(self, dispatch: Dispatch) -> None:
+        super().__init__(metric="training_iteration", mode="max")
+        self._dispatch = dispatch
+
+    def suggest(self, trial_id: str) -> Any:
+        if config := self._dispatch.next_config(trial_id):
+            return config
+        is_over = self._dispatch.schedule.finished and not self._dispatch.flights
+        return Searcher.FINISHED if is_over else None
+
+    def on_trial_complete(self, trial_id: str, result: Any = None, error: bool = False) -> None:
+        self._dispatch.flights.pop(trial_id, None)
+
+    def save(self, checkpoint_path: str) -> None:
+        """Tune asks at the end, but the study keeps itself."""
+
+
+class Results(FIFOScheduler):
+    def __init__(self, dispatch: Dispatch) -> None:
+        super().__init__()
+        self._dispatch, self._schedule = dispatch, dispatch.schedule
+
+    def on_trial_add(self, tune_controller: Any, trial: Trial) -> None:
+        self._dispatch.controller = tune_controller._tune_controller
+
+    def on_trial_result(self, tune_controller: Any, trial: Trial, result: dict[str, Any]) -> str:
+        job = self._dispatch.flights[trial.trial_id].job
+        for contents in result["envelope"].take():
+            if isinstance(contents, OSError):
+                raise contents
+            if isinstance(contents, Refitted):
+                self._schedule.on_refitted(job, contents)
+                return self.STOP
+            if self._schedule.on_scored(job, contents):
+                return self.STOP
+        return self.CONTINUE
+
+    def on_trial_error(self, tune_controller: Any, trial: Trial) -> None:
+        flight = self._dispatch.flights[trial.trial_id]
+        if flight.stopped_for:
+            self._schedule.on_overdue(flight.job, is_hung=flight.stopped_for == "trial_time")
+        else:
+            self._schedule.on_lost(flight.job, _cause(trial))
+
+
+class Watch(Callback):
+    def __init__(self, dispatch: Dispatch) -> None:
+        self._dispatch = dispatch
+
+    def on_trial_start(self, iteration: int, trials: list[Trial], trial: Trial, **_: Any) -> None:
+        flight = self._dispatch.flights[trial.trial_id]
+        flight.began, flight.actor = time.monotonic(), trial.temporary_state.ray_actor
+
+    def on_step_end(self, iteration: int, trials: list[Trial], **_: Any) -> None:
+        self._dispatch.tend()
+
+
+def _cause(trial: Trial) -> str:
+    with suppress(OSError, TypeError):
+        text = Path(trial.error_file).read_text(errors="replace")
+        return re.sub(r"\x1b\[[\d;]*m", "", text.partition("\n")[2]).strip()[:_LONGEST_CAUSE]
+    return "The worker ended without a result."

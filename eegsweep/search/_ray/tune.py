@@ -1,0 +1,91 @@
+"""Hand a schedule's jobs to Ray Tune, and its results back to the schedule."""
+
+import logging
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
+from unittest.mock import patch
+
+from ray import tune
+from ray.air.execution._internal.actor_manager import RayActorManager
+from ray.exceptions import RayActorError, RayTaskError
+
+from eegsweep.search._driver.schedule import Schedule
+from eegsweep.search._ray.actor import Assignment, TrialActor
+from eegsweep.search._ray.dispatch import Dispatch, Jobs, Results, Watch
+from eegsweep.search._ray.resources import Capacity
+from eegsweep.search._ray.signal_transfer import Origin
+from eegsweep.search._ray.startup import environment
+
+# The trial records are what a sweep resumes from, so Tune's own logs and snapshots are waste.
+_TUNE_SETTINGS = {
+    "TUNE_GLOBAL_CHECKPOINT_S": "1000000000",
+    "TUNE_DISABLE_SIGINT_HANDLER": "1",  # or Ctrl-C would look like a finished sweep
+    "TUNE_RESULT_BUFFER_LENGTH": "1",
+    "TUNE_MAX_PENDING_TRIALS_PG": "100000",  # the dispatch keeps to the cluster's size
+    "RAY_AIR_NEW_OUTPUT": "0",
+}
+
+
+def run_schedule(
+    schedule: Schedule, origin: Origin, capacity: Capacity, on_look: Callable[[], None]
+) -> None:
+    """`on_look` is called about once a second."""
+    assignment = Assignment(schedule.problem, origin, schedule.reports_folds)
+    dispatch = Dispatch(schedule, capacity, on_look)
+    with (
+        capacity.claim(),
+        environment(_TUNE_SETTINGS),
+        _quiet(),
+        _surviving_any_loss(),
+        # Beside the loggers, these hold a progress printer, which never lets go of a trial.
+        patch("ray.tune.tune._create_default_callbacks", lambda callbacks, **_: callbacks),
+        tempfile.TemporaryDirectory() as scratch,
+    ):
+        try:
+            tune.run(
+                tune.with_parameters(TrialActor, assignment=assignment),
+                name="sweep",
+                search_alg=Jobs(dispatch),
+                scheduler=Results(dispatch),
+                callbacks=[Watch(dispatch)],
+                num_samples=-1,
+                reuse_actors=True,
+                raise_on_failed_trial=False,
+                checkpoint_config=tune.CheckpointConfig(checkpoint_at_end=False),
+                storage_path=scratch,
+                trial_dirname_creator=lambda trial: trial.trial_id,
+                verbose=0,
+            )
+        except tune.TuneError as error:
+            # Tune wraps what the schedule raises.
+            raise (error.__cause__ or error.__context__ or error) from None
+
+
+def _surviving_any_loss() -> AbstractContextManager[Any]:
+    """Tune ends the whole run if a worker is killed for memory, or its result is lost."""
+    task_failed = RayActorManager._actor_task_failed
+
+    def as_actors_death(manager: RayActorManager, tracked_actor_task: Any, exception: Any) -> None:
+        if not isinstance(exception, RayActorError | RayTaskError):
+            exception = RayActorError(error_msg=str(exception))
+        task_failed(manager, tracked_actor_task, exception)
+
+    return patch.object(RayActorManager, "_actor_task_failed", as_actors_death)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    loggers = [logging.getLogger(name) for name in ("ray", "ray.tune", "ray.train", "ray.air")]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module=r"ray\.")
+            yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)

@@ -1,0 +1,95 @@
+"""A problem's windows and folds, ready for a setting to be fitted on."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eegsweep._digest import digest
+from eegsweep.data._prepare.window_options import Preparation
+from eegsweep.data._prepare.windows import WindowRows
+from eegsweep.evaluation._examples import Examples, Predictions
+from eegsweep.evaluation._split import Fold
+from eegsweep.features._filters import Filters
+from eegsweep.search._problem.problem import Problem
+from eegsweep.search._trial.cache import StepCache
+from eegsweep.search._trial.fold_fit import FoldFit
+from eegsweep.search._trial.ica_cache import cleaning_matrices
+from eegsweep.trainables._pipeline import CleanedRows, FilteredRows
+from eegsweep.trainables._step import Rows, Training
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    examples: Examples
+    raw: Rows
+    filtered: FilteredRows
+    key: str
+
+
+class Workbench:
+    def __init__(self, problem: Problem, signals: Path, cache: StepCache, device: str) -> None:
+        self.problem, self._signals, self._cache, self._device = problem, signals, cache, device
+        self._tables = lru_cache(maxsize=4)(self._make_table)
+
+    def table(self, setting: dict[str, Any]) -> Table:
+        return self._tables(self.problem.resolve(setting).preparation)
+
+    def fold_fit(
+        self,
+        setting: dict[str, Any],
+        fold: Fold,
+        scored_rows: np.ndarray,
+        checkpoint: Callable[[], None] = lambda: None,
+    ) -> FoldFit:
+        problem, table = self.problem, self.table(setting)
+        rows = table.examples.training_rows(fold)
+        training = Training(
+            labels=table.examples.labels[rows],
+            groups=table.examples.groups[rows],
+            n_classes=len(problem.corpus.classes),
+            seed=problem.seed,
+            device=self._device,
+        )
+        return FoldFit(
+            problem.nodes(setting),
+            table.filtered,
+            table.key,
+            self._cache,
+            training,
+            rows,
+            scored_rows,
+            checkpoint,
+        )
+
+    def predictions(self, table: Table, fold: Fold, probabilities: np.ndarray) -> Predictions:
+        expected = (len(table.examples.scored_rows(fold)), len(self.problem.corpus.classes))
+        if probabilities.shape != expected:
+            raise ValueError(
+                f"The model gave probabilities shaped {probabilities.shape}, "
+                f"where (windows, classes) is {expected}."
+            )
+        if not np.isfinite(probabilities).all():
+            raise ValueError("The model gave NaN or infinite probabilities.")
+        return table.examples.predictions(fold, probabilities)
+
+    def _make_table(self, preparation: Preparation) -> Table:
+        corpus, examples = self.problem.corpus, self.problem.examples(preparation)
+        signals = corpus.open_signals(self._signals)
+        raw: Rows = WindowRows(signals, examples.windows, examples.length, examples.noise)
+        matrices = cleaning_matrices(corpus, signals, self._cache) if preparation.ica else None
+        if matrices is not None:
+            raw = CleanedRows(raw, matrices, corpus.recording_at(examples.windows[:, 0]))
+        filters = Filters(preparation.highpass, preparation.lowpass, preparation.notch)
+        key = digest(
+            corpus.signals_digest,
+            examples.windows,
+            examples.noise,
+            examples.length,
+            asdict(filters),
+            matrices,
+        )
+        return Table(examples, raw, FilteredRows(raw, filters, corpus.sfreq), key)

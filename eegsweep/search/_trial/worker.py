@@ -1,0 +1,97 @@
+"""What a worker does: score a setting fold by fold, or refit and test a winner."""
+
+import platform
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from functools import lru_cache
+from pathlib import Path
+
+from eegsweep._files import is_disk_full
+from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._metrics import confusion_matrix
+from eegsweep.evaluation._scoring import Validation
+from eegsweep.evaluation._split import Fold
+from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
+from eegsweep.search._problem.problem import Problem
+from eegsweep.search._trial.cache import StepCache
+from eegsweep.search._trial.fold_data import Workbench
+from eegsweep.search._trial.refit import refit
+from eegsweep.store._records import COMPLETE, PRUNED, TrialRecord
+from eegsweep.trainables._cost import Cost, fastest_ms, total
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+class Worker:
+    def __init__(self, problem: Problem, signals: Path, cache: StepCache, device: str) -> None:
+        @lru_cache(maxsize=2)
+        def bench(outer: int | None) -> Workbench:
+            posed = problem if outer is None else problem.outer(outer)
+            return Workbench(posed, signals, cache, device)
+
+        self._bench = bench
+
+    def refit(self, job: Job) -> Refitted:
+        return refit(self._bench(job.outer), job)
+
+    def run_trial(self, job: Job) -> Iterator[Scored]:
+        """Yields after each fold. The last record is no longer running. Only a full disk raises."""
+        record, pooled = TrialRecord(job.number, job.params, started=time.time()), None
+        record.node = platform.node()
+
+        def checkpoint() -> None:
+            if time.time() - record.started > job.seconds:
+                raise _OutOfTimeError
+
+        try:
+            bench = self._bench(job.outer)
+            validation = Validation(bench.problem.scorer)
+            for fold in bench.problem.split.folds:
+                predictions = _predict_fold(bench, fold, record, checkpoint)
+                validation.add(predictions)
+                pooled = validation.pooled
+                record.folds.append(bench.problem.scorer.scores(predictions))
+                _update(record, validation, bench.problem.space.metric)
+                yield Scored(record, pooled)
+        except _OutOfTimeError:
+            record.state, record.pruned_for = PRUNED, "time"
+            record.seconds = time.time() - record.started
+            yield Scored(record, pooled)
+        except (Exception, SystemExit) as error:
+            if is_disk_full(error):
+                raise
+            seconds = time.time() - record.started
+            yield failure(job, traceback.format_exc(), record.started, seconds)
+
+
+def _predict_fold(
+    bench: Workbench, fold: Fold, record: TrialRecord, checkpoint: Callable[[], None]
+) -> Predictions:
+    table, parts = bench.table(record.params), []
+    for part in bench.problem.split.parts(fold):
+        fit = bench.fold_fit(record.params, part, table.examples.scored_rows(part), checkpoint)
+        parts.append(bench.predictions(table, part, fit.predict()))
+        record.computed = list(dict.fromkeys(record.computed + fit.computed))
+    record.epochs.append(fit.epochs)
+    if not record.cost:
+        filtering = Cost(predict_ms=fastest_ms(lambda: table.filtered[:1]))
+        record.cost = total([fit.cost(), filtering])._asdict()
+    return Predictions.join(parts)
+
+
+def _update(record: TrialRecord, validation: Validation, metric: str) -> None:
+    pooled = validation.pooled
+    record.validation, record.patients = validation.scores, validation.patients
+    record.event_rule = asdict(validation.rule) if validation.rule else None
+    record.confusion = confusion_matrix(pooled.labels, pooled.probabilities).tolist()
+    record.score = record.validation[metric]
+    record.fold_scores.append(record.score or 0.0)
+    record.seconds = time.time() - record.started
+    if validation.is_whole:
+        if record.score is None:
+            raise ValueError(f"The trial's {metric} is NaN.")
+        record.state = COMPLETE
