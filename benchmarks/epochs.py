@@ -13,10 +13,10 @@ from torch.utils.data import DataLoader, TensorDataset
 
 from benchmarks.race import print_row, race, real_data
 from eegsweep.data._open import open_dataset
-from eegsweep.trainables._network import NetworkStep
-from eegsweep.trainables._sampling import capped_rows
-from eegsweep.trainables._step import Training
-from eegsweep.trainables._training import autograd
+from eegsweep.trainables._graph.balancing import capped_rows
+from eegsweep.trainables._graph.step import Training
+from eegsweep.trainables._nn.network import NetworkStep
+from eegsweep.trainables._nn.training import autograd
 from tests.support import pose, worker_for
 
 EPOCHS, EXAMPLES = 4, 512

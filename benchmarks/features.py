@@ -17,7 +17,7 @@ from eegsweep.data._open import open_dataset
 from eegsweep.features._amplitudes import AMPLITUDE_FEATURES, amplitude_features
 from eegsweep.features._entropy import sample_entropy, sliding_sample_entropy
 from eegsweep.features._multi_domain import MULTI_DOMAIN_NAMES, multi_domain_features
-from eegsweep.trainables._pipeline import chunks
+from eegsweep.trainables._graph.pipeline import chunks
 from tests.support import pose, worker_for
 
 SFREQ = 256.0

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from eegsweep.api._run import resume, run
     from eegsweep.api._serve import serve
     from eegsweep.api._spaces import list_spaces, show_space
-    from eegsweep.trainables._model import Model
+    from eegsweep.trainables._fitted.model import Model
 
 _EXPORTS = {
     "api._compare": ("compare",),

@@ -22,8 +22,8 @@ from eegsweep.store._home import PathLike
 from eegsweep.tracking._client import open_registry
 from eegsweep.tracking._packaging import stored_model_in
 from eegsweep.tracking._registry import fetch, parse_model_uri
-from eegsweep.trainables._model import Model
-from eegsweep.trainables._stored import StoredModel
+from eegsweep.trainables._fitted.model import Model
+from eegsweep.trainables._fitted.stored import StoredModel
 
 
 def load_model(

@@ -11,7 +11,7 @@ from eegsweep._progress import Reporter
 from eegsweep.api._predict import load_model, predict
 from eegsweep.serving._app import make_app
 from eegsweep.store._home import PathLike
-from eegsweep.trainables._model import Model
+from eegsweep.trainables._fitted.model import Model
 
 
 def serve(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from eegsweep.trainables._stored import StoredModel
+from eegsweep.trainables._fitted.stored import StoredModel
 
 _PACKAGE = Path(__file__).parent.parent
 _NEEDED_TO_PREDICT = (

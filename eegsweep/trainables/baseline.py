@@ -9,9 +9,9 @@ from pydantic import Field
 from eegsweep.features._frames import FLOOR
 from eegsweep.features._spectra import band_powers
 from eegsweep.features._statistics import shape_statistics
-from eegsweep.trainables._checks import require_samples
-from eegsweep.trainables._classical import ClassicalMethod
-from eegsweep.trainables._step import Node, SignalSpec, Step
+from eegsweep.trainables._classical.method import ClassicalMethod
+from eegsweep.trainables._graph.checks import require_samples
+from eegsweep.trainables._graph.step import Node, SignalSpec, Step
 
 
 class Baseline(ClassicalMethod):

@@ -8,10 +8,18 @@ import numpy as np
 from pydantic import Field
 
 from eegsweep.features._covariances import CLINICAL_EDGES, band_covariances
-from eegsweep.trainables._checks import require_samples
-from eegsweep.trainables._classical import ClassicalMethod, ClassifierKind
-from eegsweep.trainables._sampling import capped_rows
-from eegsweep.trainables._step import FittedStep, Node, Rows, SignalSpec, State, Step, Training
+from eegsweep.trainables._classical.method import ClassicalMethod, ClassifierKind
+from eegsweep.trainables._graph.balancing import capped_rows
+from eegsweep.trainables._graph.checks import require_samples
+from eegsweep.trainables._graph.step import (
+    FittedStep,
+    Node,
+    Rows,
+    SignalSpec,
+    State,
+    Step,
+    Training,
+)
 
 if TYPE_CHECKING:
     from pyriemann.tangentspace import TangentSpace

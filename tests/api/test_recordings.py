@@ -12,7 +12,7 @@ import eegsweep
 from eegsweep.data._open import open_dataset
 from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.search._problem.messages import Job
-from eegsweep.trainables._model import Model
+from eegsweep.trainables._fitted.model import Model
 from tests.support import cli, cli_json, pose, run_trial, trial_runs, two_rhythms, worker_for
 
 CHANNELS = ("F7-T7", "T7-P7", "F8-T8", "T8-P8")

@@ -7,8 +7,8 @@ from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.search._problem.problem import divide
 from eegsweep.search_spaces._load import load_space
 from eegsweep.search_spaces._papers import load_paper, papers
-from eegsweep.trainables._step import SignalSpec
-from eegsweep.trainables._trainable import Trainable
+from eegsweep.trainables._catalog.trainable import Trainable
+from eegsweep.trainables._graph.step import SignalSpec
 from tests.support import cli
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import eegsweep
-from eegsweep.trainables._registry import method_names
+from eegsweep.trainables._catalog.registry import method_names
 from tests.store.old_homes import FOLDER, SIGNALS, unpack
 from tests.support import assert_each_trial_once
 

@@ -9,8 +9,8 @@ import pytest
 from eegsweep._errors import InputError
 from eegsweep.search._problem.drop_misfits import pose_narrowed
 from eegsweep.search_spaces._load import load_space
-from eegsweep.trainables._pipeline import Pipeline
-from eegsweep.trainables._registry import method_names
+from eegsweep.trainables._catalog.registry import method_names
+from eegsweep.trainables._graph.pipeline import Pipeline
 from eegsweep.trainables.features import Features
 from eegsweep.trainables.rocket import Rocket
 from tests.support import pose, segments, two_rhythms
@@ -74,7 +74,7 @@ def test_checking_a_setting_imports_neither_aeon_nor_pyriemann():
     script = f"""
 import sys
 from eegsweep.trainables import riemann, rocket
-from eegsweep.trainables._step import SignalSpec
+from eegsweep.trainables._graph.step import SignalSpec
 riemann.Riemann().nodes({SPEC})
 rocket.Rocket(biases="fitted").nodes({SPEC})
 print(sorted({{"aeon", "pyriemann"}} & set(sys.modules)))

@@ -9,7 +9,7 @@ from eegsweep.data._prepare.timeline import Rules
 from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.search._problem.problem import Problem, find_trainables
 from eegsweep.search_spaces._load import load_space
-from eegsweep.trainables._step import SignalSpec
+from eegsweep.trainables._graph.step import SignalSpec
 from eegsweep.trainables.cnn_lstm import CnnLstm
 from tests.support import run_trial, worker_for
 

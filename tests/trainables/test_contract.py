@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 from eegsweep._errors import InputError
-from eegsweep.trainables._pipeline import Pipeline
-from eegsweep.trainables._registry import get_method, method_names
-from eegsweep.trainables._step import SIGNAL, FittedStep, SignalSpec, Training
-from eegsweep.trainables._trainable import Trainable
+from eegsweep.trainables._catalog.registry import get_method, method_names
+from eegsweep.trainables._catalog.trainable import Trainable
+from eegsweep.trainables._graph.pipeline import Pipeline
+from eegsweep.trainables._graph.step import SIGNAL, FittedStep, SignalSpec, Training
 
 VARIANTS = [("baseline", {"classifier": "svm"}), ("baseline", {"classifier": "logistic"})]
 SPEC = SignalSpec(128.0, ("C3", "C4", "CZ"), 256)
@@ -129,8 +129,8 @@ def test_every_parameter_is_documented(name):
 def test_checking_a_setting_imports_neither_torch_nor_scikit_learn():
     script = f"""
 import sys
-from eegsweep.trainables._registry import get_method, method_names
-from eegsweep.trainables._step import SignalSpec
+from eegsweep.trainables._catalog.registry import get_method, method_names
+from eegsweep.trainables._graph.step import SignalSpec
 for name in method_names():
     get_method(name)().nodes({SPEC})
 print(sorted({{"torch", "sklearn"}} & set(sys.modules)))

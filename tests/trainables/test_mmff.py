@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from eegsweep._errors import InputError
-from eegsweep.trainables._step import SignalSpec, Training
-from eegsweep.trainables._trainable import Trainable
+from eegsweep.trainables._catalog.trainable import Trainable
+from eegsweep.trainables._graph.step import SignalSpec, Training
 from eegsweep.trainables.mmff import Mmff
 
 SPEC = SignalSpec(173.61, ("EEG",), 200)

@@ -8,10 +8,10 @@ from torch import nn
 from eegsweep._errors import InputError
 from eegsweep.search_spaces._conditions import settings
 from eegsweep.search_spaces._load import load_space
-from eegsweep.trainables._explanation import Sample
-from eegsweep.trainables._layers import Attention
-from eegsweep.trainables._step import SignalSpec, Training
-from eegsweep.trainables._training import seeded
+from eegsweep.trainables._graph.explanation import Sample
+from eegsweep.trainables._graph.step import SignalSpec, Training
+from eegsweep.trainables._nn.layers import Attention
+from eegsweep.trainables._nn.training import seeded
 from eegsweep.trainables.pamfc import Pamfc
 from eegsweep.trainables.pamfc._amfc import CorrelationBlock, SeparableBlock
 from eegsweep.trainables.pamfc._informer import ProbSparseAttention

@@ -11,9 +11,9 @@ from eegsweep.search._problem.problem import divide
 from eegsweep.search._trial.fold_fit import _identity
 from eegsweep.search_spaces._conditions import requirements, setting_with, settings
 from eegsweep.search_spaces._load import load_space, shipped_spaces
-from eegsweep.trainables._registry import get_method
-from eegsweep.trainables._step import SignalSpec
-from eegsweep.trainables._trainable import Trainable
+from eegsweep.trainables._catalog.registry import get_method
+from eegsweep.trainables._catalog.trainable import Trainable
+from eegsweep.trainables._graph.step import SignalSpec
 from tests.trainables.test_contract import fit, rhythms
 
 SPEC = SignalSpec(128.0, ("FP1-F7", "F7-T7", "FP2-F8", "F8-T8"), 512)

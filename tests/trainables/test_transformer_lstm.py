@@ -6,7 +6,7 @@ import torch
 
 from eegsweep._errors import InputError
 from eegsweep.features._multi_domain import MULTI_DOMAIN_NAMES
-from eegsweep.trainables._step import SignalSpec, Training
+from eegsweep.trainables._graph.step import SignalSpec, Training
 from eegsweep.trainables.transformer_lstm import Backbone, TransformerLstm, _selection
 from eegsweep.trainables.transformer_lstm._embedding import sinusoidal_positions
 from tests.trainables.test_contract import SPEC, fit, rhythms

@@ -3,8 +3,8 @@ import pytest
 import torch
 
 from eegsweep._errors import InputError
-from eegsweep.trainables._explanation import Sample
-from eegsweep.trainables._step import SignalSpec
+from eegsweep.trainables._graph.explanation import Sample
+from eegsweep.trainables._graph.step import SignalSpec
 from eegsweep.trainables.tsfa import Tsfa
 from eegsweep.trainables.tsfa._inputs import Correlations, SampleSteps, SpectrumSteps
 from eegsweep.trainables.tsfa._model import LocalAttention

@@ -14,7 +14,7 @@ from eegsweep.evaluation._metrics import confusion_matrix
 from eegsweep.evaluation._scoring import Validation
 from eegsweep.search._problem.problem import Problem
 from eegsweep.store._records import TrialRecord, ranked
-from eegsweep.trainables._sampling import balanced_weights, capped_rows
+from eegsweep.trainables._graph.balancing import balanced_weights, capped_rows
 
 _MOST_CANDIDATES = 30
 _MOST_OF_A_FAMILY = 4

@@ -13,7 +13,7 @@ from eegsweep.search._problem.messages import Job, Refitted, Scored
 from eegsweep.search._problem.problem import Problem
 from eegsweep.store._records import PRUNED, Status, TrialRecord
 from eegsweep.store._sweep import Sweep
-from eegsweep.trainables._trainable import Trainable
+from eegsweep.trainables._catalog.trainable import Trainable
 
 _CLOSING_SECONDS = 5  # for ending Ray, and for the report
 

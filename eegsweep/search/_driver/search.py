@@ -23,7 +23,7 @@ from eegsweep.store._records import (
     ranked,
 )
 from eegsweep.store._sweep import Sweep
-from eegsweep.trainables._trainable import Trainable
+from eegsweep.trainables._catalog.trainable import Trainable
 
 _FAILURES_TO_STOP = 5
 

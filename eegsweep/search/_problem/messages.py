@@ -6,7 +6,7 @@ from typing import Any
 
 from eegsweep.evaluation._examples import Predictions
 from eegsweep.store._records import FAILED, TrialRecord
-from eegsweep.trainables._stored import StoredModel
+from eegsweep.trainables._fitted.stored import StoredModel
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from eegsweep.evaluation._scoring import Scorer
 from eegsweep.evaluation._split import Split
 from eegsweep.evaluation._splitting import FEW_TEST_GROUPS, Plan, make_split
 from eegsweep.search_spaces._space import FAMILY, Space
-from eegsweep.trainables._step import Node, SignalSpec
-from eegsweep.trainables._trainable import Trainable, validated
-from eegsweep.trainables._user_file import UserFunction
+from eegsweep.trainables._catalog.trainable import Trainable, validated
+from eegsweep.trainables._graph.step import Node, SignalSpec
+from eegsweep.trainables._users.function import UserFunction
 
 Trainables = dict[str, Trainable]  # by the name that the space gives
 

@@ -14,7 +14,7 @@ from ray._private.utils import get_num_cpus
 from ray.experimental import internal_kv
 
 from eegsweep._errors import InputError
-from eegsweep.trainables._trainable import Trainable
+from eegsweep.trainables._catalog.trainable import Trainable
 
 _SECONDS_BETWEEN_LOOKS = 1
 _SWEEPS = b"eegsweep"  # the namespace where the sweeps on a cluster find each other

@@ -18,8 +18,8 @@ from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache
 from eegsweep.search._trial.fold_fit import FoldFit
 from eegsweep.search._trial.ica_cache import cleaning_matrices
-from eegsweep.trainables._pipeline import CleanedRows, FilteredRows
-from eegsweep.trainables._step import Rows, Training
+from eegsweep.trainables._graph.pipeline import CleanedRows, FilteredRows
+from eegsweep.trainables._graph.step import Rows, Training
 
 
 @dataclass(frozen=True, eq=False)

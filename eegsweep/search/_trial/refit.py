@@ -11,11 +11,11 @@ from eegsweep.evaluation._split import Fold
 from eegsweep.search._problem.messages import Job, Refitted
 from eegsweep.search._trial.fold_data import Workbench
 from eegsweep.search._trial.fold_fit import Selection
-from eegsweep.trainables._explanation import Sample
-from eegsweep.trainables._model import Model
-from eegsweep.trainables._pipeline import Pipeline
-from eegsweep.trainables._sampling import capped_rows
-from eegsweep.trainables._stored import Member, StoredModel
+from eegsweep.trainables._fitted.model import Model
+from eegsweep.trainables._fitted.stored import Member, StoredModel
+from eegsweep.trainables._graph.balancing import capped_rows
+from eegsweep.trainables._graph.explanation import Sample
+from eegsweep.trainables._graph.pipeline import Pipeline
 
 _EXPLAINED_WINDOWS = 400
 

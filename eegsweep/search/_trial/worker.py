@@ -19,7 +19,7 @@ from eegsweep.search._trial.cache import StepCache
 from eegsweep.search._trial.fold_data import Workbench
 from eegsweep.search._trial.refit import refit
 from eegsweep.store._records import COMPLETE, PRUNED, TrialRecord
-from eegsweep.trainables._cost import Cost, fastest_ms, total
+from eegsweep.trainables._graph.cost import Cost, fastest_ms, total
 
 
 class _OutOfTimeError(Exception):

@@ -9,9 +9,9 @@ from pydantic import Field
 
 from eegsweep.features._frames import centre
 from eegsweep.features._spectrogram import hertz_spectrogram, reorder_bins
-from eegsweep.trainables._checks import require_samples
-from eegsweep.trainables._network import NetworkMethod, NetworkStep, Shape
-from eegsweep.trainables._step import Node, SignalSpec, Step
+from eegsweep.trainables._graph.checks import require_samples
+from eegsweep.trainables._graph.step import Node, SignalSpec, Step
+from eegsweep.trainables._nn.network import NetworkMethod, NetworkStep, Shape
 
 if TYPE_CHECKING:
     from eegsweep.trainables.cnn_lstm._model import CnnLstmNetwork

@@ -7,8 +7,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from eegsweep.trainables._backprop import shared
-from eegsweep.trainables._layers import set_gradients
+from eegsweep.trainables._nn.backprop.layers import shared
+from eegsweep.trainables._nn.layers import set_gradients
 from eegsweep.trainables.cnn_lstm import _maps
 
 if TYPE_CHECKING:

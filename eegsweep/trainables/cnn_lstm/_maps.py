@@ -6,7 +6,7 @@ convolutions take 4 filters and 3 rows at a time, which is what the vector regis
 
 import numpy as np
 
-from eegsweep.trainables._backprop_kernels import kernel
+from eegsweep.trainables._nn.backprop.kernels import kernel
 
 
 def convolve(maps: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from eegsweep.trainables._layers import Backprop, ClassifyingNetwork
+from eegsweep.trainables._nn.layers import Backprop, ClassifyingNetwork
 from eegsweep.trainables.cnn_lstm._backprop import CnnLstmBackprop
 
 _KERNELS = (5, 5, 5, 3)  # unpadded and each pooled by 2: 60 bins become 28, 12, 4 and 1

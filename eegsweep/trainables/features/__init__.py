@@ -5,9 +5,9 @@ from typing import Literal, get_args
 from pydantic import Field
 
 from eegsweep.features._wavelets import LEVELS
-from eegsweep.trainables._checks import require_samples
-from eegsweep.trainables._classical import ClassicalMethod
-from eegsweep.trainables._step import Node, SignalSpec, Step
+from eegsweep.trainables._classical.method import ClassicalMethod
+from eegsweep.trainables._graph.checks import require_samples
+from eegsweep.trainables._graph.step import Node, SignalSpec, Step
 from eegsweep.trainables.baseline import ChannelFeatures, ChannelQuartiles
 from eegsweep.trainables.features._groups import (
     Amplitudes,

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, ClassVar, Literal, cast, get_args
 import numpy as np
 from pydantic import Field
 
-from eegsweep.trainables._checks import require_samples
-from eegsweep.trainables._classifiers import Svm
-from eegsweep.trainables._explanation import Explanation, Sample
-from eegsweep.trainables._network import FusionKind, NetworkMethod, NetworkStep, Shape
-from eegsweep.trainables._step import Node, SignalSpec
+from eegsweep.trainables._classical.classifiers import Svm
+from eegsweep.trainables._graph.checks import require_samples
+from eegsweep.trainables._graph.explanation import Explanation, Sample
+from eegsweep.trainables._graph.step import Node, SignalSpec
+from eegsweep.trainables._nn.network import FusionKind, NetworkMethod, NetworkStep, Shape
 from eegsweep.trainables.mmff._modalities import EntropyTokens, KernelPcaTokens, StftTokens
 
 if TYPE_CHECKING:

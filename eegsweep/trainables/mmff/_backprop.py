@@ -7,8 +7,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from eegsweep.trainables._backprop import Attention, Fusion, Linear
-from eegsweep.trainables._backprop_kernels import gelu
+from eegsweep.trainables._nn.backprop.kernels import gelu
+from eegsweep.trainables._nn.backprop.layers import Attention, Fusion, Linear
 
 if TYPE_CHECKING:
     from eegsweep.trainables.mmff._model import Branch, MmffNetwork

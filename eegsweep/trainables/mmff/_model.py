@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from eegsweep.trainables._fusion import Fusion
-from eegsweep.trainables._layers import Attention, Backprop, Network, Whiten
-from eegsweep.trainables._network import FusionKind
+from eegsweep.trainables._nn.fusion import Fusion
+from eegsweep.trainables._nn.layers import Attention, Backprop, Network, Whiten
+from eegsweep.trainables._nn.network import FusionKind
 from eegsweep.trainables.mmff._backprop import MmffBackprop
 
 _RIDGE = 0.5

@@ -5,9 +5,9 @@ from typing import ClassVar, get_args
 
 from pydantic import Field
 
-from eegsweep.trainables._checks import require_samples
-from eegsweep.trainables._network import FusionKind, NetworkMethod, Schedule
-from eegsweep.trainables._step import Node, SignalSpec
+from eegsweep.trainables._graph.checks import require_samples
+from eegsweep.trainables._graph.step import Node, SignalSpec
+from eegsweep.trainables._nn.network import FusionKind, NetworkMethod, Schedule
 from eegsweep.trainables.pamfc._classifier import Branch, PieceClassifier
 from eegsweep.trainables.pamfc._inputs import AmplitudeFeatures, PrincipalComponents
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Literal, cast
 
 import numpy as np
 
-from eegsweep.trainables._explanation import Explanation, Sample
-from eegsweep.trainables._network import FusionKind, NetworkStep, Shape
-from eegsweep.trainables._step import Rows, Training
+from eegsweep.trainables._graph.explanation import Explanation, Sample
+from eegsweep.trainables._graph.step import Rows, Training
+from eegsweep.trainables._nn.network import FusionKind, NetworkStep, Shape
 from eegsweep.trainables.pamfc._inputs import Pieces
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from math import ceil, log
 import torch
 from torch import Tensor, nn
 
-from eegsweep.trainables._layers import Attention
+from eegsweep.trainables._nn.layers import Attention
 from eegsweep.trainables.pamfc._readout import Readout
 
 _EXPANSION = 2  # of the feed-forward layer

@@ -10,8 +10,8 @@ import numpy as np
 from eegsweep.features._amplitudes import amplitude_features
 from eegsweep.features._frames import frames
 from eegsweep.features._kernel_pca import fix_signs
-from eegsweep.trainables._pipeline import chunks
-from eegsweep.trainables._step import FittedStep, Rows, State, Step, Training
+from eegsweep.trainables._graph.pipeline import chunks
+from eegsweep.trainables._graph.step import FittedStep, Rows, State, Step, Training
 
 _NEGLIGIBLE = 1e-8  # a variance that is only rounding
 _LEAST_PIECES = 6

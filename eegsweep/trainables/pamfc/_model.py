@@ -6,9 +6,9 @@ from math import ceil
 import torch
 from torch import Tensor, nn
 
-from eegsweep.trainables._fusion import Fusion
-from eegsweep.trainables._layers import ClassifyingNetwork
-from eegsweep.trainables._network import FusionKind
+from eegsweep.trainables._nn.fusion import Fusion
+from eegsweep.trainables._nn.layers import ClassifyingNetwork
+from eegsweep.trainables._nn.network import FusionKind
 from eegsweep.trainables.pamfc._scaling import PreEmphasis, Rescale
 
 _CLASSIFIER = ((128, 0.5), (64, 0.3), (32, 0.2))  # each layer's width and dropout

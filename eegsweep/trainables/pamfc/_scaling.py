@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from eegsweep.features._frames import FLOOR
-from eegsweep.trainables._layers import Whiten
+from eegsweep.trainables._nn.layers import Whiten
 
 _RIDGE = 0.03
 _PIECES_PER_VALUE = 20  # with fewer, whitening fades out

@@ -6,9 +6,9 @@ from pydantic import Field
 
 from eegsweep._errors import InputError
 from eegsweep.features._rocket import N_KERNELS, TAPS
-from eegsweep.trainables._checks import require_samples
-from eegsweep.trainables._ridge import Ridge
-from eegsweep.trainables._step import Method, Node, SignalSpec, Step
+from eegsweep.trainables._classical.ridge import Ridge
+from eegsweep.trainables._graph.checks import require_samples
+from eegsweep.trainables._graph.step import Method, Node, SignalSpec, Step
 from eegsweep.trainables.rocket._convolutions import FittedConvolutions, GenericConvolutions
 
 _FEWEST_SHARED = 4 * N_KERNELS

@@ -13,7 +13,7 @@ from eegsweep.features._rocket import (
     generic_kernels,
     rocket_features,
 )
-from eegsweep.trainables._step import FittedStep, Rows, State, Step, Training
+from eegsweep.trainables._graph.step import FittedStep, Rows, State, Step, Training
 
 _SAMPLE_VALUES = 1 << 22
 _DITHER = 1e-3  # microvolts

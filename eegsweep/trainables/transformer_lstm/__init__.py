@@ -11,9 +11,9 @@ from pydantic import Field
 from eegsweep._errors import InputError, suggest
 from eegsweep.features._multi_domain import MULTI_DOMAIN_NAMES
 from eegsweep.features._wavelets import LEVELS, Denoising
-from eegsweep.trainables._checks import require_samples
-from eegsweep.trainables._network import NetworkMethod, NetworkStep, Shape
-from eegsweep.trainables._step import Node, SignalSpec
+from eegsweep.trainables._graph.checks import require_samples
+from eegsweep.trainables._graph.step import Node, SignalSpec
+from eegsweep.trainables._nn.network import NetworkMethod, NetworkStep, Shape
 from eegsweep.trainables.transformer_lstm._selection import FirstTokens, MicRanking
 from eegsweep.trainables.transformer_lstm._tokens import (
     FeatureTokens,

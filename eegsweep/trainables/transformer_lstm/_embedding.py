@@ -4,7 +4,7 @@ import torch
 from torch import Tensor, nn
 
 from eegsweep.features._frames import FLOOR
-from eegsweep.trainables._layers import Whiten
+from eegsweep.trainables._nn.layers import Whiten
 
 _RIDGE = 0.05
 _LIMIT = 6.0  # deviations; an artefact then looks like the most extreme EEG

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from torch import Tensor, nn
 
-from eegsweep.trainables._layers import ClassifyingNetwork
-from eegsweep.trainables._network import Shape
+from eegsweep.trainables._nn.layers import ClassifyingNetwork
+from eegsweep.trainables._nn.network import Shape
 from eegsweep.trainables.transformer_lstm._embedding import (
     FeatureEmbedding,
     RawEmbedding,

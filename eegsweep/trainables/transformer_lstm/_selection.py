@@ -7,9 +7,9 @@ import numpy as np
 
 from eegsweep.features._mic import mic
 from eegsweep.features._multi_domain import MULTI_DOMAIN_NAMES
-from eegsweep.trainables._explanation import Explanation, Sample
-from eegsweep.trainables._sampling import capped_rows
-from eegsweep.trainables._step import FittedStep, Rows, State, Step, Training
+from eegsweep.trainables._graph.balancing import capped_rows
+from eegsweep.trainables._graph.explanation import Explanation, Sample
+from eegsweep.trainables._graph.step import FittedStep, Rows, State, Step, Training
 
 _MOST_ROWS = 1000  # MIC's cost grows almost with their square
 

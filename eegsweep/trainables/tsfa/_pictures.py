@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eegsweep.trainables._explanation import Explanation, Sample
+from eegsweep.trainables._graph.explanation import Explanation, Sample
 from eegsweep.trainables.tsfa._model import TsfaNetwork
 
 

@@ -7,7 +7,7 @@ import ray
 import eegsweep
 from eegsweep.search._ray.cluster import require_same_ray
 from eegsweep.search._ray.versions import _reporter
-from eegsweep.trainables._user_file import UserFunction
+from eegsweep.trainables._users.function import UserFunction
 from tests.support import free_port
 
 

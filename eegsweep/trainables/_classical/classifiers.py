@@ -13,8 +13,8 @@ import numpy as np
 from numba import njit
 
 from eegsweep.features._kernel_pca import gaussian_kernel
-from eegsweep.trainables._sampling import balanced_weights, capped_rows
-from eegsweep.trainables._step import FittedStep, Rows, State, Training
+from eegsweep.trainables._graph.balancing import balanced_weights, capped_rows
+from eegsweep.trainables._graph.step import FittedStep, Rows, State, Training
 
 
 class Classifier(FittedStep):

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from eegsweep.trainables._step import FittedStep, Method, Rows, State, Training
+from eegsweep.trainables._graph.step import FittedStep, Method, Rows, State, Training
 
 if TYPE_CHECKING:
-    from eegsweep.trainables._layers import Network
+    from eegsweep.trainables._nn.layers import Network
 
 FusionKind = Literal["concat", "mean", "dynamic", "self_attention", "cross_attention"]
 Shape = tuple[int, ...]
@@ -92,7 +92,7 @@ class NetworkStep(FittedStep):
         self._train(inputs, training, is_frugal=True)
 
     def _train(self, inputs: Sequence[Rows], training: Training, is_frugal: bool) -> None:
-        from eegsweep.trainables._training import seeded, train
+        from eegsweep.trainables._nn.training import seeded, train
 
         with seeded(training.seed, training.device):
             self._network = self._build()
@@ -109,7 +109,7 @@ class NetworkStep(FittedStep):
         return self._layout | {f"weights.{name}": array for name, array in weights.items()}
 
     def set_state(self, state: State) -> None:
-        from eegsweep.trainables._training import seeded
+        from eegsweep.trainables._nn.training import seeded
 
         self._layout = {name: state[name] for name in state if not name.startswith("weights.")}
         with seeded(0, "cpu"):  # building draws weights, which must not move the caller's stream

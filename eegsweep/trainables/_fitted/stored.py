@@ -8,7 +8,7 @@ import numpy as np
 
 from eegsweep._errors import InputError
 from eegsweep._files import atomic_write, read_json, write_json
-from eegsweep.trainables._step import State
+from eegsweep.trainables._graph.step import State
 
 _FORMAT = 1
 

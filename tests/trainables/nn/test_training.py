@@ -5,11 +5,11 @@ import pytest
 import torch
 
 from eegsweep._errors import SweepError
-from eegsweep.trainables import _training
-from eegsweep.trainables._layers import Network
-from eegsweep.trainables._network import NetworkStep, Schedule
-from eegsweep.trainables._sampling import held_out_rows
-from eegsweep.trainables._step import Training
+from eegsweep.trainables._graph.balancing import held_out_rows
+from eegsweep.trainables._graph.step import Training
+from eegsweep.trainables._nn import training as _training
+from eegsweep.trainables._nn.layers import Network
+from eegsweep.trainables._nn.network import NetworkStep, Schedule
 
 SCHEDULE = Schedule(epochs=5, batch_size=16, learning_rate=0.05)
 LABELS = np.arange(80) // 4 % 2

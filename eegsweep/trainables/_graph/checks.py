@@ -1,7 +1,7 @@
 """Checks that a method's setting fits the windows."""
 
 from eegsweep._errors import MisfitError
-from eegsweep.trainables._step import SignalSpec
+from eegsweep.trainables._graph.step import SignalSpec
 
 
 def require_samples(spec: SignalSpec, samples: int, needed_by: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from eegsweep.trainables._step import State
+from eegsweep.trainables._graph.step import State
 
 # Given a batch's inputs, labels and weights, it sets every `.grad` and returns the loss.
 Backprop = Callable[[Sequence[Tensor], Tensor, Tensor], Tensor]

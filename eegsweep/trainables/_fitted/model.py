@@ -15,10 +15,10 @@ from eegsweep.data._prepare.windows import WindowRows, average_over, cover, tile
 from eegsweep.features._calibration import temper
 from eegsweep.features._filters import Filters
 from eegsweep.features._ica import LEAST_SECONDS, cleaning_matrix
-from eegsweep.trainables._pipeline import CleanedRows, FilteredRows, Pipeline
-from eegsweep.trainables._step import Rows, SignalSpec
-from eegsweep.trainables._stored import Member, StoredModel
-from eegsweep.trainables._trainable import Trainable
+from eegsweep.trainables._catalog.trainable import Trainable
+from eegsweep.trainables._fitted.stored import Member, StoredModel
+from eegsweep.trainables._graph.pipeline import CleanedRows, FilteredRows, Pipeline
+from eegsweep.trainables._graph.step import Rows, SignalSpec
 
 
 class _Fitted:

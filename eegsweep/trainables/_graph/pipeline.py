@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from eegsweep.features._filters import Filters
-from eegsweep.trainables._explanation import Explanation, Sample
-from eegsweep.trainables._step import SIGNAL, FittedStep, Node, Rows, State
+from eegsweep.trainables._graph.explanation import Explanation, Sample
+from eegsweep.trainables._graph.step import SIGNAL, FittedStep, Node, Rows, State
 
 _CHUNK_VALUES = 1 << 19  # steps may hold some tens of times their input
 

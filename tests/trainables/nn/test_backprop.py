@@ -8,9 +8,9 @@ import torch
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eegsweep.trainables._adamw import AdamW
-from eegsweep.trainables._network import FusionKind
-from eegsweep.trainables._training import autograd, seeded
+from eegsweep.trainables._nn.adamw import AdamW
+from eegsweep.trainables._nn.network import FusionKind
+from eegsweep.trainables._nn.training import autograd, seeded
 from eegsweep.trainables.cnn_lstm._model import CnnLstmNetwork
 from eegsweep.trainables.mmff._model import MmffNetwork
 

@@ -11,8 +11,9 @@ import numpy as np
 import torch
 from torch import nn
 
-from eegsweep.trainables import _fusion, _layers
-from eegsweep.trainables._backprop_kernels import attend, attend_backward, token_means
+from eegsweep.trainables._nn import fusion as _fusion
+from eegsweep.trainables._nn import layers as _layers
+from eegsweep.trainables._nn.backprop.kernels import attend, attend_backward, token_means
 
 
 def shared(*parameters: torch.Tensor) -> tuple[np.ndarray, np.ndarray]:

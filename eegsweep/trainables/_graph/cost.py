@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eegsweep.trainables._step import FittedStep, Step
+from eegsweep.trainables._graph.step import FittedStep, Step
 
 _REPEATS = 3
 

@@ -13,11 +13,11 @@ from threadpoolctl import threadpool_limits
 from torch import Tensor
 
 from eegsweep._errors import SweepError
-from eegsweep.trainables._adamw import AdamW
-from eegsweep.trainables._layers import Backprop, Network, set_gradients, to_tensor
-from eegsweep.trainables._network import Schedule
-from eegsweep.trainables._sampling import balanced_weights, held_out_rows
-from eegsweep.trainables._step import Rows, Training
+from eegsweep.trainables._graph.balancing import balanced_weights, held_out_rows
+from eegsweep.trainables._graph.step import Rows, Training
+from eegsweep.trainables._nn.adamw import AdamW
+from eegsweep.trainables._nn.layers import Backprop, Network, set_gradients, to_tensor
+from eegsweep.trainables._nn.network import Schedule
 
 _RESIDENT_VALUES = 1 << 26  # 256 MB; larger inputs are read batch by batch
 _SAMPLE_VALUES = 1 << 22

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from eegsweep.trainables._explanation import Explanation, Sample
+from eegsweep.trainables._graph.explanation import Explanation, Sample
 
 SIGNAL = "signal"  # the graph's input: float32 (windows, channels, samples), in microvolts
 

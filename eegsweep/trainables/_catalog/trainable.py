@@ -7,10 +7,10 @@ from pydantic import BaseModel, ValidationError
 
 from eegsweep._errors import InputError, MisfitError, suggest
 from eegsweep.data._prepare.window_options import Preparation
-from eegsweep.trainables._registry import get_method
-from eegsweep.trainables._step import Method, Node, SignalSpec
-from eegsweep.trainables._user import UserEstimator
-from eegsweep.trainables._user_file import UserFunction
+from eegsweep.trainables._catalog.registry import get_method
+from eegsweep.trainables._graph.step import Method, Node, SignalSpec
+from eegsweep.trainables._users.estimator import UserEstimator
+from eegsweep.trainables._users.function import UserFunction
 
 _Parameters = TypeVar("_Parameters", bound=BaseModel)
 

@@ -5,7 +5,7 @@ from pkgutil import iter_modules
 
 from eegsweep import trainables
 from eegsweep._errors import InputError, suggest
-from eegsweep.trainables._step import Method
+from eegsweep.trainables._graph.step import Method
 
 
 def method_names() -> list[str]:

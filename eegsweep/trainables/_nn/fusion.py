@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from eegsweep.trainables._layers import Attention
-from eegsweep.trainables._network import FusionKind
+from eegsweep.trainables._nn.layers import Attention
+from eegsweep.trainables._nn.network import FusionKind
 
 
 class Fusion(nn.Module):

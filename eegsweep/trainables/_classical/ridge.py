@@ -5,9 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from eegsweep.trainables._classifiers import Classifier, softmax
-from eegsweep.trainables._sampling import balanced_weights
-from eegsweep.trainables._step import State, Training
+from eegsweep.trainables._classical.classifiers import Classifier, softmax
+from eegsweep.trainables._graph.balancing import balanced_weights
+from eegsweep.trainables._graph.step import State, Training
 
 _PENALTIES = np.logspace(-4, 2, 13)
 _PARTS = 10

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.trainables._step import FittedStep, Rows, SignalSpec, State, Training
-from eegsweep.trainables._user_file import PROVIDED, UserFunction
+from eegsweep.trainables._graph.step import FittedStep, Rows, SignalSpec, State, Training
+from eegsweep.trainables._users.function import PROVIDED, UserFunction
 
 
 @dataclass

@@ -3,10 +3,10 @@ from typing import get_args
 import pytest
 import torch
 
-from eegsweep.trainables._fusion import Fusion
-from eegsweep.trainables._layers import Attention
-from eegsweep.trainables._network import FusionKind
-from eegsweep.trainables._training import seeded
+from eegsweep.trainables._nn.fusion import Fusion
+from eegsweep.trainables._nn.layers import Attention
+from eegsweep.trainables._nn.network import FusionKind
+from eegsweep.trainables._nn.training import seeded
 
 
 @pytest.fixture(autouse=True)

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from eegsweep.trainables._classifiers import Classifier, ExtraTrees, Logistic, Svm
-from eegsweep.trainables._ridge import Ridge
-from eegsweep.trainables._step import Method
+from eegsweep.trainables._classical.classifiers import Classifier, ExtraTrees, Logistic, Svm
+from eegsweep.trainables._classical.ridge import Ridge
+from eegsweep.trainables._graph.step import Method
 
 ClassifierKind = Literal["extra_trees", "svm", "logistic", "ridge"]
 

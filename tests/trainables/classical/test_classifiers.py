@@ -9,9 +9,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from eegsweep.trainables._classifiers import ExtraTrees, Logistic, Svm
-from eegsweep.trainables._sampling import capped_rows
-from eegsweep.trainables._step import Training
+from eegsweep.trainables._classical.classifiers import ExtraTrees, Logistic, Svm
+from eegsweep.trainables._graph.balancing import capped_rows
+from eegsweep.trainables._graph.step import Training
 
 
 @pytest.fixture(params=[2, 4], ids=["two classes", "four classes"])

@@ -5,8 +5,8 @@ from sklearn.linear_model import Ridge as LeastSquares
 from sklearn.linear_model import RidgeClassifier
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 
-from eegsweep.trainables._ridge import _PENALTIES, Ridge
-from eegsweep.trainables._step import Training
+from eegsweep.trainables._classical.ridge import _PENALTIES, Ridge
+from eegsweep.trainables._graph.step import Training
 
 
 def fitted(step, features, labels, groups):

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import torch
 
-from eegsweep.trainables import _training
-from eegsweep.trainables._network import NetworkStep
-from eegsweep.trainables._pipeline import Pipeline
-from eegsweep.trainables._registry import get_method, method_names
-from eegsweep.trainables._step import SIGNAL, FittedStep, Training
+from eegsweep.trainables._catalog.registry import get_method, method_names
+from eegsweep.trainables._graph.pipeline import Pipeline
+from eegsweep.trainables._graph.step import SIGNAL, FittedStep, Training
+from eegsweep.trainables._nn import training as _training
+from eegsweep.trainables._nn.network import NetworkStep
 from tests.trainables.test_contract import SPEC, fit, rhythms
 
 NETWORKS = [name for name in method_names() if get_method(name).uses_gpu]

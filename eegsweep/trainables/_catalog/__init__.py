@@ -1,0 +1,1 @@
+"""From the name in a space to a trainable."""

@@ -1,0 +1,1 @@
+"""Gradients without autograd, for a small network on a CPU."""
