@@ -8,7 +8,7 @@ import numpy as np
 from eegsweep.data._prepare.corpus import UNLABELLED, Corpus
 from eegsweep.data._prepare.window_options import Preparation
 from eegsweep.data._prepare.windows import average_over, cover, slide, tile
-from eegsweep.evaluation._split import Fold, Split
+from eegsweep.evaluation._splits.types import Fold, Split
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from eegsweep.data._prepare.event_rule import EventRule
-from eegsweep.evaluation._event_scores import EventCounts, count_events
 from eegsweep.evaluation._examples import Predictions
-from eegsweep.evaluation._paired import paired_event_test, paired_test
-from eegsweep.evaluation._scoring import Scorer
-from eegsweep.evaluation._splitting import FEW_TEST_GROUPS
+from eegsweep.evaluation._scores.events import EventCounts, count_events
+from eegsweep.evaluation._scores.scorer import Scorer
+from eegsweep.evaluation._splits.make import FEW_TEST_GROUPS
+from eegsweep.evaluation._statistics.paired import paired_event_test, paired_test
 from eegsweep.report._results import Results
 from eegsweep.store._records import FINISHED, ranked
 

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from eegsweep.evaluation._splitting import FEW_TEST_GROUPS
+from eegsweep.evaluation._splits.make import FEW_TEST_GROUPS
 from eegsweep.report._markup import (
     Html,
     caption,

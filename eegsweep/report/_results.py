@@ -5,7 +5,7 @@ from typing import Any
 
 from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.evaluation._examples import Predictions
-from eegsweep.evaluation._split import Split
+from eegsweep.evaluation._splits.types import Split
 from eegsweep.search_spaces._space import Space
 from eegsweep.store._home import Home
 from eegsweep.store._records import Status, TrialRecord, ranked

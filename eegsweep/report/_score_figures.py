@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.evaluation._curves import Curve, roc_and_precision_recall
 from eegsweep.evaluation._examples import Predictions
-from eegsweep.evaluation._metrics import Scores, confusion_matrix
+from eegsweep.evaluation._scores.curves import Curve, roc_and_precision_recall
+from eegsweep.evaluation._scores.metrics import Scores, confusion_matrix
 from eegsweep.report._markup import Html, decimal, words
 from eegsweep.report._plotting import (
     BLUE,

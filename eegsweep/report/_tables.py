@@ -10,7 +10,7 @@ import numpy as np
 
 from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.evaluation._examples import Predictions
-from eegsweep.evaluation._metrics import Scores
+from eegsweep.evaluation._scores.metrics import Scores
 from eegsweep.store._records import COMPLETE, TrialRecord
 from eegsweep.store._sweep import Sweep
 

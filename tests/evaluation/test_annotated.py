@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from eegsweep.data._prepare.corpus import Corpus, Entry
 from eegsweep.data._prepare.window_options import Preparation
 from eegsweep.evaluation._examples import Examples
-from eegsweep.evaluation._splitting import Plan, make_split
+from eegsweep.evaluation._splits.make import Plan, make_split
 
 SFREQ = 10.3
 AUGMENTED = Preparation(window=2.5, overlap=0.5, seizure_overlap=0.9, noise=0.1, balance=1)

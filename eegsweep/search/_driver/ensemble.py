@@ -10,8 +10,8 @@ import numpy as np
 
 from eegsweep.evaluation._blending import Blend, fit_blend
 from eegsweep.evaluation._examples import Predictions
-from eegsweep.evaluation._metrics import confusion_matrix
-from eegsweep.evaluation._scoring import Validation
+from eegsweep.evaluation._scores.metrics import confusion_matrix
+from eegsweep.evaluation._scores.scorer import Validation
 from eegsweep.search._problem.problem import Problem
 from eegsweep.store._records import TrialRecord, ranked
 from eegsweep.trainables._graph.balancing import balanced_weights, capped_rows

@@ -10,9 +10,9 @@ from eegsweep._errors import InputError
 from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.data._prepare.window_options import Preparation
 from eegsweep.evaluation._examples import Examples
-from eegsweep.evaluation._scoring import Scorer
-from eegsweep.evaluation._split import Split
-from eegsweep.evaluation._splitting import FEW_TEST_GROUPS, Plan, make_split
+from eegsweep.evaluation._scores.scorer import Scorer
+from eegsweep.evaluation._splits.make import FEW_TEST_GROUPS, Plan, make_split
+from eegsweep.evaluation._splits.types import Split
 from eegsweep.search_spaces._space import FAMILY, Space
 from eegsweep.trainables._catalog.trainable import Trainable, validated
 from eegsweep.trainables._graph.step import Node, SignalSpec

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from eegsweep._files import is_disk_full
 from eegsweep.evaluation._examples import Predictions
-from eegsweep.evaluation._metrics import confusion_matrix
-from eegsweep.evaluation._scoring import Validation
-from eegsweep.evaluation._split import Fold
+from eegsweep.evaluation._scores.metrics import confusion_matrix
+from eegsweep.evaluation._scores.scorer import Validation
+from eegsweep.evaluation._splits.types import Fold
 from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache

@@ -8,11 +8,17 @@ import numpy as np
 
 from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.data._prepare.event_rule import EventRule
-from eegsweep.evaluation._bootstrap import group_interval, metric_interval
-from eegsweep.evaluation._event_scores import RULES, EventCounts, count_events
 from eegsweep.evaluation._examples import Predictions
-from eegsweep.evaluation._metrics import Scores, confusion_matrix, defined, score, stage_scores
-from eegsweep.evaluation._split import Split
+from eegsweep.evaluation._scores.events import RULES, EventCounts, count_events
+from eegsweep.evaluation._scores.metrics import (
+    Scores,
+    confusion_matrix,
+    defined,
+    score,
+    stage_scores,
+)
+from eegsweep.evaluation._splits.types import Split
+from eegsweep.evaluation._statistics.bootstrap import group_interval, metric_interval
 
 
 @dataclass(frozen=True, eq=False)

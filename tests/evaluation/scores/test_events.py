@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eegsweep.data._prepare.event_rule import EventRule
-from eegsweep.evaluation._event_scores import RULES, EventCounts
-from eegsweep.evaluation._scoring import Scorer
+from eegsweep.evaluation._scores.events import RULES, EventCounts
+from eegsweep.evaluation._scores.scorer import Scorer
 
 
 def test_events_are_smoothed_long_enough_and_merged():

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep.evaluation._groups import Bundle
-from eegsweep.evaluation._split import Fold
+from eegsweep.evaluation._splits.groups import Bundle
+from eegsweep.evaluation._splits.types import Fold
 
 
 def deal_in_time(

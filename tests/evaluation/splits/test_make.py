@@ -9,7 +9,7 @@ from eegsweep import InputError
 from eegsweep.data._prepare.corpus import Corpus, Entry
 from eegsweep.data._prepare.window_options import Preparation
 from eegsweep.evaluation._examples import Examples
-from eegsweep.evaluation._splitting import Plan, make_split
+from eegsweep.evaluation._splits.make import Plan, make_split
 
 
 def corpus_of(rows, n_classes=2):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import average_precision_score, roc_auc_score
 
-from eegsweep.evaluation._curves import roc_and_precision_recall
+from eegsweep.evaluation._scores.curves import roc_and_precision_recall
 
 
 @pytest.mark.parametrize(("n", "decimals"), [(60, 0), (200_000, 6)])

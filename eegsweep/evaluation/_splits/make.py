@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from eegsweep._errors import InputError
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.evaluation._chronology import deal_in_time
-from eegsweep.evaluation._dealing import deal
-from eegsweep.evaluation._groups import Bundle, Grouping, group_corpus
-from eegsweep.evaluation._split import Fold, Split
+from eegsweep.evaluation._splits.chronology import deal_in_time
+from eegsweep.evaluation._splits.dealing import deal
+from eegsweep.evaluation._splits.groups import Bundle, Grouping, group_corpus
+from eegsweep.evaluation._splits.types import Fold, Split
 
 FEW_TEST_GROUPS = 10
 _LEAKY = (

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn import metrics
 
-from eegsweep.evaluation._bootstrap import metric_interval
-from eegsweep.evaluation._metrics import confusion_matrix, score
+from eegsweep.evaluation._scores.metrics import confusion_matrix, score
+from eegsweep.evaluation._statistics.bootstrap import metric_interval
 
 
 def draw(seed, n_classes, n=60):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from eegsweep.evaluation._metrics import confusion_by_group, matrix_scores, weighted_auc
+from eegsweep.evaluation._scores.metrics import confusion_by_group, matrix_scores, weighted_auc
 
 _RESAMPLES = 2000
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep.evaluation._split import Fold
+from eegsweep.evaluation._splits.types import Fold
 
 
 def deal(

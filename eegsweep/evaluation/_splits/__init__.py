@@ -1,0 +1,1 @@
+"""Which groups train, validate and test."""

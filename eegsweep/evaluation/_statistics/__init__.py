@@ -1,0 +1,1 @@
+"""How far a score might move, and whether two differ."""
