@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 
 from eegsweep._watchdog import doomed_group
-from eegsweep.api._staging import label
+from eegsweep.api._sweeping.staging import label
 from eegsweep.data._core.recording import ArraySignal, Dataset, Recording
 from eegsweep.data._prepare.staging import stage_corpus
 from eegsweep.search._problem.messages import Job

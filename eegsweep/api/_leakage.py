@@ -3,8 +3,8 @@
 from typing import Any
 
 from eegsweep._progress import Reporter
-from eegsweep.api._drive import update_mlflow
-from eegsweep.api._staging import restage
+from eegsweep.api._sweeping.drive import update_mlflow
+from eegsweep.api._sweeping.staging import restage
 from eegsweep.search._trial.cache import StepCache, size_limit
 from eegsweep.search._trial.leakage import SPLITS, score_splits
 from eegsweep.store._home import Home, PathLike

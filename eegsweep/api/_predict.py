@@ -16,8 +16,8 @@ from eegsweep.data._memory.in_memory import as_recording
 from eegsweep.data._open import is_in_memory
 from eegsweep.data._prepare.conform import conform
 from eegsweep.data._prepare.windows import seconds_of
-from eegsweep.features._ica import LEAST_SECONDS
-from eegsweep.report._timeline import draw_timeline, write_events
+from eegsweep.features._cleaning.ica import LEAST_SECONDS
+from eegsweep.report._pictures.timeline import draw_timeline, write_events
 from eegsweep.store._home import PathLike
 from eegsweep.tracking._client import open_registry
 from eegsweep.tracking._packaging import stored_model_in

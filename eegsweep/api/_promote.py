@@ -88,7 +88,7 @@ def rollback(
 
 
 def _refit(home: Home, sweep: Sweep, record: TrialRecord) -> None:
-    from eegsweep.api._staging import restage
+    from eegsweep.api._sweeping.staging import restage
     from eegsweep.search._problem.messages import Job
     from eegsweep.search._trial.cache import StepCache, size_limit
     from eegsweep.search._trial.worker import Worker

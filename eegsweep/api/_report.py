@@ -17,7 +17,7 @@ def write_report(
     name: str, *, out: PathLike | None = None, home: PathLike | None = None
 ) -> dict[str, Any]:
     """Write a sweep's report as one HTML file that works offline, by default `NAME.html`."""
-    from eegsweep.report._page import render_report
+    from eegsweep.report._html.page import render_report
     from eegsweep.report._results import Results
 
     place = Home.find(home)

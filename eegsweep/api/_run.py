@@ -10,9 +10,9 @@ from typing import Any
 
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
-from eegsweep.api._arguments import check_seed, check_trials, parse_time
-from eegsweep.api._drive import drive
-from eegsweep.api._staging import label, restage, source_name, stage
+from eegsweep.api._sweeping.arguments import check_seed, check_trials, parse_time
+from eegsweep.api._sweeping.drive import drive
+from eegsweep.api._sweeping.staging import label, restage, source_name, stage
 from eegsweep.data._open import DataSource, open_dataset
 from eegsweep.search._problem.drop_misfits import pose_narrowed
 from eegsweep.search._problem.preflight import check

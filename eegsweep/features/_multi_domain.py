@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 from scipy.fft import rfft
 
-from eegsweep.features._wavelets import LEVELS, decompose
+from eegsweep.features._spectral.wavelets import LEVELS, decompose
 
 _BANDS = (f"A{LEVELS}", *(f"D{level}" for level in range(LEVELS, 0, -1)))
 MULTI_DOMAIN_NAMES = (

@@ -136,8 +136,8 @@ def closing_contents(
     contents.add_metrics(chosen["validation"], "val_", step)
     if not winner or not is_final:
         return contents
-    from eegsweep.report._confusion import draw_confusion
-    from eegsweep.report._explanations import draw_explanation
+    from eegsweep.report._pictures.confusion import draw_confusion
+    from eegsweep.report._pictures.explanations import draw_explanation
 
     _write_report(home, sweep, status, folder)
     for explanation in winner.explanations:
@@ -163,7 +163,7 @@ def closing_contents(
 
 def _write_report(home: Home, sweep: Sweep, status: Status, folder: Path) -> None:
     try:
-        from eegsweep.report._page import render_report
+        from eegsweep.report._html.page import render_report
         from eegsweep.report._results import Results
 
         (folder / "report.html").write_bytes(render_report(Results(home, sweep, status)))

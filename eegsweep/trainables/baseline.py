@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from eegsweep.features._frames import FLOOR
-from eegsweep.features._spectra import band_powers
+from eegsweep.features._spectral.spectra import band_powers
 from eegsweep.features._statistics import shape_statistics
 from eegsweep.trainables._classical.method import ClassicalMethod
 from eegsweep.trainables._graph.checks import require_samples

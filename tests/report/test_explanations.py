@@ -3,7 +3,7 @@ import pytest
 from matplotlib.image import imread
 
 from eegsweep.data._core.channels import BIPOLAR
-from eegsweep.report._explanations import _places, _scalp_maps, draw_explanation
+from eegsweep.report._pictures.explanations import _places, _scalp_maps, draw_explanation
 
 
 def scalp(channels, **series):

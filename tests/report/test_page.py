@@ -9,9 +9,9 @@ from plotly.offline import get_plotlyjs
 import eegsweep
 from eegsweep.cli._app import app
 from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.report._dimensions import lanes
-from eegsweep.report._importance import importances
-from eegsweep.report._search_figures import finishing_times
+from eegsweep.report._figures.dimensions import lanes
+from eegsweep.report._figures.importance import importances
+from eegsweep.report._figures.search import finishing_times
 from eegsweep.search_spaces._load import load_space
 from eegsweep.store._home import Home
 from eegsweep.store._records import TrialRecord, ranked
@@ -149,7 +149,7 @@ def test_a_fault_in_the_report_costs_the_run_nothing_else(full_home, tmp_path, m
         return contents, {path.name for path in folder.iterdir()}
 
     contents, files = close("sound")
-    monkeypatch.setattr("eegsweep.report._page.verdict", lambda _: 1 / 0)
+    monkeypatch.setattr("eegsweep.report._html.page.verdict", lambda _: 1 / 0)
     after_fault, files_after_fault = close("faulty")
     assert after_fault == contents
     assert (files - files_after_fault, files_after_fault - files) == (

@@ -4,7 +4,7 @@ import numpy as np
 
 from eegsweep._errors import InputError, MisfitError
 from eegsweep.data._prepare.window_options import Preparation
-from eegsweep.features._ica import LEAST_SECONDS
+from eegsweep.features._cleaning.ica import LEAST_SECONDS
 from eegsweep.search._problem.problem import Problem
 
 # Filters and noise change no count of windows.

@@ -7,7 +7,7 @@ import numpy as np
 from eegsweep._digest import digest
 from eegsweep.data._core.recording import ArraySignal
 from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.features._ica import cleaning_matrix
+from eegsweep.features._cleaning.ica import cleaning_matrix
 from eegsweep.search._trial.cache import StepCache
 
 _VERSION = 1

@@ -12,7 +12,7 @@ import numpy as np
 from eegsweep.features._entropy import sliding_sample_entropy
 from eegsweep.features._frames import FLOOR, centre, frames, pool, z_score
 from eegsweep.features._kernel_pca import KernelComponents, fit_kernel_pca, project
-from eegsweep.features._spectra import stft_amplitudes
+from eegsweep.features._spectral.spectra import stft_amplitudes
 from eegsweep.trainables._graph.step import FittedStep, Rows, State, Step, Training
 
 

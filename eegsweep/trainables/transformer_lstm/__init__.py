@@ -10,7 +10,7 @@ from pydantic import Field
 
 from eegsweep._errors import InputError, suggest
 from eegsweep.features._multi_domain import MULTI_DOMAIN_NAMES
-from eegsweep.features._wavelets import LEVELS, Denoising
+from eegsweep.features._spectral.wavelets import LEVELS, Denoising
 from eegsweep.trainables._graph.checks import require_samples
 from eegsweep.trainables._graph.step import Node, SignalSpec
 from eegsweep.trainables._nn.network import NetworkMethod, NetworkStep, Shape

@@ -7,7 +7,7 @@ import numpy as np
 
 from eegsweep.features._frames import centre
 from eegsweep.features._multi_domain import multi_domain_features
-from eegsweep.features._wavelets import Denoising, denoise
+from eegsweep.features._spectral.wavelets import Denoising, denoise
 from eegsweep.trainables._graph.step import Step
 
 _QUANTILES = (0.1, 0.5, 0.9)

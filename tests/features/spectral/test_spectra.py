@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import stft
 
-from eegsweep.features._spectra import BAND_EDGES, band_powers, stft_amplitudes
+from eegsweep.features._spectral.spectra import BAND_EDGES, band_powers, stft_amplitudes
 
 
 @given(st.integers(0, 999), st.integers(16, 256), st.integers(1, 16), st.integers(0, 300))

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from eegsweep.report._markup import Html, words
-from eegsweep.report._plotting import (
+from eegsweep.report._figures.plotting import (
     BLUE,
     GREY,
     ORANGE,
@@ -16,6 +15,7 @@ from eegsweep.report._plotting import (
     score_axis,
     thinned,
 )
+from eegsweep.report._markup import Html, words
 from eegsweep.store._records import COMPLETE, PRUNED, TrialRecord
 
 

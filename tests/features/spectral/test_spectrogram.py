@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import stft
 
-from eegsweep.features._spectrogram import hertz_spectrogram, reorder_bins
+from eegsweep.features._spectral.spectrogram import hertz_spectrogram, reorder_bins
 
 NOISE = np.random.default_rng(0).normal(0, 30, (2, 3, 2560))
 

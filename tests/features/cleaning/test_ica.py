@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import butter, lfilter, sosfilt
 
 from eegsweep.data._core.channels import BIPOLAR
-from eegsweep.features._ica import LEAST_SECONDS, cleaning_matrix
+from eegsweep.features._cleaning.ica import LEAST_SECONDS, cleaning_matrix
 
 ELECTRODES = sorted({name for channel in BIPOLAR for name in channel.split("-")})
 EYES = {"FP1": 1, "FP2": 1, "F7": 0.3, "F8": 0.3, "F3": 0.3, "F4": 0.3, "FZ": 0.25}

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from eegsweep.features._filters import Filters
+from eegsweep.features._cleaning.filters import Filters
 
 
 def kept(filters, hz, seconds=2, sfreq=256):

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from eegsweep.report._dimensions import Dimension, Lane
-from eegsweep.report._markup import Html, decimal, words
-from eegsweep.report._plotting import (
+from eegsweep.report._figures.dimensions import Dimension, Lane
+from eegsweep.report._figures.plotting import (
     BLUE,
     GREY,
     ORANGE,
@@ -19,6 +18,7 @@ from eegsweep.report._plotting import (
     thinned,
     tick,
 )
+from eegsweep.report._markup import Html, decimal, words
 from eegsweep.store._records import TrialRecord
 
 _MOST_LINES = 150

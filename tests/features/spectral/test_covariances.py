@@ -1,6 +1,6 @@
 import numpy as np
 
-from eegsweep.features._covariances import CLINICAL_EDGES, band_covariances
+from eegsweep.features._spectral.covariances import CLINICAL_EDGES, band_covariances
 
 
 def test_bands_add_up_to_the_covariance():

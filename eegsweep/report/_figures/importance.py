@@ -5,9 +5,9 @@ import warnings
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
 
-from eegsweep.report._dimensions import Dimension, Lane
+from eegsweep.report._figures.dimensions import Dimension, Lane
+from eegsweep.report._figures.plotting import BLUE, axis, figure, thinned
 from eegsweep.report._markup import Html
-from eegsweep.report._plotting import BLUE, axis, figure, thinned
 from eegsweep.report._quiet import quiet_optuna
 
 FEWEST_TRIALS = 5

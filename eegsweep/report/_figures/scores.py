@@ -8,8 +8,7 @@ import numpy as np
 from eegsweep.evaluation._examples import Predictions
 from eegsweep.evaluation._scores.curves import Curve, roc_and_precision_recall
 from eegsweep.evaluation._scores.metrics import Scores, confusion_matrix
-from eegsweep.report._markup import Html, decimal, words
-from eegsweep.report._plotting import (
+from eegsweep.report._figures.plotting import (
     BLUE,
     GREY,
     PALE,
@@ -22,6 +21,7 @@ from eegsweep.report._plotting import (
     named_axis,
     score_axis,
 )
+from eegsweep.report._markup import Html, decimal, words
 
 _MOST_NAMED_PATIENTS = 60
 _UNIT_RANGE = [-0.02, 1.02]

@@ -3,8 +3,17 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from eegsweep.report._dimensions import family_dimension, lanes
-from eegsweep.report._importance import FEWEST_TRIALS, importance_figure
+from eegsweep.report._figures.dimensions import family_dimension, lanes
+from eegsweep.report._figures.importance import FEWEST_TRIALS, importance_figure
+from eegsweep.report._figures.parameters import parallel_figure, slice_figure
+from eegsweep.report._figures.plotting import MOST_POINTS
+from eegsweep.report._figures.scores import (
+    confusion_figure,
+    curve_figures,
+    intervals_figure,
+    patients_figure,
+)
+from eegsweep.report._figures.search import history_figure, pareto_figure
 from eegsweep.report._markup import (
     Html,
     caption,
@@ -19,16 +28,7 @@ from eegsweep.report._markup import (
     tag,
     words,
 )
-from eegsweep.report._parameter_figures import parallel_figure, slice_figure
-from eegsweep.report._plotting import MOST_POINTS
 from eegsweep.report._results import Results
-from eegsweep.report._score_figures import (
-    confusion_figure,
-    curve_figures,
-    intervals_figure,
-    patients_figure,
-)
-from eegsweep.report._search_figures import history_figure, pareto_figure
 from eegsweep.report._tables import cause_of
 from eegsweep.store._records import FAILED, TrialRecord, pareto_front
 

@@ -10,9 +10,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.fft import rfftfreq
 
-from eegsweep.features._filters import Filters
+from eegsweep.features._cleaning.filters import Filters
 from eegsweep.features._frames import centre
-from eegsweep.features._spectra import stft_amplitudes
+from eegsweep.features._spectral.spectra import stft_amplitudes
 
 LEAST_SECONDS = 20.0
 

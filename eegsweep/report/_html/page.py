@@ -4,12 +4,12 @@ from importlib.resources import files
 
 from plotly.offline import get_plotlyjs
 
-from eegsweep.report._headline import header, verdict, winner_section
+from eegsweep.report._figures.plotting import TEMPLATE, script_json
+from eegsweep.report._html.headline import header, verdict, winner_section
+from eegsweep.report._html.methods import methods_section
+from eegsweep.report._html.sections import sections
 from eegsweep.report._markup import tag
-from eegsweep.report._methods import methods_section
-from eegsweep.report._plotting import TEMPLATE, script_json
 from eegsweep.report._results import Results
-from eegsweep.report._sections import sections
 
 # The browser itself refuses any request, whatever a later Plotly may try.
 _POLICY = (
@@ -41,4 +41,4 @@ def render_report(results: Results) -> bytes:
 
 
 def _asset(name: str) -> str:
-    return files("eegsweep.report").joinpath(name).read_text(encoding="utf-8")
+    return files("eegsweep.report._html").joinpath(name).read_text(encoding="utf-8")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.fft import rfftfreq
 
-from eegsweep.features._spectra import stft_amplitudes
+from eegsweep.features._spectral.spectra import stft_amplitudes
 
 _N_BINS = 60  # centred on 0 to 59 Hz, which leaves out mains at 60 Hz
 _FIRST_HIGH_BIN = 46

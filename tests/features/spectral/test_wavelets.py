@@ -3,7 +3,7 @@ import pytest
 import pywt
 from scipy.stats import median_abs_deviation
 
-from eegsweep.features._wavelets import denoise
+from eegsweep.features._spectral.wavelets import denoise
 
 
 @pytest.mark.parametrize(("sfreq", "hum"), [(173.61, 75), (256, 100), (512, 100), (1000, 100)])

@@ -1,0 +1,1 @@
+"""What the functions that start or carry on a sweep share."""

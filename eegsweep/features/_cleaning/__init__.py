@@ -1,0 +1,1 @@
+"""Take noise and artefacts out of a signal."""

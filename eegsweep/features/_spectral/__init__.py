@@ -1,0 +1,1 @@
+"""A signal by frequency."""
