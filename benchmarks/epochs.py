@@ -35,13 +35,13 @@ Inputs = list[np.ndarray]
 def training_side(name: str, folder: Path) -> tuple[NetworkStep, Inputs, Training]:
     data, changes = NETWORKS[name]
     problem = pose(open_dataset(real_data(data)), folder, name)
-    setting, bench = (
+    setting, fold_data = (
         problem.space.first_setting() | changes,
-        worker_for(problem, folder)._bench(None),
+        worker_for(problem, folder)._fold_data(None),
     )
-    fit = bench.fold_fit(setting, problem.split.folds[0], np.empty(0, np.int64))
+    fit = fold_data.fold_fit(setting, problem.split.folds[0], np.empty(0, np.int64))
     [node] = (node for node in fit._nodes.values() if isinstance(node.step, NetworkStep))
-    node.step.schedule = replace(node.step.schedule, epochs=EPOCHS, patience=None)
+    node.step.options = replace(node.step.options, epochs=EPOCHS, patience=None)
     rows = capped_rows(fit._training.labels, EXAMPLES, seed=0)
     training = replace(fit._training, labels=fit._training.labels[rows], groups=rows)
     return node.step, [source[rows] for source in fit._inputs(node)], training
@@ -64,8 +64,8 @@ def tensors(inputs: Inputs, training: Training) -> list[torch.Tensor]:
 def plain(step: NetworkStep, inputs: Inputs, training: Training) -> float:
     network, examples, ends = step._build(), TensorDataset(*tensors(inputs, training)), []
     network.prepare(examples.tensors[:-1])
-    optimiser = torch.optim.AdamW(network.parameters(), step.schedule.learning_rate)
-    loader = DataLoader(examples, step.schedule.batch_size, shuffle=True)
+    optimiser = torch.optim.AdamW(network.parameters(), step.options.learning_rate)
+    loader = DataLoader(examples, step.options.batch_size, shuffle=True)
     for _ in range(EPOCHS):
         for *batch, labels in loader:
             optimiser.zero_grad()

@@ -39,13 +39,13 @@ TOLERANCE = 0.0025  # a record in 400, on average: rounding grows during trainin
 
 def development_records(folder: Path) -> dict[str, np.ndarray]:
     problem = pose(open_dataset(real_data("bonn.zip")), folder, SPACE)
-    table = worker_for(problem, folder)._bench(None).table({})
-    folds = np.full(len(table.raw), -1)
+    prepared = worker_for(problem, folder)._fold_data(None).windows({})
+    folds = np.full(len(prepared.raw), -1)
     for number, fold in enumerate(problem.split.folds):
-        folds[table.examples.scored_rows(fold)] = number
+        folds[prepared.examples.scored_rows(fold)] = number
     rows = np.flatnonzero(folds >= 0)
-    labels = table.examples.labels[rows].astype(np.int64)
-    return {"signals": table.raw[rows][:, 0], "labels": labels, "folds": folds[rows]}
+    labels = prepared.examples.labels[rows].astype(np.int64)
+    return {"signals": prepared.raw[rows][:, 0], "labels": labels, "folds": folds[rows]}
 
 
 class Contest:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from eegsweep._progress import Reporter
-from eegsweep.data._download import public_sets as _download
+from eegsweep.data._download import public_sets
 from eegsweep.data._inspect.describe import describe
 from eegsweep.data._open import open_dataset
 from eegsweep.data._simulate.recordings import write_simulated_recordings
@@ -32,7 +32,7 @@ def download(
     """
     folder = Path(to).expanduser() if to else Home.find(home).folder / "data" / dataset.lower()
     with Reporter(quiet).bar("Downloading") as update:
-        _download.download(
+        public_sets.download(
             dataset,
             folder,
             patients=patients,

@@ -17,7 +17,7 @@ def data(
     sfreq: options.Sfreq = None,
     home: options.UnusedHome = None,
     tracking_uri: options.UnusedTrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Describe a data set."""
     answer(lambda: eegsweep.describe_data(path, sfreq=sfreq), as_json, print_data)
@@ -35,7 +35,7 @@ def download(
     ] = None,
     home: options.Home = None,
     tracking_uri: options.UnusedTrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Download a public data set."""
     answer(
@@ -53,7 +53,7 @@ def simulate(
     seizures: Annotated[int, Option(metavar="N", help="Seizures for each patient.")] = 3,
     seed: Annotated[int, Option(metavar="S", help="Another seed gives other patients.")] = 0,
     home: options.UnusedHome = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Write long simulated recordings as EDF files."""
     answer(

@@ -16,7 +16,7 @@ from eegsweep.cli._summary import print_leakage, print_sweep, winner_of
 def list_sweeps(
     home: options.Home = None,
     tracking_uri: options.UnusedTrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """List the sweeps."""
     answer(lambda: eegsweep.list_sweeps(home=home), as_json, print_sweeps)
@@ -27,7 +27,7 @@ def show(
     name: options.Name,
     home: options.Home = None,
     tracking_uri: options.UnusedTrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Show a sweep's best trials and its test score."""
     answer(lambda: eegsweep.show(name, home=home), as_json, print_sweep)
@@ -40,7 +40,7 @@ def compare(
     ],
     home: options.Home = None,
     tracking_uri: options.UnusedTrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Set sweeps side by side, with a paired test over groups."""
     answer(lambda: eegsweep.compare(*names, home=home), as_json, print_comparison)
@@ -52,7 +52,7 @@ def report(
     out: Annotated[str | None, Option(metavar="FILE", help="Else NAME.html.")] = None,
     home: options.Home = None,
     tracking_uri: options.UnusedTrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Write a sweep's report as one HTML file that works offline."""
     answer(lambda: eegsweep.write_report(name, out=out, home=home), as_json, print_path)
@@ -64,7 +64,7 @@ def export(
     out: Annotated[str | None, Option(metavar="FILE", help="Else NAME.csv.")] = None,
     home: options.Home = None,
     tracking_uri: options.UnusedTrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Write all of a sweep's trials as CSV."""
     answer(lambda: eegsweep.export(name, out=out, home=home), as_json, print_path)
@@ -75,7 +75,7 @@ def leakage(
     name: options.Name,
     home: options.Home = None,
     tracking_uri: options.UnusedTrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Score a sweep's winner under each kind of split."""
     answer(lambda: eegsweep.leakage(name, home=home), as_json, print_leakage)
@@ -94,7 +94,7 @@ def spaces(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="A space to print.")] = None,
     home: options.UnusedHome = None,
     tracking_uri: options.UnusedTrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """List the shipped search spaces, or print one."""
     if name is None:

@@ -22,7 +22,7 @@ def promote(
     trial: Annotated[int | None, Option(metavar="N", help="This trial, not the winner.")] = None,
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Register a sweep's winner."""
     answer(
@@ -46,7 +46,7 @@ def rollback(
     alias: Annotated[str, Option(metavar="A", help="The alias to move.")] = "champion",
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Undo a model's last promotion."""
     answer(
@@ -69,7 +69,7 @@ def predict(
     ] = None,
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Classify files with a model, or find their seizures."""
     answer(

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 Name = Annotated[str, Argument(metavar="NAME", help="The sweep's name.")]
-Json = Annotated[bool, Option("--json", help="Print one JSON value.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON value.")]
 Home = Annotated[
     str | None,
     Option(metavar="FOLDER", help="Where state lives. Else EEGSWEEP_HOME, else ./eegsweep-home."),

@@ -34,7 +34,7 @@ def run(
     gpus_per_trial: options.Gpus = None,
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Run a sweep, then refit the winner and test it once."""
     answer(
@@ -69,7 +69,7 @@ def resume(
     gpus_per_trial: options.Gpus = None,
     home: options.Home = None,
     tracking_uri: options.UnusedTrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Carry a sweep on, or extend a finished one.
 
@@ -106,7 +106,7 @@ def reproduce(
     gpus_per_trial: options.Gpus = None,
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Run a paper's experiments.
 
@@ -151,7 +151,7 @@ def node(
 def demo(
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
-    as_json: options.Json = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Sweep, promote and predict on simulated EEG."""
     answer(

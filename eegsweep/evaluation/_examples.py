@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eegsweep.data._prepare.corpus import UNLABELLED, Corpus
-from eegsweep.data._prepare.window_options import Preparation
+from eegsweep.data._prepare.window_options import WindowOptions
 from eegsweep.data._prepare.windows import average_over, cover, slide, tile
 from eegsweep.evaluation._splits.types import Fold, Split
 
@@ -40,21 +40,21 @@ class Examples:
         self,
         corpus: Corpus,
         split: Split,
-        preparation: Preparation,
+        options: WindowOptions,
         score_by: str = "segment",
         training_hours: Sequence[Sequence[float]] = (),
     ) -> None:
-        self._corpus, self._split, self._balance = corpus, split, preparation.balance
-        self.length = preparation.length(corpus)
+        self._corpus, self._split, self._balance = corpus, split, options.balance
+        self.length = options.length(corpus)
         scored, self._units = _scored_windows(corpus, split, self.length, score_by)
-        self._candidates = _training_windows(corpus, split, preparation, training_hours)
+        self._candidates = _training_windows(corpus, split, options, training_hours)
         self._candidate_labels = corpus.labels_of(*self._candidates.T)
         used = np.arange(len(self._candidates))
         if self._balance:
             folds = [part for fold in [*split.folds, split.final] for part in split.parts(fold)]
             used = np.unique(np.concatenate([self._chosen(fold) for fold in folds]))
         is_seizure = self._candidate_labels[used] == corpus.seizure_class
-        copied = used[is_seizure & (preparation.noise > 0)]
+        copied = used[is_seizure & (options.noise > 0)]
 
         listed = np.r_[scored, self._candidates[used], self._candidates[copied]]
         is_noisy = np.arange(len(listed)) >= len(scored) + len(used)
@@ -63,7 +63,7 @@ class Examples:
             4 * listed[:, 0] + 2 * is_short + is_noisy, return_index=True, return_inverse=True
         )
         self.windows = listed[first]
-        self.noise = is_noisy[first] * preparation.noise if len(copied) else None
+        self.noise = is_noisy[first] * options.noise if len(copied) else None
         self.labels = corpus.labels_of(*self.windows.T)
         self.groups = split.group_at(self.windows[:, 0])
         self._scored_rows, self._training_rows = np.split(rows, [len(scored)])
@@ -116,16 +116,16 @@ def _scored_windows(
 
 
 def _training_windows(
-    corpus: Corpus, split: Split, preparation: Preparation, hours: Sequence[Sequence[float]]
+    corpus: Corpus, split: Split, options: WindowOptions, hours: Sequence[Sequence[float]]
 ) -> np.ndarray:
     """Whole windows of one class: those that straddle a boundary are left out."""
-    length, parts = preparation.length(corpus), []
+    length, parts = options.length(corpus), []
     for label, name in enumerate(corpus.classes):
-        if name == preparation.untrained:
+        if name == options.untrained:
             continue
-        overlap = preparation.overlap
-        if label == corpus.seizure_class and preparation.seizure_overlap is not None:
-            overlap = preparation.seizure_overlap
+        overlap = options.overlap
+        if label == corpus.seizure_class and options.seizure_overlap is not None:
+            overlap = options.seizure_overlap
         # Without overlap they are the scored windows, so that features are computed once.
         windows = slide(corpus.ranges if overlap else split.ranges, length, overlap)
         windows = windows[corpus.labels_of(*windows.T) == label]

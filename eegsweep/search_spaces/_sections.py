@@ -12,7 +12,7 @@ STRICT = ConfigDict(frozen=True, extra="forbid", strict=True)
 _Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 
 
-class Split(BaseModel):
+class SplitOptions(BaseModel):
     model_config = STRICT
 
     by: Literal["auto", "patient", "record", "time", "window"] = "auto"
@@ -57,4 +57,4 @@ class Labels(BaseModel):
         return hours
 
 
-SECTIONS: dict[str, type[BaseModel]] = {"split": Split, "labels": Labels}
+SECTIONS: dict[str, type[BaseModel]] = {"split": SplitOptions, "labels": Labels}

@@ -18,7 +18,7 @@ from eegsweep._errors import suggest
 from eegsweep.search_spaces import _conditions
 from eegsweep.search_spaces._faults import TRAINABLE_FORMS, explain
 from eegsweep.search_spaces._params import Constant, Param, parse_param
-from eegsweep.search_spaces._sections import SECTIONS, STRICT, Labels, Split
+from eegsweep.search_spaces._sections import SECTIONS, STRICT, Labels, SplitOptions
 from eegsweep.search_spaces._values import Key, Setting, SpaceError, plain, show
 from eegsweep.search_spaces._yaml import write_yaml
 
@@ -52,7 +52,7 @@ class Space(BaseModel):
     metric: Metric = "balanced_accuracy"
     sampler: Literal["tpe", "random", "grid", "stages"] = "tpe"
     pruner: Literal["auto", "none"] = "auto"
-    split: Split = Split()
+    split: SplitOptions = SplitOptions()
     test: Literal["holdout", "nested", "none", "auto"] = "holdout"
     ensemble: bool = False
     objectives: list[Cost] = []

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from eegsweep._errors import InputError
-from eegsweep.data._files import file_tree as _file_tree
+from eegsweep.data._files import file_tree
 from eegsweep.data._inspect.describe import describe
 from eegsweep.data._open import open_dataset
 from tests.signal_files import write_files, zipped
@@ -164,7 +164,7 @@ def test_bad_paths_are_refused(source, message):
 def test_limits_reach_inside_nested_zips(folder_of, monkeypatch, limit, value, message):
     inner = zipped({"S001.txt": b"0\n" * 200_000, "S002.txt": b"1\n"})
     folder = folder_of({"outer.zip": zipped({"s.zip": inner})})
-    monkeypatch.setattr(_file_tree, limit, value)
+    monkeypatch.setattr(file_tree, limit, value)
     with pytest.raises(InputError, match=message):
         open_dataset(folder)
 

@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from eegsweep.data._prepare.corpus import Corpus, Entry
-from eegsweep.data._prepare.window_options import Preparation
+from eegsweep.data._prepare.corpus import Corpus, CorpusEntry
+from eegsweep.data._prepare.window_options import WindowOptions
 from eegsweep.evaluation._examples import Examples
 from eegsweep.evaluation._splits.make import Plan, make_split
 
 SFREQ = 10.3
-AUGMENTED = Preparation(window=2.5, overlap=0.5, seizure_overlap=0.9, noise=0.1, balance=1)
+AUGMENTED = WindowOptions(window=2.5, overlap=0.5, seizure_overlap=0.9, noise=0.1, balance=1)
 
 
 def long_corpus(seed=0, patients=4, files=4, seizures=1):
@@ -24,7 +24,7 @@ def long_corpus(seed=0, patients=4, files=4, seizures=1):
             stretches = [[edges[n], edges[n + 1], n % 2] for n in range(len(edges) - 1)]
             name = f"p{patient}_{file}"
             entries.append(
-                Entry(name, name, f"p{patient}", edges[-1], stretches, name, 3600.0 * file)
+                CorpusEntry(name, name, f"p{patient}", edges[-1], stretches, name, 3600.0 * file)
             )
     return Corpus("detection", ["background", "seizure"], 1, SFREQ, ["C"], entries, True)
 
@@ -39,12 +39,12 @@ def samples_of(corpus, windows):
 @given(
     st.integers(0, 1000),
     st.sampled_from(["patient", "record", "time", "window"]),
-    st.sampled_from([Preparation(window=4), AUGMENTED]),
+    st.sampled_from([WindowOptions(window=4), AUGMENTED]),
 )
-def test_no_scored_sample_is_in_a_training_window(seed, by, preparation):
+def test_no_scored_sample_is_in_a_training_window(seed, by, options):
     corpus = long_corpus(seed)
     split = make_split(corpus, Plan(by, seed=seed, block=42))
-    examples = Examples(corpus, split, preparation)
+    examples = Examples(corpus, split, options)
     tested = samples_of(corpus, examples.windows[examples.scored_rows(split.final)])
     assert tested.any()
     for fold in [*split.folds, split.final]:
@@ -60,8 +60,8 @@ def test_every_setting_is_scored_on_the_same_seconds_in_their_true_proportions(b
     corpus = long_corpus()
     split = make_split(corpus, Plan(by, block=73))
     found = []
-    for preparation in (Preparation(window=1), Preparation(window=7), AUGMENTED):
-        examples = Examples(corpus, split, preparation)
+    for options in (WindowOptions(window=1), WindowOptions(window=7), AUGMENTED):
+        examples = Examples(corpus, split, options)
         ones = np.ones((len(examples.scored_rows(split.final)), 2))
         found.append(examples.predictions(split.final, ones))
         np.testing.assert_allclose(found[-1].probabilities, 1, rtol=1e-6)
@@ -75,7 +75,7 @@ def test_balancing_overlap_and_noise_shape_the_training_windows():
     split = make_split(corpus, Plan())
 
     def counts(**params):
-        examples = Examples(corpus, split, Preparation(window=2, **params))
+        examples = Examples(corpus, split, WindowOptions(window=2, **params))
         return np.bincount(examples.labels[examples.training_rows(split.final)], minlength=2)
 
     background, seizure = counts()
@@ -83,7 +83,7 @@ def test_balancing_overlap_and_noise_shape_the_training_windows():
     assert counts(noise=0.1).tolist() == [background, 2 * seizure]
     assert counts(seizure_overlap=0.5) == pytest.approx([background, 2 * seizure], rel=0.1)
     assert counts(untrained="seizure").tolist() == [background, 0]
-    first_hour = Examples(corpus, split, Preparation(window=2), training_hours=[[23, 1]])
+    first_hour = Examples(corpus, split, WindowOptions(window=2), training_hours=[[23, 1]])
     starts = first_hour.windows[first_hour.training_rows(split.final), 0]
     quiet = starts[corpus.labels_of(starts, starts + 1) == 0]
     assert {corpus.entries[n].start for n in corpus.recording_at(quiet)} == {0}

@@ -13,7 +13,7 @@ from eegsweep._errors import InputError
 from eegsweep.search_spaces._file import MAX_FILE_BYTES
 from eegsweep.search_spaces._load import load_space, shipped_spaces
 from eegsweep.search_spaces._params import PARAM_KEYS, Choices, Constant, Range
-from eegsweep.search_spaces._space import Space, Split
+from eegsweep.search_spaces._space import Space, SplitOptions
 from eegsweep.search_spaces._values import identity
 
 SAMPLE = """\
@@ -214,7 +214,7 @@ def test_a_trainable_file_is_found_from_where_it_was_named(tmp_path, monkeypatch
 
 def test_overrides_reach_any_key(load):
     space = load(SAMPLE, "split.by=patient", "params.l1.high = 0.5", "params.window=4")
-    assert space.split == Split(by="patient")
+    assert space.split == SplitOptions(by="patient")
     assert space.params["l1"] == Range(0.001, 0.5, log=True)
     assert space.params["window"] == Constant(4)
 
@@ -274,7 +274,7 @@ def test_an_override_does_not_hide_a_fault_in_the_file(load, right, wrong):
 
 
 _WORDS = st.sampled_from(
-    [*Space.model_fields, *Split.model_fields, *PARAM_KEYS, "heads", "fusion", "l1", "grid"]
+    [*Space.model_fields, *SplitOptions.model_fields, *PARAM_KEYS, "heads", "fusion", "l1", "grid"]
 )
 _VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=4) | _WORDS,
@@ -303,7 +303,9 @@ def test_any_override_gives_a_printable_space_or_an_input_error(tmp_path_factory
 
 def test_the_manual_covers_every_key_and_option():
     manual = MANUAL.read_text(encoding="utf-8")
-    fields = Space.model_fields | {f"split.{k}": field for k, field in Split.model_fields.items()}
+    fields = Space.model_fields | {
+        f"split.{k}": field for k, field in SplitOptions.model_fields.items()
+    }
     del fields["split"]
     for key, field in fields.items():
         (row,) = re.findall(rf"^\| `{key}` \|.*", manual.partition("## Parameters")[0], re.M)

@@ -156,8 +156,8 @@ def test_a_piece_longer_than_the_window_is_named():
 def test_the_papers_budget_brings_its_learning_rate():
     setting = load_space("pamfc", ["params.budget=paper"]).first_setting()
     assert "learning_rate" not in setting
-    schedule = Pamfc(budget=setting["budget"]).schedule()
-    assert (schedule.learning_rate, schedule.anneal, schedule.patience) == (1e-4, False, 50)
+    options = Pamfc(budget=setting["budget"]).training_options()
+    assert (options.learning_rate, options.anneal, options.patience) == (1e-4, False, 50)
 
 
 def test_the_ablation_has_the_papers_four_models():

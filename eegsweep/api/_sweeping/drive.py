@@ -8,7 +8,7 @@ from eegsweep._progress import Reporter, Update
 from eegsweep.search._driver.schedule import Schedule
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._ray.resources import Capacity, Request
-from eegsweep.search._ray.signal_transfer import Origin
+from eegsweep.search._ray.signal_transfer import DriverHome
 from eegsweep.search._ray.startup import ray_session
 from eegsweep.search._ray.tune import run_schedule
 from eegsweep.store._home import Home
@@ -53,8 +53,10 @@ def drive(
             with reporter.bar("Searching") as update, ray_session():
                 request = Request(status.cpus_per_trial, status.gpus_per_trial)
                 capacity = Capacity(request, bool(problem.space.families))
-                origin = Origin.here(home.folder, problem.corpus.signals_path(home.signals))
-                run_schedule(schedule, origin, capacity, on_look)
+                driver_home = DriverHome.here(
+                    home.folder, problem.corpus.signals_path(home.signals)
+                )
+                run_schedule(schedule, driver_home, capacity, on_look)
         schedule.require_winner()
         status.state = FINISHED
     except OSError as error:

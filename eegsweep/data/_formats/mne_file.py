@@ -12,7 +12,7 @@ from eegsweep.data._core.channels import is_eeg
 from eegsweep.data._core.recording import Recording
 from eegsweep.data._files.file_tree import File
 
-SUFFIXES = (".vhdr", ".set")
+MNE_SUFFIXES = (".vhdr", ".set")
 
 
 def open_mne_file(file: File) -> Recording:

@@ -9,13 +9,13 @@ from eegsweep.data._core.naming import numbered_channels
 from eegsweep.data._core.recording import ArraySignal, Recording
 from eegsweep.data._files.file_tree import File, disk_file
 from eegsweep.data._formats.array_files import MappedSignal, load_mat, load_npy
-from eegsweep.data._formats.edf import file as _edf
+from eegsweep.data._formats.edf.file import EDF_SUFFIXES, open_edf
 from eegsweep.data._formats.sample_store import SampleStore
 from eegsweep.data._text.text_signal import parse_text_signal
 
 TEXT_SUFFIXES = (".txt", ".csv", ".tsv")
 SEGMENT_SUFFIXES = (*TEXT_SUFFIXES, ".npy", ".mat")
-SIGNAL_SUFFIXES = (*_edf.SUFFIXES, *SEGMENT_SUFFIXES)
+SIGNAL_SUFFIXES = (*EDF_SUFFIXES, *SEGMENT_SUFFIXES)
 
 _REMEDY = f"Give a signal file ({', '.join(SIGNAL_SUFFIXES)})."
 
@@ -48,8 +48,8 @@ class SignalReader:
             raise InputError(
                 f"{file.location} is not a kind of file that eegsweep reads. {_REMEDY}"
             )
-        if suffix in _edf.SUFFIXES:
-            recording = _edf.open_edf(file, self._warnings)
+        if suffix in EDF_SUFFIXES:
+            recording = open_edf(file, self._warnings)
             self._rate(file, recording.sfreq)
             return recording
         if suffix == ".mat":

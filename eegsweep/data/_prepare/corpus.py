@@ -14,7 +14,7 @@ UNLABELLED = -1
 
 
 @dataclass(frozen=True)
-class Entry:
+class CorpusEntry:
     """A recording's place in the corpus."""
 
     name: str
@@ -35,7 +35,7 @@ class Corpus:
     seizure_class: int | None
     sfreq: float
     channels: list[str]
-    entries: list[Entry]
+    entries: list[CorpusEntry]
     annotated: bool = False
 
     @property
@@ -122,4 +122,4 @@ class Corpus:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Corpus":
-        return cls(**{**stored, "entries": [Entry(**entry) for entry in stored["entries"]]})
+        return cls(**{**stored, "entries": [CorpusEntry(**entry) for entry in stored["entries"]]})

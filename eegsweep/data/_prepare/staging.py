@@ -16,7 +16,7 @@ from eegsweep.data._core.channels import canonical, choose_channels
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.recording import Recording
 from eegsweep.data._prepare.conform import conform, missing_channels, read_in_blocks
-from eegsweep.data._prepare.corpus import Corpus, Entry
+from eegsweep.data._prepare.corpus import Corpus, CorpusEntry
 from eegsweep.data._prepare.task import Task
 from eegsweep.data._prepare.timeline import Stretch
 
@@ -85,7 +85,7 @@ def stage_corpus(
     return corpus
 
 
-def _append(recording: Recording, stretches: Sequence[Stretch], file: IO[bytes]) -> Entry:
+def _append(recording: Recording, stretches: Sequence[Stretch], file: IO[bytes]) -> CorpusEntry:
     hasher, sfreq = hashlib.sha256(), recording.sfreq
     for block in read_in_blocks(recording):
         samples = np.ascontiguousarray(block.T, dtype="<f4").data
@@ -95,7 +95,7 @@ def _append(recording: Recording, stretches: Sequence[Stretch], file: IO[bytes])
         [round(start * sfreq), min(round(stop * sfreq), recording.n_samples), label]
         for start, stop, label in stretches
     ]
-    return Entry(
+    return CorpusEntry(
         name=recording.name,
         record=recording.record,
         patient=recording.patient,

@@ -11,7 +11,7 @@ from eegsweep.data._prepare.corpus import Corpus
 _ANNOTATED_WINDOW = 4.0
 
 
-class Preparation(BaseModel):
+class WindowOptions(BaseModel):
     model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False)
 
     window: float | None = Field(None, gt=0)

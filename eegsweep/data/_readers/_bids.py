@@ -13,16 +13,16 @@ from eegsweep.data._core.recording import Dataset, Recording
 from eegsweep.data._core.seizures import with_seizures
 from eegsweep.data._core.start_times import Starts, with_credible_starts
 from eegsweep.data._files.file_tree import File, FileTree
-from eegsweep.data._formats import mne_file as _mne_file
 from eegsweep.data._formats.bids_tables import Events, read_events, read_scans
-from eegsweep.data._formats.edf import file as _edf
+from eegsweep.data._formats.edf.file import EDF_SUFFIXES, open_edf
+from eegsweep.data._formats.mne_file import MNE_SUFFIXES, open_mne_file
 from eegsweep.data._readers._chbmit import SAME_PATIENT
 
 LAYOUT = "bids"
 RANK = 20
 LOOKS_LIKE = "BIDS: sub-*/eeg/sub-*_eeg.edf, with the seizures in sub-*_events.tsv"
 
-_SIGNALS = tuple(f"_eeg{suffix}" for suffix in (*_edf.SUFFIXES, *_mne_file.SUFFIXES))
+_SIGNALS = tuple(f"_eeg{suffix}" for suffix in (*EDF_SUFFIXES, *MNE_SUFFIXES))
 _NOT_RAW_EEG = {
     "derivatives", "sourcedata", "code", "stimuli",
     "anat", "beh", "dwi", "ecg", "emg", "func", "ieeg", "meg", "motion", "mov", "nirs", "pet",
@@ -36,7 +36,7 @@ def recognise(tree: FileTree) -> bool:
     if _ending(tree, *_SIGNALS):
         return True
     # Events alone get this reader's explanation, unless they lie beside EDFs of another layout.
-    has_edfs = any(file.path.suffix.lower() in _edf.SUFFIXES for file in tree.files)
+    has_edfs = any(file.path.suffix.lower() in EDF_SUFFIXES for file in tree.files)
     return not has_edfs and bool(_ending(tree, "_events.tsv"))
 
 
@@ -113,8 +113,8 @@ def _match(signals: list[File], tables: list[File]) -> dict[File, File]:
 
 
 def _open(file: File, warnings: list[str]) -> Recording:
-    is_edf = file.path.suffix.lower() in _edf.SUFFIXES
-    recording = _edf.open_edf(file, warnings) if is_edf else _mne_file.open_mne_file(file)
+    is_edf = file.path.suffix.lower() in EDF_SUFFIXES
+    recording = open_edf(file, warnings) if is_edf else open_mne_file(file)
     patient = _SAME_PERSON.get(_subject(file), _subject(file))
     return replace(recording, name=_stem(file), record=_stem(file), patient=patient)
 

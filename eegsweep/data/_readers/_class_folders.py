@@ -11,7 +11,7 @@ from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.naming import assemble, is_seizure_class, natural_order
 from eegsweep.data._core.recording import Dataset
 from eegsweep.data._files.file_tree import File, FileTree, folders_of
-from eegsweep.data._formats.edf.file import SUFFIXES as EDF_SUFFIXES
+from eegsweep.data._formats.edf.file import EDF_SUFFIXES
 from eegsweep.data._formats.signal_files import SEGMENT_SUFFIXES, SignalReader
 from eegsweep.data._formats.stray_files import is_named_as_note, signals_among
 

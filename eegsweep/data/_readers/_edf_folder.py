@@ -15,7 +15,7 @@ from eegsweep.data._core.seizures import with_seizures
 from eegsweep.data._core.start_times import with_credible_starts
 from eegsweep.data._files.file_tree import File, FileTree, folders_of
 from eegsweep.data._formats.edf.annotations import can_hold_annotations, read_annotations
-from eegsweep.data._formats.edf.file import SUFFIXES, NoEegError, open_edf
+from eegsweep.data._formats.edf.file import EDF_SUFFIXES, NoEegError, open_edf
 from eegsweep.data._formats.edf.header import read_header
 from eegsweep.data._readers import _class_folders
 
@@ -45,7 +45,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
 
 
 def _edf_files(tree: FileTree) -> list[File]:
-    files = [file for file in tree.files if file.path.suffix.lower() in SUFFIXES]
+    files = [file for file in tree.files if file.path.suffix.lower() in EDF_SUFFIXES]
     return sorted(files, key=lambda file: natural_order(str(file.path)))
 
 

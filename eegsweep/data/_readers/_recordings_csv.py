@@ -9,7 +9,7 @@ from eegsweep.data._core.naming import assemble
 from eegsweep.data._core.recording import Dataset, Recording
 from eegsweep.data._core.seizures import with_seizures
 from eegsweep.data._files.file_tree import File, FileTree
-from eegsweep.data._formats.edf.file import SUFFIXES as EDF_SUFFIXES
+from eegsweep.data._formats.edf.file import EDF_SUFFIXES
 from eegsweep.data._formats.manifest import Listed, find_manifest, read_manifest
 from eegsweep.data._formats.signal_files import SignalReader
 from eegsweep.data._formats.stray_files import signals_among

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep.data._prepare.corpus import Corpus, Entry
+from eegsweep.data._prepare.corpus import Corpus, CorpusEntry
 
 Piece = tuple[int, int, str]  # start and stop within a recording, and the group's name
 
@@ -36,7 +36,7 @@ def group_corpus(corpus: Corpus, by: str, block: int = 0) -> Grouping:
     """By patient, record, `seizure` (long records are cut between them) or window of `block`."""
     numbers: dict[str, int] = {}
     spans, signals = [], []
-    first_entries: list[tuple[Entry, int]] = []
+    first_entries: list[tuple[CorpusEntry, int]] = []
     holds: defaultdict[int, set[int]] = defaultdict(set)
     files_in_record = Counter(entry.record for entry in corpus.entries)
     for entry, offset in zip(corpus.entries, corpus.bounds.tolist(), strict=False):
@@ -58,7 +58,7 @@ def group_corpus(corpus: Corpus, by: str, block: int = 0) -> Grouping:
     return Grouping(list(numbers), spans, [entry.patient for entry, _ in first_entries], bundles)
 
 
-def _pieces(corpus: Corpus, entry: Entry, by: str, block: int) -> Iterator[Piece]:
+def _pieces(corpus: Corpus, entry: CorpusEntry, by: str, block: int) -> Iterator[Piece]:
     if by in ("patient", "record"):
         name = entry.patient if by == "patient" else entry.record
         if name is None:

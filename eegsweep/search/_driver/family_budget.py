@@ -26,7 +26,7 @@ class _Record:
     slowest: float = 0.0  # of its complete trials
 
 
-class Allocation:
+class FamilyBudget:
     """A space with no families has the one family None."""
 
     def __init__(self, families: Sequence[str | None], n_folds: int) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from eegsweep._errors import SweepError
 from eegsweep.search._driver.ensemble import choose_ensemble
-from eegsweep.search._driver.family_budget import Allocation
+from eegsweep.search._driver.family_budget import FamilyBudget
 from eegsweep.search._optuna.study import Study
 from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
@@ -37,9 +37,9 @@ class Search:
         self._trials, self._budget = status.trials, status.budget
         space, records = problem.space, sweep.trials()
         self._study = Study(space, sweep.study_path, problem.seed, [*map(self._told, records)])
-        self._allocation = Allocation(list(space.lanes()), len(problem.split.folds))
+        self._family_budget = FamilyBudget(list(space.lanes()), len(problem.split.folds))
         for record in records:
-            self._allocation.end(space.family_of(record.params), record)
+            self._family_budget.end(space.family_of(record.params), record)
         self.n_finished = len(records)
         self.best = next(iter(ranked(records)), None)
         self._failures: list[TrialRecord] = []  # of this run: a resume may follow a repair
@@ -67,7 +67,7 @@ class Search:
             ]
             if fits(trainable) and (asked := self._study.ask(family)):
                 number, params = asked
-                self._allocation.start(space.family_of(params))
+                self._family_budget.start(space.family_of(params))
                 self._started[number] = time.time()
                 return self.with_time_left(Job(number, params, outer=self.outer))
         return None
@@ -108,12 +108,12 @@ class Search:
             counted = self._failures if self.seconds_left() < 0 else in_vain
             if counted and len(counted) + n_running >= _FAILURES_TO_STOP:
                 return []
-        return self._allocation.choose(self._study.open_families(), self.seconds_for_trials())
+        return self._family_budget.choose(self._study.open_families(), self.seconds_for_trials())
 
     def seconds_for_trials(self) -> float:
         if self.best is None:
             return math.inf
-        return self.seconds_left() - self._allocation.refit_seconds(self.problem.space.ensemble)
+        return self.seconds_left() - self._family_budget.refit_seconds(self.problem.space.ensemble)
 
     def on_scored(self, scored: Scored) -> bool:
         """Take a trial's progress. Returns whether the trial is over."""
@@ -126,7 +126,7 @@ class Search:
             record.state, record.pruned_for = PRUNED, reason
         self.sweep.save_trial(record, vars(scored.predictions) if scored.predictions else None)
         self._study.tell(self._told(record))
-        self._allocation.end(space.family_of(record.params), record)
+        self._family_budget.end(space.family_of(record.params), record)
         del self._started[record.number]
         self.n_finished += 1
         if record.state == COMPLETE:

@@ -45,7 +45,7 @@ def scratch_study(
     return optuna.Study("scratch", storage, sampler)
 
 
-class History:
+class SamplerView:
     def __init__(self, n_costs: int = 0) -> None:
         self.n_costs, self._added = n_costs, 0
         self._best: list[tuple[int, FrozenTrial]] = []

@@ -13,7 +13,7 @@ from optuna.samplers import RandomSampler, TPESampler
 from optuna.trial import FrozenTrial
 
 from eegsweep.search._optuna.encoding import Encoding, blank_trial
-from eegsweep.search._optuna.sampler_view import History, scratch_study
+from eegsweep.search._optuna.sampler_view import SamplerView, scratch_study
 from eegsweep.search_spaces._conditions import settings
 from eegsweep.search_spaces._space import Space
 from eegsweep.search_spaces._values import Setting, identity
@@ -30,7 +30,7 @@ class Ledger:
     numbers: dict[Hashable, int] = field(default_factory=dict)
     running: dict[int, FrozenTrial] = field(default_factory=dict)
     complete_scores: dict[int, float] = field(default_factory=dict)
-    history: History = field(default_factory=History)
+    history: SamplerView = field(default_factory=SamplerView)
 
     def is_new(self, setting: Setting) -> bool:
         return identity(setting) not in self.numbers

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 from optuna.trial import FrozenTrial, TrialState
 
 from eegsweep.search._optuna.encoding import Encoding, ended, setting_of
-from eegsweep.search._optuna.sampler_view import History
+from eegsweep.search._optuna.sampler_view import SamplerView
 from eegsweep.search._optuna.samplers import Ledger, Sampler, make_sampler
 from eegsweep.search._optuna.storage import Journal
 from eegsweep.search_spaces._space import Space
@@ -47,7 +47,7 @@ class _Lane:
     def __init__(self, space: Space, seed: int, is_family: bool) -> None:
         self.space, self._seed, self._is_family = space, seed, is_family
         self.encoding = Encoding(space)
-        self.ledger = Ledger(history=History(len(space.objectives)))
+        self.ledger = Ledger(history=SamplerView(len(space.objectives)))
         fixed_start = space.first is not None or space.sampler == "stages"
         self._first = space.first_setting() if fixed_start else None
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from eegsweep._errors import InputError, MisfitError
 from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.data._prepare.window_options import Preparation
+from eegsweep.data._prepare.window_options import WindowOptions
 from eegsweep.search._problem.preflight import require_every_class
 from eegsweep.search._problem.problem import Problem, Trainables, divide, signal_spec
 from eegsweep.search_spaces._conditions import requirements, setting_with
@@ -29,7 +29,7 @@ def pose_narrowed(
 
 
 def _require_training(problem: Problem, window: float | None) -> None:
-    require_every_class(problem, Preparation(window=window))
+    require_every_class(problem, WindowOptions(window=window))
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,10 @@ class _Narrower:
 
     def _misfit(self, space: Space, setting: Setting) -> str | None:
         try:
-            preparation, params = divide(setting)
-            preparation.check(self.corpus)
-            self.trainables[space.trainable].nodes(params, signal_spec(self.corpus, preparation))
-            self.check_window(preparation.window)
+            options, params = divide(setting)
+            options.check(self.corpus)
+            self.trainables[space.trainable].nodes(params, signal_spec(self.corpus, options))
+            self.check_window(options.window)
         except MisfitError as error:
             return str(error)
         return None
@@ -92,5 +92,5 @@ class _Narrower:
     def _distinct(self, windows: list[Any], first: Any) -> list[Any]:
         """`null` can be as long as a listed window, and a setting is never trained twice."""
         order = sorted(windows, key=lambda window: window == first)
-        by_length = {Preparation(window=window).length(self.corpus): window for window in order}
+        by_length = {WindowOptions(window=window).length(self.corpus): window for window in order}
         return [window for window in windows if window in by_length.values()]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eegsweep._errors import InputError, MisfitError
-from eegsweep.data._prepare.window_options import Preparation
+from eegsweep.data._prepare.window_options import WindowOptions
 from eegsweep.features._cleaning.ica import LEAST_SECONDS
 from eegsweep.search._problem.problem import Problem
 
@@ -20,15 +20,15 @@ def check(problem: Problem) -> list[str]:
             "recordings, neither split nor scored by window. Choose another metric."
         )
     settings = [setting for lane in lanes for setting in lane.covering_settings()]
-    preparations = [problem.resolve(setting).preparation for setting in settings]
-    for preparation in preparations:
-        preparation.check(corpus)
-    windowings = dict.fromkeys(each.model_copy(update=_PLAIN) for each in preparations)
+    window_options = [problem.resolve(setting).options for setting in settings]
+    for options in window_options:
+        options.check(corpus)
+    windowings = dict.fromkeys(each.model_copy(update=_PLAIN) for each in window_options)
     warnings = [text for each in windowings for text in _check_windows(problem, each)]
     for setting in settings:
         problem.nodes(setting)
     brief = np.diff(corpus.bounds) < LEAST_SECONDS * corpus.sfreq
-    if brief.any() and any(preparation.ica for preparation in preparations):
+    if brief.any() and any(options.ica for options in window_options):
         warnings.append(
             f"ICA needs {LEAST_SECONDS:g} s, so it leaves {brief.sum()} of the recordings "
             "as they are."
@@ -36,16 +36,16 @@ def check(problem: Problem) -> list[str]:
     return list(dict.fromkeys(warnings))
 
 
-def require_every_class(problem: Problem, preparation: Preparation) -> None:
+def require_every_class(problem: Problem, options: WindowOptions) -> None:
     """In the training windows of every fold, nested ones included."""
     corpus, split = problem.corpus, problem.split
-    examples = problem.examples(preparation.model_copy(update=_PLAIN))
+    examples = problem.examples(options.model_copy(update=_PLAIN))
     folds = [*split.folds, *(fold for inner in split.outer for fold in inner)]
     for fold in (part for whole in folds for part in split.parts(whole)):
         labels = examples.labels[examples.training_rows(fold)]
         counts = np.bincount(labels, minlength=len(corpus.classes))
         for name, count in zip(corpus.classes, counts, strict=True):
-            if not count and name != preparation.untrained:
+            if not count and name != options.untrained:
                 whose = f" for {fold.patient}" if fold.patient else ""
                 raise MisfitError(
                     f"Windows of {examples.length / corpus.sfreq:g} s leave a fold with no "
@@ -53,9 +53,9 @@ def require_every_class(problem: Problem, preparation: Preparation) -> None:
                 )
 
 
-def _check_windows(problem: Problem, preparation: Preparation) -> list[str]:
-    require_every_class(problem, preparation)
-    corpus, length = problem.corpus, preparation.length(problem.corpus)
+def _check_windows(problem: Problem, options: WindowOptions) -> list[str]:
+    require_every_class(problem, options)
+    corpus, length = problem.corpus, options.length(problem.corpus)
     seconds = length / corpus.sfreq
     short = [entry.name for entry in corpus.entries if entry.n_samples < length]
     if not short:

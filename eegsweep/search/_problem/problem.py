@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from eegsweep._errors import InputError
 from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.data._prepare.window_options import Preparation
+from eegsweep.data._prepare.window_options import WindowOptions
 from eegsweep.evaluation._examples import Examples
 from eegsweep.evaluation._scores.scorer import Scorer
 from eegsweep.evaluation._splits.make import FEW_TEST_GROUPS, Plan, make_split
@@ -23,7 +23,7 @@ Trainables = dict[str, Trainable]  # by the name that the space gives
 
 class Resolved(NamedTuple):
     trainable: Trainable
-    preparation: Preparation
+    options: WindowOptions
     params: dict[str, Any]
 
 
@@ -79,9 +79,9 @@ class Problem:
         has_events = corpus.annotated and corpus.task == "detection" and is_continuous
         return Scorer(corpus, self.split, space.metric, has_events, space.max_false_alarms)
 
-    def examples(self, preparation: Preparation) -> Examples:
+    def examples(self, options: WindowOptions) -> Examples:
         hours = self.space.labels.training_hours
-        return Examples(self.corpus, self.split, preparation, self.space.score_by, hours)
+        return Examples(self.corpus, self.split, options, self.space.score_by, hours)
 
     def resolve(self, setting: dict[str, Any]) -> Resolved:
         space = self.space
@@ -91,8 +91,8 @@ class Problem:
         return Resolved(self.trainables[space.trainable], *divide(setting))
 
     def nodes(self, setting: dict[str, Any]) -> list[Node]:
-        trainable, preparation, params = self.resolve(setting)
-        return trainable.nodes(params, signal_spec(self.corpus, preparation))
+        trainable, options, params = self.resolve(setting)
+        return trainable.nodes(params, signal_spec(self.corpus, options))
 
     def describe(self) -> str:
         corpus, split, space = self.corpus, self.split, self.space
@@ -124,12 +124,12 @@ def find_trainables(space: Space) -> Trainables:
     return {lane.trainable: Trainable.find(lane.trainable) for lane in space.lanes().values()}
 
 
-def signal_spec(corpus: Corpus, preparation: Preparation) -> SignalSpec:
-    return SignalSpec(corpus.sfreq, tuple(corpus.channels), preparation.length(corpus))
+def signal_spec(corpus: Corpus, options: WindowOptions) -> SignalSpec:
+    return SignalSpec(corpus.sfreq, tuple(corpus.channels), options.length(corpus))
 
 
-def divide(setting: dict[str, Any]) -> tuple[Preparation, dict[str, Any]]:
+def divide(setting: dict[str, Any]) -> tuple[WindowOptions, dict[str, Any]]:
     """How a setting prepares windows, and the parameters that are left for the trainable."""
-    common = {name: setting[name] for name in Preparation.model_fields if name in setting}
+    common = {name: setting[name] for name in WindowOptions.model_fields if name in setting}
     own = {name: value for name, value in setting.items() if name not in common}
-    return validated(Preparation, common, "A space"), own
+    return validated(WindowOptions, common, "A space"), own

@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from eegsweep._files import is_disk_full
 from eegsweep.search._problem.messages import Job, Refitted, Scored
 from eegsweep.search._problem.problem import Problem
-from eegsweep.search._ray.signal_transfer import Origin
+from eegsweep.search._ray.signal_transfer import DriverHome
 from eegsweep.search._trial.cache import StepCache, size_limit
 from eegsweep.search._trial.worker import Worker
 from eegsweep.store._home import Home
@@ -40,7 +40,7 @@ class Assignment:
     """Sent once to each node."""
 
     problem: Problem
-    origin: Origin
+    driver_home: DriverHome
     reports_folds: bool
 
 
@@ -64,7 +64,7 @@ class TrialActor(tune.Trainable):
         _limit_threads(max(1, math.floor(config["cpus"])))
         self._worker: Worker | OSError
         try:
-            home = Home(assignment.origin.local_home())
+            home = Home(assignment.driver_home.local_home())
             cache = StepCache(home.cache, size_limit())
             self._worker = Worker(assignment.problem, home.signals, cache, _device())
         except OSError as error:

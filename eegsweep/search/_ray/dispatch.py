@@ -91,7 +91,7 @@ class Dispatch:
                 getattr(controller, name).difference_update(ended)
 
 
-class Jobs(Searcher):
+class JobSearcher(Searcher):
     def __init__(self, dispatch: Dispatch) -> None:
         super().__init__(metric="training_iteration", mode="max")
         self._dispatch = dispatch
@@ -109,7 +109,7 @@ class Jobs(Searcher):
         """Tune asks at the end, but the study keeps itself."""
 
 
-class Results(FIFOScheduler):
+class ResultScheduler(FIFOScheduler):
     def __init__(self, dispatch: Dispatch) -> None:
         super().__init__()
         self._dispatch, self._schedule = dispatch, dispatch.schedule
@@ -137,7 +137,7 @@ class Results(FIFOScheduler):
             self._schedule.on_lost(flight.job, _cause(trial))
 
 
-class Watch(Callback):
+class TuneWatch(Callback):
     def __init__(self, dispatch: Dispatch) -> None:
         self._dispatch = dispatch
 

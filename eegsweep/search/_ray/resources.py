@@ -19,7 +19,7 @@ from eegsweep.trainables._catalog.trainable import Trainable
 _SECONDS_BETWEEN_LOOKS = 1
 _SWEEPS = b"eegsweep"  # the namespace where the sweeps on a cluster find each other
 
-Node = dict[str, float]
+NodeResources = dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Capacity:
     def __init__(self, request: Request, has_families: bool) -> None:
         self.request, self._has_families = request, has_families
         self._key = f"{ray.get_runtime_context().get_job_id()}/{uuid.uuid4().hex}".encode()
-        self._nodes: list[Node] = []
+        self._nodes: list[NodeResources] = []
         self._sweeps = [self._key]
         self._looked = -math.inf
 
@@ -98,7 +98,7 @@ class Capacity:
         share, rest = divmod(sum(self._fit(node, gpus) for node in self._nodes), len(self._sweeps))
         return max(1, share + (self._sweeps.index(self._key) < rest))
 
-    def _fit(self, node: Node, gpus: float) -> int:
+    def _fit(self, node: NodeResources, gpus: float) -> int:
         by_cpu = math.floor(node.get("CPU", 0) / self.request.cpus + 1e-9)
         if not gpus:
             return by_cpu
@@ -106,7 +106,7 @@ class Capacity:
         return min(by_cpu, int(node.get("GPU", 0)) * on_each // math.ceil(gpus))
 
 
-def _nodes() -> list[Node]:
+def _nodes() -> list[NodeResources]:
     return [node["Resources"] for node in ray.nodes() if node["Alive"]]
 
 

@@ -19,7 +19,7 @@ _KEPT_SECONDS = 7 * 86400
 
 
 @dataclass(frozen=True)
-class Origin:
+class DriverHome:
     """The driver's home, and the file of signals in it."""
 
     node_id: str
@@ -28,7 +28,7 @@ class Origin:
     size: int
 
     @classmethod
-    def here(cls, home: Path, signals: Path) -> "Origin":
+    def here(cls, home: Path, signals: Path) -> "DriverHome":
         return cls(ray.get_runtime_context().get_node_id(), home, signals, signals.stat().st_size)
 
     def local_home(self) -> Path:

@@ -14,9 +14,9 @@ from ray.exceptions import RayActorError, RayTaskError
 
 from eegsweep.search._driver.schedule import Schedule
 from eegsweep.search._ray.actor import Assignment, TrialActor
-from eegsweep.search._ray.dispatch import Dispatch, Jobs, Results, Watch
+from eegsweep.search._ray.dispatch import Dispatch, JobSearcher, ResultScheduler, TuneWatch
 from eegsweep.search._ray.resources import Capacity
-from eegsweep.search._ray.signal_transfer import Origin
+from eegsweep.search._ray.signal_transfer import DriverHome
 from eegsweep.search._ray.startup import environment
 
 # The trial records are what a sweep resumes from, so Tune's own logs and snapshots are waste.
@@ -30,10 +30,10 @@ _TUNE_SETTINGS = {
 
 
 def run_schedule(
-    schedule: Schedule, origin: Origin, capacity: Capacity, on_look: Callable[[], None]
+    schedule: Schedule, driver_home: DriverHome, capacity: Capacity, on_look: Callable[[], None]
 ) -> None:
     """`on_look` is called about once a second."""
-    assignment = Assignment(schedule.problem, origin, schedule.reports_folds)
+    assignment = Assignment(schedule.problem, driver_home, schedule.reports_folds)
     dispatch = Dispatch(schedule, capacity, on_look)
     with (
         capacity.claim(),
@@ -48,9 +48,9 @@ def run_schedule(
             tune.run(
                 tune.with_parameters(TrialActor, assignment=assignment),
                 name="sweep",
-                search_alg=Jobs(dispatch),
-                scheduler=Results(dispatch),
-                callbacks=[Watch(dispatch)],
+                search_alg=JobSearcher(dispatch),
+                scheduler=ResultScheduler(dispatch),
+                callbacks=[TuneWatch(dispatch)],
                 num_samples=-1,
                 reuse_actors=True,
                 raise_on_failed_trial=False,

@@ -18,7 +18,7 @@ _FOOTER_BYTES = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class CachedArray:
     array: np.ndarray
     notes: Any
 
@@ -41,7 +41,7 @@ class StepCache:
         self._folder, self._limit = folder, limit
         self._unswept = math.inf  # bytes written since the size was last checked
 
-    def get(self, key: str) -> Entry | None:
+    def get(self, key: str) -> CachedArray | None:
         path = self._folder / key
         try:
             content = np.asarray(np.memmap(path, np.uint8, "r"))
@@ -50,14 +50,14 @@ class StepCache:
             if not 0 <= start < end:
                 return None
             dtype, shape, notes = json.loads(content[start:end].tobytes())
-            entry = Entry(content[:start].view(dtype).reshape(shape), notes)
+            entry = CachedArray(content[:start].view(dtype).reshape(shape), notes)
         except (OSError, ValueError, TypeError):
             return None
         with suppress(OSError):
             os.utime(path)  # eviction goes by last use
         return entry
 
-    def put(self, key: str, compute: Callable[[], tuple[Iterable[np.ndarray], Any]]) -> Entry:
+    def put(self, key: str, compute: Callable[[], tuple[Iterable[np.ndarray], Any]]) -> CachedArray:
         """Store the blocks of rows and the notes that `compute` gives, unless a rival is first."""
         self._folder.mkdir(parents=True, exist_ok=True)
         lock = self._folder / f"{key}.lock"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep._digest import digest
-from eegsweep.data._prepare.window_options import Preparation
+from eegsweep.data._prepare.window_options import WindowOptions
 from eegsweep.data._prepare.windows import WindowRows
 from eegsweep.evaluation._examples import Examples, Predictions
 from eegsweep.evaluation._splits.types import Fold
@@ -23,20 +23,20 @@ from eegsweep.trainables._graph.step import Rows, Training
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class PreparedWindows:
     examples: Examples
     raw: Rows
     filtered: FilteredRows
     key: str
 
 
-class Workbench:
+class FoldData:
     def __init__(self, problem: Problem, signals: Path, cache: StepCache, device: str) -> None:
         self.problem, self._signals, self._cache, self._device = problem, signals, cache, device
-        self._tables = lru_cache(maxsize=4)(self._make_table)
+        self._prepared = lru_cache(maxsize=4)(self._prepare)
 
-    def table(self, setting: dict[str, Any]) -> Table:
-        return self._tables(self.problem.resolve(setting).preparation)
+    def windows(self, setting: dict[str, Any]) -> PreparedWindows:
+        return self._prepared(self.problem.resolve(setting).options)
 
     def fold_fit(
         self,
@@ -45,19 +45,19 @@ class Workbench:
         scored_rows: np.ndarray,
         checkpoint: Callable[[], None] = lambda: None,
     ) -> FoldFit:
-        problem, table = self.problem, self.table(setting)
-        rows = table.examples.training_rows(fold)
+        problem, prepared = self.problem, self.windows(setting)
+        rows = prepared.examples.training_rows(fold)
         training = Training(
-            labels=table.examples.labels[rows],
-            groups=table.examples.groups[rows],
+            labels=prepared.examples.labels[rows],
+            groups=prepared.examples.groups[rows],
             n_classes=len(problem.corpus.classes),
             seed=problem.seed,
             device=self._device,
         )
         return FoldFit(
             problem.nodes(setting),
-            table.filtered,
-            table.key,
+            prepared.filtered,
+            prepared.key,
             self._cache,
             training,
             rows,
@@ -65,8 +65,10 @@ class Workbench:
             checkpoint,
         )
 
-    def predictions(self, table: Table, fold: Fold, probabilities: np.ndarray) -> Predictions:
-        expected = (len(table.examples.scored_rows(fold)), len(self.problem.corpus.classes))
+    def predictions(
+        self, prepared: PreparedWindows, fold: Fold, probabilities: np.ndarray
+    ) -> Predictions:
+        expected = (len(prepared.examples.scored_rows(fold)), len(self.problem.corpus.classes))
         if probabilities.shape != expected:
             raise ValueError(
                 f"The model gave probabilities shaped {probabilities.shape}, "
@@ -74,16 +76,16 @@ class Workbench:
             )
         if not np.isfinite(probabilities).all():
             raise ValueError("The model gave NaN or infinite probabilities.")
-        return table.examples.predictions(fold, probabilities)
+        return prepared.examples.predictions(fold, probabilities)
 
-    def _make_table(self, preparation: Preparation) -> Table:
-        corpus, examples = self.problem.corpus, self.problem.examples(preparation)
+    def _prepare(self, options: WindowOptions) -> PreparedWindows:
+        corpus, examples = self.problem.corpus, self.problem.examples(options)
         signals = corpus.open_signals(self._signals)
         raw: Rows = WindowRows(signals, examples.windows, examples.length, examples.noise)
-        matrices = cleaning_matrices(corpus, signals, self._cache) if preparation.ica else None
+        matrices = cleaning_matrices(corpus, signals, self._cache) if options.ica else None
         if matrices is not None:
             raw = CleanedRows(raw, matrices, corpus.recording_at(examples.windows[:, 0]))
-        filters = Filters(preparation.highpass, preparation.lowpass, preparation.notch)
+        filters = Filters(options.highpass, options.lowpass, options.notch)
         key = digest(
             corpus.signals_digest,
             examples.windows,
@@ -92,4 +94,4 @@ class Workbench:
             asdict(filters),
             matrices,
         )
-        return Table(examples, raw, FilteredRows(raw, filters, corpus.sfreq), key)
+        return PreparedWindows(examples, raw, FilteredRows(raw, filters, corpus.sfreq), key)

@@ -27,9 +27,7 @@ def score_splits(
     for by in SPLITS:
         split = problem.space.split.model_copy(update={"by": by, "per_patient": False})
         space = problem.space.model_copy(update={"split": split, "test": "none", "metric": metric})
-        block = max(
-            problem.resolve(m["params"]).preparation.length(problem.corpus) for m in members
-        )
+        block = max(problem.resolve(m["params"]).options.length(problem.corpus) for m in members)
         try:
             posed = Problem.pose(space, problem.trainables, problem.corpus, problem.seed, block)
         except InputError as error:

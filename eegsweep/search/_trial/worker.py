@@ -16,7 +16,7 @@ from eegsweep.evaluation._splits.types import Fold
 from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache
-from eegsweep.search._trial.fold_data import Workbench
+from eegsweep.search._trial.fold_data import FoldData
 from eegsweep.search._trial.refit import refit
 from eegsweep.store._records import COMPLETE, PRUNED, TrialRecord
 from eegsweep.trainables._graph.cost import Cost, fastest_ms, total
@@ -29,14 +29,14 @@ class _OutOfTimeError(Exception):
 class Worker:
     def __init__(self, problem: Problem, signals: Path, cache: StepCache, device: str) -> None:
         @lru_cache(maxsize=2)
-        def bench(outer: int | None) -> Workbench:
+        def data(outer: int | None) -> FoldData:
             posed = problem if outer is None else problem.outer(outer)
-            return Workbench(posed, signals, cache, device)
+            return FoldData(posed, signals, cache, device)
 
-        self._bench = bench
+        self._fold_data = data
 
     def refit(self, job: Job) -> Refitted:
-        return refit(self._bench(job.outer), job)
+        return refit(self._fold_data(job.outer), job)
 
     def run_trial(self, job: Job) -> Iterator[Scored]:
         """Yields after each fold. The last record is no longer running. Only a full disk raises."""
@@ -48,14 +48,14 @@ class Worker:
                 raise _OutOfTimeError
 
         try:
-            bench = self._bench(job.outer)
-            validation = Validation(bench.problem.scorer)
-            for fold in bench.problem.split.folds:
-                predictions = _predict_fold(bench, fold, record, checkpoint)
+            data = self._fold_data(job.outer)
+            validation = Validation(data.problem.scorer)
+            for fold in data.problem.split.folds:
+                predictions = _predict_fold(data, fold, record, checkpoint)
                 validation.add(predictions)
                 pooled = validation.pooled
-                record.folds.append(bench.problem.scorer.scores(predictions))
-                _update(record, validation, bench.problem.space.metric)
+                record.folds.append(data.problem.scorer.scores(predictions))
+                _update(record, validation, data.problem.space.metric)
                 yield Scored(record, pooled)
         except _OutOfTimeError:
             record.state, record.pruned_for = PRUNED, "time"
@@ -69,16 +69,16 @@ class Worker:
 
 
 def _predict_fold(
-    bench: Workbench, fold: Fold, record: TrialRecord, checkpoint: Callable[[], None]
+    data: FoldData, fold: Fold, record: TrialRecord, checkpoint: Callable[[], None]
 ) -> Predictions:
-    table, parts = bench.table(record.params), []
-    for part in bench.problem.split.parts(fold):
-        fit = bench.fold_fit(record.params, part, table.examples.scored_rows(part), checkpoint)
-        parts.append(bench.predictions(table, part, fit.predict()))
+    prepared, parts = data.windows(record.params), []
+    for part in data.problem.split.parts(fold):
+        fit = data.fold_fit(record.params, part, prepared.examples.scored_rows(part), checkpoint)
+        parts.append(data.predictions(prepared, part, fit.predict()))
         record.computed = list(dict.fromkeys(record.computed + fit.computed))
     record.epochs.append(fit.epochs)
     if not record.cost:
-        filtering = Cost(predict_ms=fastest_ms(lambda: table.filtered[:1]))
+        filtering = Cost(predict_ms=fastest_ms(lambda: prepared.filtered[:1]))
         record.cost = total([fit.cost(), filtering])._asdict()
     return Predictions.join(parts)
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from eegsweep._errors import InputError, MisfitError, suggest
-from eegsweep.data._prepare.window_options import Preparation
+from eegsweep.data._prepare.window_options import WindowOptions
 from eegsweep.trainables._catalog.registry import get_method
 from eegsweep.trainables._graph.step import Method, Node, SignalSpec
 from eegsweep.trainables._users.estimator import UserEstimator
@@ -66,7 +66,7 @@ def validated(kind: type[_Parameters], params: dict[str, Any], owner: str) -> _P
         fault = error.errors()[0]
         name = str(fault["loc"][0]) if fault["loc"] else None
         if fault["type"] == "extra_forbidden":
-            known = [*kind.model_fields, *Preparation.model_fields]
+            known = [*kind.model_fields, *WindowOptions.model_fields]
             message = f"has no parameter '{name}'. {suggest(name, known)}"
         elif name:
             message = f"cannot take {name} = {params.get(name)!r}. {fault['msg']}."

@@ -22,7 +22,7 @@ Shape = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Schedule:
+class TrainingOptions:
     """How a network is trained."""
 
     epochs: int
@@ -52,8 +52,8 @@ class NetworkMethod(Method):
     weight_decay: float = Field(0.0, ge=0, description="AdamW's weight decay.")
     anneal: bool = Field(False, description="Warm the learning rate up, then lower it to zero.")
 
-    def schedule(self) -> Schedule:
-        own = Schedule(
+    def training_options(self) -> TrainingOptions:
+        own = TrainingOptions(
             self.epochs,
             self.batch_size,
             self.learning_rate,
@@ -73,7 +73,7 @@ class NetworkMethod(Method):
 class NetworkStep(FittedStep):
     """A subclass says which network to build."""
 
-    schedule: Schedule
+    options: TrainingOptions
 
     @abstractmethod
     def build(self, shapes: Sequence[Shape], n_classes: int) -> "Network":
@@ -96,7 +96,7 @@ class NetworkStep(FittedStep):
 
         with seeded(training.seed, training.device):
             self._network = self._build()
-            train(self._network, inputs, training, self.schedule, is_frugal)
+            train(self._network, inputs, training, self.options, is_frugal)
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         return self._network.run(inputs)

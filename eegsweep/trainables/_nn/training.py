@@ -17,7 +17,7 @@ from eegsweep.trainables._graph.balancing import balanced_weights, held_out_rows
 from eegsweep.trainables._graph.step import Rows, Training
 from eegsweep.trainables._nn.adamw import AdamW
 from eegsweep.trainables._nn.layers import Backprop, Network, set_gradients, to_tensor
-from eegsweep.trainables._nn.network import Schedule
+from eegsweep.trainables._nn.network import TrainingOptions
 
 _RESIDENT_VALUES = 1 << 26  # 256 MB; larger inputs are read batch by batch
 _SAMPLE_VALUES = 1 << 22
@@ -73,7 +73,7 @@ def train(
     network: Network,
     inputs: Sequence[Rows],
     training: Training,
-    schedule: Schedule,
+    options: TrainingOptions,
     is_frugal: bool = False,
 ) -> None:
     """Leaves the network ready to predict. If it watched held-out groups, at its best epoch.
@@ -81,11 +81,11 @@ def train(
     A frugal training needs less memory: it takes smaller batches, and reads each when it is due.
     """
     if is_frugal:
-        schedule = replace(schedule, batch_size=max(4, schedule.batch_size // 4))
+        options = replace(options, batch_size=max(4, options.batch_size // 4))
     rng = np.random.default_rng(training.seed)
     examples = _Examples(inputs, training, is_frugal)
     held = np.zeros(len(training.labels), bool)
-    if schedule.patience is not None:
+    if options.patience is not None:
         held = held_out_rows(training.labels, training.groups, _HELD_OUT, rng)
     rows, watched = np.flatnonzero(~held), np.flatnonzero(held)
 
@@ -94,29 +94,29 @@ def train(
     network.prepare(next(examples.batches([sample])).inputs)
     own_backprop = network.cpu_backprop() if training.device == "cpu" else None
     backprop = own_backprop or autograd(network, training.device)
-    optimiser = AdamW(network.parameters(), schedule.weight_decay)
+    optimiser = AdamW(network.parameters(), options.weight_decay)
     best_loss, best_epoch, best_weights = math.inf, 0, None
     # NumPy's and torch's idle threads spin, so calling each in turn is far quicker with one.
     with threadpool_limits(1) if own_backprop else nullcontext():
         network.train()
-        for epoch in range(schedule.epochs):
-            batches = _batches(rng.permutation(rows)[: schedule.epoch_windows], schedule.batch_size)
+        for epoch in range(options.epochs):
+            batches = _batches(rng.permutation(rows)[: options.epoch_windows], options.batch_size)
             losses = []
             for step, batch in enumerate(examples.batches(batches)):
                 losses.append(backprop(*batch))
-                progress = (epoch + (step + 0.5) / len(batches)) / schedule.epochs
-                optimiser.step(_learning_rate(schedule, progress))
+                progress = (epoch + (step + 0.5) / len(batches)) / options.epochs
+                optimiser.step(_learning_rate(options, progress))
             metrics = {"loss": torch.stack(losses).mean().item()}  # the epoch's only wait for a GPU
             if not math.isfinite(metrics["loss"]):
                 raise SweepError(
                     f"Training diverged in epoch {epoch + 1}. Lower the learning rate."
                 )
             if len(watched):
-                metrics["held_out_loss"] = loss = _evaluate(network, examples, watched, schedule)
+                metrics["held_out_loss"] = loss = _evaluate(network, examples, watched, options)
                 if loss < best_loss:
                     best_loss, best_epoch, best_weights = loss, epoch, network.get_arrays()
             training.report_epoch(metrics)
-            if best_weights and epoch - best_epoch == schedule.patience:
+            if best_weights and epoch - best_epoch == options.patience:
                 break
     if best_weights:
         network.set_arrays(best_weights)
@@ -143,11 +143,11 @@ def mixed_precision(network: Network, device: str) -> Callable[[], AbstractConte
     return nullcontext
 
 
-def _learning_rate(schedule: Schedule, progress: float) -> float:
-    if not schedule.anneal:
-        return schedule.learning_rate
+def _learning_rate(options: TrainingOptions, progress: float) -> float:
+    if not options.anneal:
+        return options.learning_rate
     factor = min(progress / _WARM_UP, 1) * (1 + math.cos(math.pi * progress)) / 2
-    return schedule.learning_rate * factor
+    return options.learning_rate * factor
 
 
 def _batches(rows: np.ndarray, size: int) -> list[np.ndarray]:
@@ -156,9 +156,11 @@ def _batches(rows: np.ndarray, size: int) -> list[np.ndarray]:
 
 
 @torch.no_grad()
-def _evaluate(network: Network, examples: _Examples, rows: np.ndarray, schedule: Schedule) -> float:
+def _evaluate(
+    network: Network, examples: _Examples, rows: np.ndarray, options: TrainingOptions
+) -> float:
     network.eval()
-    batches = examples.batches(_batches(rows, 4 * schedule.batch_size))
+    batches = examples.batches(_batches(rows, 4 * options.batch_size))
     sums = [batch.loss(network) * len(batch.labels) for batch in batches]
     network.train()
     return torch.stack(sums).sum().item() / len(rows)

@@ -56,7 +56,7 @@ class CnnLstm(NetworkMethod):
         frame = min(max(round(self.stft_window * spec.sfreq), _LEAST_FRAME), spec.n_samples)
         step = max(1, round(frame * (1 - self.stft_overlap)))
         network = SpectrogramClassifier(
-            self.schedule(), self.filters, self.lstm_width, self.hidden_width, self.dropout
+            self.training_options(), self.filters, self.lstm_width, self.hidden_width, self.dropout
         )
         return [
             Node("stft", LogSpectrogram(spec.sfreq, frame, step, self.reorder)),

@@ -73,7 +73,7 @@ class Mmff(NetworkMethod):
         modalities = self._modalities(spec)
         heads = self.heads if self.fusion.endswith("attention") else 1  # or it splits the cache
         network = FusedFeatures(
-            self.schedule(), self.width, self.fusion, heads, self.l1, self.token_noise
+            self.training_options(), self.width, self.fusion, heads, self.l1, self.token_noise
         )
         return [
             *modalities,

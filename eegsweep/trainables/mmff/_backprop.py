@@ -8,7 +8,11 @@ import torch
 from torch import Tensor
 
 from eegsweep.trainables._nn.backprop.kernels import gelu
-from eegsweep.trainables._nn.backprop.layers import Attention, Fusion, Linear
+from eegsweep.trainables._nn.backprop.layers import (
+    AttentionBackprop,
+    FusionBackprop,
+    LinearBackprop,
+)
 
 if TYPE_CHECKING:
     from eegsweep.trainables.mmff._model import Branch, MmffNetwork
@@ -18,7 +22,10 @@ class _Branch:
     def __init__(self, branch: "Branch") -> None:
         self._noise = branch.noise
         self._mean, self._matrix = branch.whiten.mean.numpy(), branch.whiten.matrix.numpy()
-        self._embed, self._attention = Linear(branch.embed), Attention(branch.attention, False)
+        self._embed, self._attention = (
+            LinearBackprop(branch.embed),
+            AttentionBackprop(branch.attention, False),
+        )
 
     def forward(self, tokens: np.ndarray) -> np.ndarray:
         whitened = (tokens - self._mean).reshape(-1, len(self._mean)) @ self._matrix
@@ -36,8 +43,8 @@ class MmffBackprop:
     def __init__(self, network: "MmffNetwork") -> None:
         self._network = network
         self._branches = [_Branch(branch) for branch in network.each_branch()]
-        self._fusion = Fusion(network.fusion)
-        self._to_y, self._head = Linear(network.to_y), Linear(network.head)
+        self._fusion = FusionBackprop(network.fusion)
+        self._to_y, self._head = LinearBackprop(network.to_y), LinearBackprop(network.head)
 
     def __call__(self, inputs: Sequence[Tensor], labels: Tensor, weights: Tensor) -> Tensor:
         network, rows = self._network, np.arange(len(labels))

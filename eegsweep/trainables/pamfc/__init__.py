@@ -7,7 +7,7 @@ from pydantic import Field
 
 from eegsweep.trainables._graph.checks import require_samples
 from eegsweep.trainables._graph.step import Node, SignalSpec
-from eegsweep.trainables._nn.network import FusionKind, NetworkMethod, Schedule
+from eegsweep.trainables._nn.network import FusionKind, NetworkMethod, TrainingOptions
 from eegsweep.trainables.pamfc._classifier import Branch, PieceClassifier
 from eegsweep.trainables.pamfc._inputs import AmplitudeFeatures, PrincipalComponents
 
@@ -57,10 +57,10 @@ class Pamfc(NetworkMethod):
     weight_decay: float = Field(1e-5, ge=0)
     anneal: bool = True
 
-    def schedule(self) -> Schedule:
+    def training_options(self) -> TrainingOptions:
         if self.budget == "laptop":
-            return super().schedule()
-        return replace(super().schedule(), learning_rate=_PAPER_LEARNING_RATE, anneal=False)
+            return super().training_options()
+        return replace(super().training_options(), learning_rate=_PAPER_LEARNING_RATE, anneal=False)
 
     def nodes(self, spec: SignalSpec) -> list[Node]:
         if len(spec.channels) == 1:
@@ -81,7 +81,7 @@ class Pamfc(NetworkMethod):
         # Without the Informer these are not read, and must not split the cache.
         heads, factor = (self.heads, self.factor) if "informer" in branches else (1, 1)
         return PieceClassifier(
-            self.schedule(),
+            self.training_options(),
             self.length,
             pre_emphasis,
             branches,

@@ -99,7 +99,7 @@ class TransformerLstm(NetworkMethod):
         attends, recurs = "transformer" in parts, "lstm" in parts
         width = self.heads * ceil(self.width / self.heads) if attends else self.width
         return SequenceClassifier(
-            self.schedule(),
+            self.training_options(),
             width=width,
             convolutions=self.layers if "cnn" in parts else 0,
             attention_layers=self.layers if attends else 0,

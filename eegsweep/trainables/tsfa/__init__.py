@@ -69,7 +69,7 @@ class Tsfa(NetworkMethod):
         if "spatial" in self.branches:
             nodes.append(Node("correlations", Correlations()))
         network = FusedBranches(
-            self.schedule(),
+            self.training_options(),
             temporal,
             "spatial" in self.branches,
             self.hidden,

@@ -7,8 +7,7 @@ import pytest
 
 from eegsweep._errors import InputError, SweepError
 from eegsweep._files import locked
-from eegsweep.data._download import fetch as _fetch
-from eegsweep.data._download import public_sets as _download
+from eegsweep.data._download import fetch, public_sets
 from eegsweep.data._download.public_sets import RemoteFile, Source, download
 
 CONTENT = random.Random(0).randbytes(200_000)
@@ -51,8 +50,8 @@ def server(monkeypatch):
         server.closing = threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"
         file = RemoteFile("7/s.zip", "s.zip", hashlib.sha256(CONTENT).hexdigest())
-        monkeypatch.setattr(_download, "SOURCES", {"bonn": Source(server.url, (file,))})
-        monkeypatch.setattr(_fetch, "sleep", server.pauses.append)
+        monkeypatch.setattr(public_sets, "SOURCES", {"bonn": Source(server.url, (file,))})
+        monkeypatch.setattr(fetch, "sleep", server.pauses.append)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server
@@ -111,7 +110,7 @@ def test_recovers(server, tmp_path, left_over, script, expected_starts):
 )
 def test_gives_up_with_the_cause_and_no_file(server, tmp_path, monkeypatch, fault, message, pauses):
     if fault == "stall":
-        monkeypatch.setattr(_fetch, "TIMEOUT_SECONDS", 0.02)
+        monkeypatch.setattr(fetch, "TIMEOUT_SECONDS", 0.02)
     server.script += [fault] * 9
     with pytest.raises(SweepError, match=message):
         download("bonn", tmp_path)

@@ -8,8 +8,7 @@ import pytest
 
 from eegsweep._errors import InputError, SweepError
 from eegsweep.api._datasets import download
-from eegsweep.data._download import fetch as _fetch
-from eegsweep.data._download import public_sets as _download
+from eegsweep.data._download import fetch, public_sets
 from eegsweep.data._download.physionet import Release
 from eegsweep.data._open import open_dataset
 from tests.data.sparse_edf import write_sparse_edf
@@ -38,9 +37,9 @@ def server(monkeypatch):
     """Also replaces the publishers' addresses, so that no test can reach them."""
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.requests, server.url = [], f"http://127.0.0.1:{server.server_port}"
-        for name, source in _download.SOURCES.items():
-            monkeypatch.setitem(_download.SOURCES, name, replace(source, base_url=server.url))
-        monkeypatch.setattr(_fetch, "sleep", lambda seconds: None)
+        for name, source in public_sets.SOURCES.items():
+            monkeypatch.setitem(public_sets.SOURCES, name, replace(source, base_url=server.url))
+        monkeypatch.setattr(fetch, "sleep", lambda seconds: None)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server
@@ -142,7 +141,7 @@ def test_an_index_that_is_something_else_is_refused(server, get, monkeypatch):
     server.files = {"SHA256SUMS.txt": b"<html>Please log in</html>"}
     with pytest.raises(SweepError, match="not the published index"):
         get("chbmit")
-    monkeypatch.setattr(_fetch, "MAX_TEXT_BYTES", 10)
+    monkeypatch.setattr(fetch, "MAX_TEXT_BYTES", 10)
     with pytest.raises(SweepError, match="limit for an index"):
         get("chbmit")
 

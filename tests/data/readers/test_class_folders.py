@@ -3,7 +3,7 @@ import pytest
 
 from eegsweep._errors import InputError
 from eegsweep.data._core.naming import is_seizure_class
-from eegsweep.data._formats import sample_store as _sample_store
+from eegsweep.data._formats import sample_store
 from eegsweep.data._open import open_dataset
 from tests.data.edf_writing import write_edf
 from tests.signal_files import column, mat, npy, samples_of, write_files, zipped
@@ -126,7 +126,7 @@ def test_what_is_lacking_is_named(tmp_path, files, sfreq, message):
 
 
 def test_a_large_set_waits_on_disk(tmp_path, monkeypatch):
-    monkeypatch.setattr(_sample_store, "BYTES_KEPT_IN_MEMORY", 250)
+    monkeypatch.setattr(sample_store, "BYTES_KEPT_IN_MEMORY", 250)
     signals = np.random.default_rng(0).normal(size=(4, 3, 20)).astype(np.float32)
     files = {f"{i // 2}/{i}.mat": mat(x=each) for i, each in enumerate(signals)}
     recordings = open_dataset(write_files(tmp_path, files), 50).recordings

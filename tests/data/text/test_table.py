@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eegsweep._errors import InputError
-from eegsweep.data._text import table as _table
+from eegsweep.data._text import table
 from eegsweep.data._text.table import read_table
 
 
@@ -68,7 +68,7 @@ def test_faults_name_the_line_and_the_cause(text, message):
 
 
 def test_a_huge_table_is_refused(monkeypatch):
-    monkeypatch.setattr(_table, "MAX_TABLE_BYTES", 5)
+    monkeypatch.setattr(table, "MAX_TABLE_BYTES", 5)
     with pytest.raises(InputError, match="limit for a table"):
         rows("file,onset\n")
 

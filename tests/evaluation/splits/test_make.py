@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eegsweep import InputError
-from eegsweep.data._prepare.corpus import Corpus, Entry
-from eegsweep.data._prepare.window_options import Preparation
+from eegsweep.data._prepare.corpus import Corpus, CorpusEntry
+from eegsweep.data._prepare.window_options import WindowOptions
 from eegsweep.evaluation._examples import Examples
 from eegsweep.evaluation._splits.make import Plan, make_split
 
@@ -15,7 +15,7 @@ from eegsweep.evaluation._splits.make import Plan, make_split
 def corpus_of(rows, n_classes=2):
     """Rows of patient, record, class, samples and signal."""
     entries = [
-        Entry(f"e{number}", record, patient, samples, [[0, samples, label]], str(signal))
+        CorpusEntry(f"e{number}", record, patient, samples, [[0, samples, label]], str(signal))
         for number, (patient, record, label, samples, signal) in enumerate(rows)
     ]
     return Corpus("t", [str(n) for n in range(n_classes)], None, 10.0, ["C"], entries)
@@ -40,7 +40,7 @@ def split_of(corpus, by="auto", test_fraction=0.2, seed=0):
 def test_no_group_and_no_sample_is_on_both_sides(seed, by, overlap):
     corpus = random_corpus(seed)
     split = split_of(corpus, by, seed=seed)
-    examples = Examples(corpus, split, Preparation(window=2, overlap=overlap))
+    examples = Examples(corpus, split, WindowOptions(window=2, overlap=overlap))
 
     def groups(rows):
         touched = corpus.recording_at((examples.windows[rows] - [0, 1]).ravel())

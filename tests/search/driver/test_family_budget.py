@@ -1,13 +1,13 @@
 import math
 from collections import Counter
 
-from eegsweep.search._driver.family_budget import Allocation
+from eegsweep.search._driver.family_budget import FamilyBudget
 from eegsweep.store._records import COMPLETE, FAILED, TrialRecord
 
 
 def spend(families, seconds):
     """Each family is (score, seconds a trial). Returns the order of the trials, and the times."""
-    allocation, order, spent = Allocation(list(families), n_folds=1), [], Counter()
+    allocation, order, spent = FamilyBudget(list(families), n_folds=1), [], Counter()
     while wanted := allocation.choose(list(families), seconds - spent.total()):
         score, cost = families[family := wanted[0]]
         allocation.start(family)

@@ -11,8 +11,7 @@ from ray.tune.experiment import Trial
 
 import eegsweep
 from eegsweep.search._problem.messages import Scored
-from eegsweep.search._ray import actor as _actor
-from eegsweep.search._ray import dispatch as _dispatch
+from eegsweep.search._ray import actor, dispatch
 from eegsweep.store._records import COMPLETE, TrialRecord
 from tests.support import two_rhythms, write_space
 
@@ -27,10 +26,8 @@ def test_every_fold_arrives_as_it_was_and_a_slow_one_at_once(seconds, of_folds):
             record.state = COMPLETE if fold == len(seconds) else record.state
             yield Scored(record, None)
 
-    with patch.object(_actor, "time", SimpleNamespace(monotonic=lambda: clock.now)):
-        reports = [
-            [len(s.record.fold_scores) for s in r] for r in _actor.reports(folds(), of_folds)
-        ]
+    with patch.object(actor, "time", SimpleNamespace(monotonic=lambda: clock.now)):
+        reports = [[len(s.record.fold_scores) for s in r] for r in actor.reports(folds(), of_folds)]
     numbers = list(range(1, len(seconds) + 1))
     assert [fold for report in reports for fold in report] == (
         numbers if of_folds else numbers[-1:]
@@ -42,7 +39,7 @@ def test_every_fold_arrives_as_it_was_and_a_slow_one_at_once(seconds, of_folds):
 
 
 def test_the_driver_lets_go_of_ended_trials(tmp_path, monkeypatch):
-    forget, kept = _dispatch.Dispatch._forget_ended, []
+    forget, kept = dispatch.Dispatch._forget_ended, []
 
     def counting(dispatch):
         forget(dispatch)
@@ -50,8 +47,8 @@ def test_the_driver_lets_go_of_ended_trials(tmp_path, monkeypatch):
             gc.collect()
             kept.append(sum(type(each) is Trial for each in gc.get_objects()))
 
-    monkeypatch.setattr(_dispatch, "_FORGET_AFTER", 1)
-    monkeypatch.setattr(_dispatch.Dispatch, "_forget_ended", counting)
+    monkeypatch.setattr(dispatch, "_FORGET_AFTER", 1)
+    monkeypatch.setattr(dispatch.Dispatch, "_forget_ended", counting)
     monkeypatch.setattr("eegsweep.search._ray.resources._SECONDS_BETWEEN_LOOKS", 0)
     space = write_space(tmp_path, params={"power": {"low": 1.0, "high": 3}})
     gc.collect()

@@ -7,7 +7,7 @@ import torch
 from eegsweep.trainables._catalog.registry import get_method, method_names
 from eegsweep.trainables._graph.pipeline import Pipeline
 from eegsweep.trainables._graph.step import SIGNAL, FittedStep, Training
-from eegsweep.trainables._nn import training as _training
+from eegsweep.trainables._nn import training
 from eegsweep.trainables._nn.network import NetworkStep
 from tests.trainables.test_contract import SPEC, fit, rhythms
 
@@ -43,7 +43,7 @@ def test_training_keeps_every_tensor_on_the_device(name, monkeypatch):
 
 @pytest.mark.parametrize(("room", "fits"), [(8, True), (2, False)])
 def test_running_out_of_memory_gets_one_retry_with_a_smaller_batch(monkeypatch, room, fits):
-    loss, refused = _training._Batch.loss, []
+    loss, refused = training._Batch.loss, []
 
     def cramped(batch, network):
         if len(batch.labels) > room:
@@ -51,7 +51,7 @@ def test_running_out_of_memory_gets_one_retry_with_a_smaller_batch(monkeypatch, 
             raise torch.OutOfMemoryError("CUDA out of memory")
         return loss(batch, network)
 
-    monkeypatch.setattr(_training._Batch, "loss", cramped)
+    monkeypatch.setattr(training._Batch, "loss", cramped)
     method = get_method("tsfa")(epochs=1, patience=None, batch_size=32)
     if fits:
         fit_network(method, "cpu")
@@ -65,7 +65,7 @@ def test_mixed_precision_is_for_large_networks_on_a_gpu(monkeypatch):
     monkeypatch.setattr(torch.cuda, "is_bf16_supported", lambda _: True)
     small, large = torch.nn.Linear(9, 9), torch.nn.Linear(999, 999)
     cases = [(large, "cuda"), (small, "cuda"), (large, "cpu")]
-    used = [getattr(_training.mixed_precision(*case), "func", None) for case in cases]
+    used = [getattr(training.mixed_precision(*case), "func", None) for case in cases]
     assert used == [torch.autocast, None, None]
 
 

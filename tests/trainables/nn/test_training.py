@@ -7,11 +7,11 @@ import torch
 from eegsweep._errors import SweepError
 from eegsweep.trainables._graph.balancing import held_out_rows
 from eegsweep.trainables._graph.step import Training
-from eegsweep.trainables._nn import training as _training
+from eegsweep.trainables._nn import training
 from eegsweep.trainables._nn.layers import Network
-from eegsweep.trainables._nn.network import NetworkStep, Schedule
+from eegsweep.trainables._nn.network import NetworkStep, TrainingOptions
 
-SCHEDULE = Schedule(epochs=5, batch_size=16, learning_rate=0.05)
+OPTIONS = TrainingOptions(epochs=5, batch_size=16, learning_rate=0.05)
 LABELS = np.arange(80) // 4 % 2
 GROUPS = np.arange(80) // 4
 NOISE = np.random.default_rng(0).normal(size=(80, 60)).astype(np.float32)
@@ -39,7 +39,7 @@ class LinearStep(NetworkStep):
 
 
 def fit(rows=NOISE, labels=LABELS, seed=0, **changes):
-    step, epochs = LinearStep(replace(SCHEDULE, **changes)), []
+    step, epochs = LinearStep(replace(OPTIONS, **changes)), []
     step.fit([rows], Training(labels, GROUPS, 2, seed, report_epoch=epochs.append))
     return step, epochs
 
@@ -53,7 +53,7 @@ def test_each_epoch_reports_its_loss():
 def test_the_seed_matters_and_the_global_stream_is_left_alone():
     before = torch.get_rng_state()
     step, epochs = fit(seed=1)
-    LinearStep(SCHEDULE).set_state(step.get_state())
+    LinearStep(OPTIONS).set_state(step.get_state())
     assert torch.equal(torch.get_rng_state(), before)
     assert epochs != fit(seed=2)[1]
 
@@ -67,8 +67,8 @@ def test_streamed_rows_train_the_same_network_and_are_never_read_whole(monkeypat
             return NOISE[rows]
 
     resident = fit()[0].transform(NOISE)
-    monkeypatch.setattr(_training, "_RESIDENT_VALUES", 1000)
-    monkeypatch.setattr(_training, "_SAMPLE_VALUES", 500)
+    monkeypatch.setattr(training, "_RESIDENT_VALUES", 1000)
+    monkeypatch.setattr(training, "_SAMPLE_VALUES", 500)
     np.testing.assert_array_equal(fit(Large())[0].transform(NOISE), resident)
 
 

@@ -11,7 +11,7 @@ from eegsweep.data._formats.edf.annotations import check_continuous
 from eegsweep.data._formats.edf.header import Channel, Header, number, read_header
 from eegsweep.data._formats.edf.signal import EdfSignal, SameRateChannels
 
-SUFFIXES = (".edf", ".bdf")
+EDF_SUFFIXES = (".edf", ".bdf")
 
 _MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "mv": 1e3, "v": 1e6}
 _PREFIXES = {"μ": "u", "micro": "u", "milli": "m", "nano": "n", "volts": "v", "volt": "v"}

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from eegsweep._errors import InputError
 from eegsweep.data._core.seizures import Interval
 from eegsweep.data._files.file_tree import File
-from eegsweep.data._text.typed_lines import Line, file_stem, typed_lines
+from eegsweep.data._text.typed_lines import TypedLine, file_stem, typed_lines
 
 # A seizure's number is passed over: chb09_08 has a wrong one.
 _SEIZURE_KEY = re.compile(r"seizure ?#?\d* ?(start|end)(?: ?time)?")
@@ -34,8 +34,8 @@ def read_summary(file: File) -> dict[str, tuple[Interval, ...]]:
     return listed
 
 
-def _entries(file: File) -> Iterator[list[Line]]:
-    entry: list[Line] = []
+def _entries(file: File) -> Iterator[list[TypedLine]]:
+    entry: list[TypedLine] = []
     for line in typed_lines(file):
         if line.key.replace(" ", "") == "filename":
             if entry:
@@ -49,7 +49,7 @@ def _entries(file: File) -> Iterator[list[Line]]:
         yield entry
 
 
-def _seizures(file: File, heading: Line, lines: list[Line]) -> tuple[Interval, ...]:
+def _seizures(file: File, heading: TypedLine, lines: list[TypedLine]) -> tuple[Interval, ...]:
     seizures, start = [], None
     for line in lines:
         if not (match := _SEIZURE_KEY.fullmatch(line.key)):
@@ -83,7 +83,7 @@ def _seizures(file: File, heading: Line, lines: list[Line]) -> tuple[Interval, .
     return tuple(seizures)
 
 
-def _seconds(file: File, line: Line) -> float:
+def _seconds(file: File, line: TypedLine) -> float:
     if match := _SECONDS.fullmatch(line.value):
         return float(match[1].replace(",", "."))
     if match := _CLOCK.fullmatch(line.value):
@@ -91,7 +91,7 @@ def _seconds(file: File, line: Line) -> float:
     raise _error(file, line, f"'{line.value}' is not a plain time such as '2996 seconds'")
 
 
-def _error(file: File, line: Line, cause: str) -> InputError:
+def _error(file: File, line: TypedLine, cause: str) -> InputError:
     return InputError(
         f"{file.location}, line {line.number}: {cause}. "
         "Correct the line, or replace the file with the published summary."

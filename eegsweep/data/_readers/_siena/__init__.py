@@ -17,7 +17,7 @@ from eegsweep.data._core.seizures import with_seizures
 from eegsweep.data._files.file_tree import File, FileTree
 from eegsweep.data._formats.edf.file import open_edf
 from eegsweep.data._formats.manifest import Listed, find_manifest, read_manifest
-from eegsweep.data._readers._siena._list import Entry, read_list
+from eegsweep.data._readers._siena._list import ListedFile, read_list
 from eegsweep.data._readers._siena._names import meant_by, patient_of, record_name
 from eegsweep.data._readers._siena._timing import UnsettledError, seizures_of
 from eegsweep.data._text.typed_lines import file_stem
@@ -28,7 +28,7 @@ LOOKS_LIKE = "EDFs such as PN00-1.edf, with lists such as Seizures-list-PN00.txt
 
 _LIST_NAME = re.compile(r"seizures?[-_ ]*list[-_ ]*(pn[o\d]+)(?:\.txt)*")
 
-Claim = tuple[Entry, list[str]]  # an entry, and every recording that it may mean
+Claim = tuple[ListedFile, list[str]]  # an entry, and every recording that it may mean
 
 
 def recognise(tree: FileTree) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from eegsweep._errors import InputError
 from eegsweep.data._files.file_tree import File
-from eegsweep.data._text.typed_lines import Line, file_stem, typed_lines
+from eegsweep.data._text.typed_lines import TypedLine, file_stem, typed_lines
 
 _HEADING = re.compile(r"seizure ?(?:n[or]?[.°]?|#)? ?\d+(?!.*(?:start|end)).*")
 _TIME_KEY = re.compile(r"(registration|seizure)?(start|end)(?:time)?")
@@ -13,34 +13,34 @@ _TIME_KEY = re.compile(r"(registration|seizure)?(start|end)(?:time)?")
 
 @dataclass
 class TypedSeizure:
-    line: Line  # its first
-    start: Line | None = None
-    end: Line | None = None
+    line: TypedLine  # its first
+    start: TypedLine | None = None
+    end: TypedLine | None = None
 
 
 @dataclass
-class Entry:
+class ListedFile:
     """All that a list says under one file name."""
 
     list_name: str
-    name: Line
-    starts: list[Line] = field(default_factory=list)  # of the registration, once a seizure
-    ends: list[Line] = field(default_factory=list)
+    name: TypedLine
+    starts: list[TypedLine] = field(default_factory=list)  # of the registration, once a seizure
+    ends: list[TypedLine] = field(default_factory=list)
     seizures: list[TypedSeizure] = field(default_factory=list)
 
-    def where(self, line: Line) -> str:
+    def where(self, line: TypedLine) -> str:
         return f"{self.list_name}, line {line.number}"
 
 
-def read_list(file: File) -> list[Entry]:
+def read_list(file: File) -> list[ListedFile]:
     """A file name holds until the next: PN01 gives it once, above both its seizures."""
-    entries: dict[str, Entry] = {}
-    entry: Entry | None = None
-    heading: Line | None = None  # of a seizure whose times are yet to come
+    entries: dict[str, ListedFile] = {}
+    entry: ListedFile | None = None
+    heading: TypedLine | None = None  # of a seizure whose times are yet to come
     for line in typed_lines(file):
         key = line.key.replace(" ", "")
         if key == "filename":
-            entry = entries.setdefault(file_stem(line.value), Entry(file.path.name, line))
+            entry = entries.setdefault(file_stem(line.value), ListedFile(file.path.name, line))
         elif _HEADING.fullmatch(line.key):
             if entry and heading:
                 entry.seizures.append(TypedSeizure(heading))
@@ -66,7 +66,7 @@ def read_list(file: File) -> list[Entry]:
     return list(entries.values())
 
 
-def _add_time(entry: Entry, line: Line, *, is_start: bool, is_new: bool) -> None:
+def _add_time(entry: ListedFile, line: TypedLine, *, is_start: bool, is_new: bool) -> None:
     if is_start:
         entry.seizures.append(TypedSeizure(line, start=line))
     elif is_new or not entry.seizures or entry.seizures[-1].end:

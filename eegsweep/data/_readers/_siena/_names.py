@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from eegsweep.data._core.recording import Recording
 from eegsweep.data._readers._siena._clock import apart, clock_times
-from eegsweep.data._readers._siena._list import Entry
+from eegsweep.data._readers._siena._list import ListedFile
 from eegsweep.data._text.typed_lines import file_stem
 
 _WHOLE_NAME = re.compile(r"PN\d+-\d+(?:\.\d+)*")
@@ -22,7 +22,9 @@ def patient_of(name: str) -> str | None:
     return match[0] if match else None
 
 
-def meant_by(entry: Entry, recordings: Mapping[str, Recording], *, is_alone: bool) -> list[str]:
+def meant_by(
+    entry: ListedFile, recordings: Mapping[str, Recording], *, is_alone: bool
+) -> list[str]:
     """Those of a patient's recordings that an entry may mean. `is_alone` is within its list."""
     name = record_name(entry.name.value)
     if name in recordings:

@@ -3,8 +3,8 @@
 from eegsweep.data._core.recording import Recording
 from eegsweep.data._core.seizures import Interval
 from eegsweep.data._readers._siena._clock import DAY, apart, as_clock, clock_times, has_split_number
-from eegsweep.data._readers._siena._list import Entry, TypedSeizure
-from eegsweep.data._text.typed_lines import Line
+from eegsweep.data._readers._siena._list import ListedFile, TypedSeizure
+from eegsweep.data._text.typed_lines import TypedLine
 
 _ROUNDING_SECONDS = 1
 _END_SLACK_SECONDS = 30  # many published EDFs run 20 s past their listed end
@@ -15,7 +15,7 @@ class UnsettledError(Exception):
     """The list has no single reading for a recording. The message says where and why."""
 
 
-def seizures_of(entry: Entry, recording: Recording, mended: list[str]) -> list[Interval]:
+def seizures_of(entry: ListedFile, recording: Recording, mended: list[str]) -> list[Interval]:
     """`recording.start` is the header's, of which only the time of day is real."""
     if not entry.seizures:
         raise UnsettledError(f"{entry.where(entry.name)}: no seizure times follow the file name")
@@ -23,7 +23,7 @@ def seizures_of(entry: Entry, recording: Recording, mended: list[str]) -> list[I
     return [_interval(entry, each, start, recording.seconds, mended) for each in entry.seizures]
 
 
-def _start(entry: Entry, recording: Recording, mended: list[str]) -> float:
+def _start(entry: ListedFile, recording: Recording, mended: list[str]) -> float:
     """The time of day of the first sample."""
     header = None if recording.start is None else recording.start % DAY
     listed = {time: line for line in reversed(entry.starts) for time in _times(entry, line, mended)}
@@ -57,7 +57,7 @@ def _start(entry: Entry, recording: Recording, mended: list[str]) -> float:
     return likely[0]
 
 
-def _likely_starts(entry: Entry, starts: list[float], seconds: float) -> list[float]:
+def _likely_starts(entry: ListedFile, starts: list[float], seconds: float) -> list[float]:
     """Those that put the seizures inside the file and, if any does, its end where it is listed."""
     possible = [start for start in starts if max(_onsets(entry, start), default=0) < seconds]
     ends = [time for line in entry.ends for time in clock_times(line.value)]
@@ -69,13 +69,13 @@ def _likely_starts(entry: Entry, starts: list[float], seconds: float) -> list[fl
     return ending_right or possible
 
 
-def _onsets(entry: Entry, start: float) -> list[float]:
+def _onsets(entry: ListedFile, start: float) -> list[float]:
     lines = [seizure.start for seizure in entry.seizures if seizure.start]
     return [(time - start) % DAY for line in lines for time in clock_times(line.value)]
 
 
 def _interval(
-    entry: Entry, seizure: TypedSeizure, start: float, seconds: float, mended: list[str]
+    entry: ListedFile, seizure: TypedSeizure, start: float, seconds: float, mended: list[str]
 ) -> Interval:
     if seizure.start is None or seizure.end is None:
         lacking = "end" if seizure.start else "start"
@@ -109,8 +109,8 @@ def _interval(
 
 
 def _mended_offset(
-    entry: Entry,
-    line: Line,
+    entry: ListedFile,
+    line: TypedLine,
     onset: float,
     length: float,
     start: float,
@@ -128,7 +128,7 @@ def _mended_offset(
     return offset
 
 
-def _times(entry: Entry, line: Line, mended: list[str]) -> list[int]:
+def _times(entry: ListedFile, line: TypedLine, mended: list[str]) -> list[int]:
     times = clock_times(line.value)
     if len(times) == 1 and has_split_number(line.value):
         mended.append(f"{entry.where(line)}: '{line.value}' is read as {as_clock(times[0])}.")

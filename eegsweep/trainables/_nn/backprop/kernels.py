@@ -1,4 +1,4 @@
-"""The compiled loops of `_backprop`. Arrays are contiguous float32 (batch, tokens, width)."""
+"""The compiled loops of `layers`. Arrays are contiguous float32 (batch, tokens, width)."""
 
 import numpy as np
 from numba import njit

@@ -11,9 +11,9 @@ import numpy as np
 import torch
 from torch import nn
 
-from eegsweep.trainables._nn import fusion as _fusion
-from eegsweep.trainables._nn import layers as _layers
 from eegsweep.trainables._nn.backprop.kernels import attend, attend_backward, token_means
+from eegsweep.trainables._nn.fusion import Fusion
+from eegsweep.trainables._nn.layers import Attention
 
 
 def shared(*parameters: torch.Tensor) -> tuple[np.ndarray, np.ndarray]:
@@ -25,7 +25,7 @@ def shared(*parameters: torch.Tensor) -> tuple[np.ndarray, np.ndarray]:
     return values.numpy(), gradients.numpy()
 
 
-class Linear:
+class LinearBackprop:
     """Several layers with one input give their outputs side by side."""
 
     def __init__(self, *layers: nn.Linear) -> None:
@@ -49,12 +49,15 @@ class Linear:
         return (self.learn(gradient) @ self._weight).reshape(*gradient.shape[:-1], -1)
 
 
-class Attention:
+class AttentionBackprop:
     """If `is_pooled`, it gives the mean over tokens, which spares most of the output layer."""
 
-    def __init__(self, layer: _layers.Attention, is_pooled: bool) -> None:
+    def __init__(self, layer: Attention, is_pooled: bool) -> None:
         self._heads, self._is_pooled = layer.heads, is_pooled
-        self._project, self._output = Linear(layer.query, layer.key_value), Linear(layer.output)
+        self._project, self._output = (
+            LinearBackprop(layer.query, layer.key_value),
+            LinearBackprop(layer.output),
+        )
 
     def forward(self, tokens: np.ndarray, n_queries: int | None = None) -> np.ndarray:
         """The first `n_queries` tokens attend to the rest; by default, all to all."""
@@ -77,15 +80,15 @@ class Attention:
         return tokens
 
 
-class Fusion:
+class FusionBackprop:
     """For branches with the same number of tokens."""
 
-    def __init__(self, layer: _fusion.Fusion) -> None:
+    def __init__(self, layer: Fusion) -> None:
         self._kind = layer.kind
         if layer.kind == "dynamic":
-            self._gate = Linear(layer.gate)
+            self._gate = LinearBackprop(layer.gate)
         elif layer.kind.endswith("attention"):
-            self._attention = Attention(layer.attention, is_pooled=True)
+            self._attention = AttentionBackprop(layer.attention, is_pooled=True)
 
     def forward(self, branches: Sequence[np.ndarray]) -> np.ndarray:
         self._shape = (len(branches), *branches[0].shape)
