@@ -1,85 +1,10 @@
 """Hyperparameter and model search for EEG seizure classification.
 
-The public API is what this module and `eegsweep.features` export. Each name is imported when it
-is first used, so that `import eegsweep` costs nothing and a served model never loads Ray.
+The public API is what this module and `eegsweep.features` export; `__init__.pyi` lists it. Each
+name is imported when it is first used, so that `import eegsweep` costs nothing and a served model
+never loads Ray.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+import lazy_loader
 
-from eegsweep._errors import InputError, SweepError
-
-if TYPE_CHECKING:
-    from eegsweep.api._compare import compare
-    from eegsweep.api._datasets import describe_data, download, simulate
-    from eegsweep.api._demo import demo
-    from eegsweep.api._inspect import list_sweeps, show, ui
-    from eegsweep.api._leakage import leakage
-    from eegsweep.api._node import node
-    from eegsweep.api._predict import load_model, predict
-    from eegsweep.api._promote import promote, rollback
-    from eegsweep.api._report import export, trials, write_report
-    from eegsweep.api._reproduce import reproduce
-    from eegsweep.api._run import resume, run
-    from eegsweep.api._serve import serve
-    from eegsweep.api._spaces import list_spaces, show_space
-    from eegsweep.trainables._fitted.model import Model
-
-_EXPORTS = {
-    "api._compare": ("compare",),
-    "api._datasets": ("describe_data", "download", "simulate"),
-    "api._demo": ("demo",),
-    "api._inspect": ("list_sweeps", "show", "ui"),
-    "api._leakage": ("leakage",),
-    "api._node": ("node",),
-    "api._predict": ("load_model", "predict"),
-    "api._promote": ("promote", "rollback"),
-    "api._report": ("export", "trials", "write_report"),
-    "api._reproduce": ("reproduce",),
-    "api._run": ("resume", "run"),
-    "api._serve": ("serve",),
-    "api._spaces": ("list_spaces", "show_space"),
-    "trainables._model": ("Model",),
-}
-
-__all__ = [
-    "InputError",
-    "Model",
-    "SweepError",
-    "compare",
-    "demo",
-    "describe_data",
-    "download",
-    "export",
-    "leakage",
-    "list_spaces",
-    "list_sweeps",
-    "load_model",
-    "node",
-    "predict",
-    "promote",
-    "reproduce",
-    "resume",
-    "rollback",
-    "run",
-    "serve",
-    "show",
-    "show_space",
-    "simulate",
-    "trials",
-    "ui",
-    "write_report",
-]
-
-
-def __getattr__(name: str) -> Any:
-    if name == "features":
-        return import_module(f"{__name__}.features")
-    for module, names in _EXPORTS.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "features"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

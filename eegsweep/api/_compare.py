@@ -1,27 +1,36 @@
 """Sweeps side by side."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from eegsweep._errors import InputError
+from eegsweep._results.comparisons import ComparedSweep, Comparison
+from eegsweep._results.scores import HeldOutScores
 from eegsweep.report._comparison import set_against
 from eegsweep.report._results import Results
 from eegsweep.store._home import Home, PathLike
 
-_SHOWN = ("name", "state", "trainable", "data", "metric", "leaky", "trials", "seconds", "notices")
 
-
-def compare(*names: str | Sequence[str], home: PathLike | None = None) -> dict[str, Any]:
+def compare(*names: str | Sequence[str], home: PathLike | None = None) -> Comparison:
     """Set each sweep against the first, with a paired test over groups where one is sound.
 
     Args:
         names: Two or more sweeps, one by one or as a list.
-        home: Where state lives.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
 
     Returns:
-        `sweeps`, with each one's scores, and `comparisons`, one for each after the first. A
-        comparison's `paired` has the `difference`, its `interval` and `p`; or it is None, and
-        `notes` say why.
+        Each sweep's scores, and a comparison for each after the first. Its `paired` has the
+        `difference`, its `interval` and `p`; or it is None, and `notes` say why.
+
+    Raises:
+        InputError: There are fewer than two names, or one is no sweep.
+
+    Example:
+        >>> import eegsweep
+        >>> svm = {"params.classifier": "svm"}
+        >>> _ = eegsweep.run("baseline", "simulated", name="second", trials=1, overrides=svm)
+        >>> [found] = eegsweep.compare("first", "second")["comparisons"]
+        >>> found["name"], found["against"], found["paired"]["on"]
+        ('second', 'first', 'test')
     """
     listed = [name for each in names for name in ([each] if isinstance(each, str) else each)]
     if len(listed) < 2:
@@ -34,11 +43,23 @@ def compare(*names: str | Sequence[str], home: PathLike | None = None) -> dict[s
     }
 
 
-def _side(results: Results) -> dict[str, Any]:
-    test = results.test
+def _side(results: Results) -> ComparedSweep:
+    summary, chosen, test = results.summary, results.chosen, results.test
     return {
-        **{key: results.summary[key] for key in _SHOWN},
+        "name": summary["name"],
+        "state": summary["state"],
+        "trainable": summary["trainable"],
+        "data": summary["data"],
+        "metric": summary["metric"],
+        "leaky": summary["leaky"],
+        "trials": summary["trials"],
+        "seconds": summary["seconds"],
+        "notices": summary["notices"],
         "split_by": results.split.by,
-        "validation": results.chosen and results.chosen["validation"],
-        "test": test and {key: test[key] for key in ("protocol", "scores", "interval")},
+        "validation": chosen["validation"] if chosen else None,
+        "test": _headline(test) if test else None,
     }
+
+
+def _headline(test: HeldOutScores) -> HeldOutScores:
+    return {"protocol": test["protocol"], "scores": test["scores"], "interval": test["interval"]}

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from eegsweep._progress import Reporter
+from eegsweep._results.data import DataDescription, DownloadedData, SimulatedData
 from eegsweep.data._download import public_sets
 from eegsweep.data._inspect.describe import describe
 from eegsweep.data._open import open_dataset
@@ -12,8 +12,25 @@ from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.store._home import Home, PathLike
 
 
-def describe_data(data: PathLike, *, sfreq: float | None = None) -> dict[str, Any]:
-    """The size of a data set, and what could spoil a result on it."""
+def describe_data(data: PathLike, *, sfreq: float | None = None) -> DataDescription:
+    """The size of a data set, and what could spoil a result on it.
+
+    Args:
+        data: A folder or zip of recordings, or `"simulated"`.
+        sfreq: The rate in Hz, for files that do not state it.
+
+    Returns:
+        Its layout, counts, classes and channels, and warnings.
+
+    Raises:
+        InputError: The path is missing, is in no known layout, or holds files that cannot be read.
+
+    Example:
+        >>> import eegsweep
+        >>> found = eegsweep.describe_data("simulated")
+        >>> found["patients"], found["classes"]
+        (12, {'background': 216, 'seizure': 144})
+    """
     return describe(open_dataset(data, sfreq))
 
 
@@ -25,10 +42,30 @@ def download(
     mirror: str | None = None,
     home: PathLike | None = None,
     quiet: bool = False,
-) -> dict[str, Any]:
-    """Fetch a public data set, by default all its patients and into the home.
+) -> DownloadedData:
+    """Fetch a public data set. A download that was stopped carries on where it was.
 
-    `path` in the result is for `data`.
+    Args:
+        dataset: `bonn`, `chbmit` or `siena`.
+        patients: Only these, of `chbmit` or `siena`. By default, all.
+        to: The folder. By default, `data/DATASET` in the home.
+        mirror: The URL of a server with the same files, to use in place of the publisher's.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+        quiet: Print no progress.
+
+    Returns:
+        The data set's name, and the `path` to give as `data`.
+
+    Raises:
+        InputError: The data set or a patient is unknown, the mirror is no URL, or the folder cannot
+            be used.
+        SweepError: A file could not be fetched or written, or its checksum is wrong.
+
+    Example:
+        >>> import eegsweep
+        >>> fetched = eegsweep.download("chbmit", patients=["chb01"], quiet=True)
+        >>> eegsweep.describe_data(fetched["path"])["layout"]
+        'chbmit'
     """
     folder = Path(to).expanduser() if to else Home.find(home).folder / "data" / dataset.lower()
     with Reporter(quiet).bar("Downloading") as update:
@@ -50,8 +87,30 @@ def simulate(
     seizures: int = 3,
     seed: int = 0,
     quiet: bool = False,
-) -> dict[str, Any]:
-    """Write long simulated EDFs into a new folder. Hours and seizures are for each patient."""
+) -> SimulatedData:
+    """Write long simulated recordings as EDF files, in CHB-MIT's layout.
+
+    Args:
+        folder: A new or empty folder.
+        patients: How many patients.
+        hours: The hours for each patient.
+        seizures: The seizures for each patient.
+        seed: Another seed gives other patients.
+        quiet: Print no progress.
+
+    Returns:
+        The `path` to give as `data`, and the totals over all the patients.
+
+    Raises:
+        InputError: The folder is not empty, or an amount is out of range.
+        SweepError: The files could not be written.
+
+    Example:
+        >>> import eegsweep
+        >>> made = eegsweep.simulate("recordings", patients=2, hours=0.1, seizures=1, quiet=True)
+        >>> made["recordings"], made["seizures"]
+        (2, 2)
+    """
     path = Path(folder).expanduser()
     with Reporter(quiet).bar("Simulating") as update:
         truth = write_simulated_recordings(

@@ -1,9 +1,8 @@
 """The whole path on simulated EEG: sweep, promote, predict."""
 
-from typing import Any
-
 import numpy as np
 
+from eegsweep._results.models import DemoSummary
 from eegsweep.api._predict import predict
 from eegsweep.api._promote import promote
 from eegsweep.api._run import run
@@ -15,8 +14,29 @@ _TRIALS = 24
 
 def demo(
     *, home: PathLike | None = None, tracking_uri: str | None = None, quiet: bool = False
-) -> dict[str, Any]:
-    """Sweep `baseline` on simulated EEG, promote the winner, and predict two test segments."""
+) -> DemoSummary:
+    """Sweep `baseline` on simulated EEG, promote the winner, and predict two test segments.
+
+    The winner becomes `models:/demo@champion`, and the segments are written into the home as CSV.
+
+    Args:
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+        tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
+        quiet: Print no progress.
+
+    Returns:
+        What `run`, `promote` and `predict` returned.
+
+    Raises:
+        InputError: The home or MLflow cannot be used.
+        SweepError: The sweep failed.
+
+    Example:
+        >>> import eegsweep
+        >>> done = eegsweep.demo(quiet=True)
+        >>> done["promoted"]["uri"], len(done["predictions"])
+        ('models:/demo@champion', 2)
+    """
     place = Home.find(home)
     sweep = run(
         "baseline",

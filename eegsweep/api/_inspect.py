@@ -1,34 +1,85 @@
 """Look at the sweeps in a home."""
 
-from typing import Any
+from typing import cast
 
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
+from eegsweep._results.sweeps import SweepOverview, SweepSummary
 from eegsweep.store._home import Home, PathLike, named_tracking_uri, without_password
 from eegsweep.store._summary import summarise
 
 
-def show(name: str, *, home: PathLike | None = None) -> dict[str, Any]:
-    """A sweep's state, split, best trials and test score. It may still be running."""
+def show(name: str, *, home: PathLike | None = None) -> SweepSummary:
+    """A sweep's state, split, best trials and test score. It may still be running.
+
+    Args:
+        name: The sweep.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+
+    Returns:
+        The sweep's summary.
+
+    Raises:
+        InputError: There is no such sweep, or its files cannot be read.
+
+    Example:
+        >>> import eegsweep
+        >>> sweep = eegsweep.show("first")
+        >>> sweep["split"]["by"], sweep["data"]["classes"]
+        ('patient', ['background', 'seizure'])
+    """
     place = Home.find(home)
     return summarise(place, place.open(name))
 
 
-def list_sweeps(*, home: PathLike | None = None) -> list[dict[str, Any]]:
-    """Every sweep's summary, oldest first, without its split and leaderboard."""
-    place, summaries = Home.find(home), []
+def list_sweeps(*, home: PathLike | None = None) -> list[SweepOverview]:
+    """Every sweep in a home. One that cannot be read is left out, with a warning.
+
+    Args:
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+
+    Returns:
+        Their summaries, oldest first, without `split` and `leaderboard`.
+
+    Raises:
+        InputError: The home is a file.
+
+    Example:
+        >>> import eegsweep
+        >>> [(sweep["name"], sweep["state"]) for sweep in eegsweep.list_sweeps()]
+        [('first', 'finished')]
+    """
+    place, summaries = Home.find(home), list[SweepOverview]()
     for name in place.names():
         try:
             summary = summarise(place, place.open(name))
         except InputError as error:  # one damaged sweep must not hide the others
             Reporter(quiet=False).warn(str(error))
             continue
-        summaries.append({k: v for k, v in summary.items() if k not in ("split", "leaderboard")})
+        brief = {k: v for k, v in summary.items() if k not in ("split", "leaderboard")}
+        summaries.append(cast(SweepOverview, brief))
     return sorted(summaries, key=lambda summary: summary["created"])
 
 
 def ui(*, port: int = 5000, home: PathLike | None = None, tracking_uri: str | None = None) -> None:
-    """Serve MLflow's web interface on loopback, until interrupted."""
+    """Serve MLflow's web interface on loopback, until interrupted.
+
+    Args:
+        port: The port to listen on.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+        tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
+
+    Returns:
+        None, and only if the runs are on an MLflow server: it prints that server's address.
+
+    Raises:
+        InputError: The home has no runs, the port is taken, or the database cannot be reached.
+        SweepError: The MLflow server ended.
+
+    Example:
+        >>> import eegsweep
+        >>> eegsweep.ui(port=8000)
+    """
     from eegsweep.tracking._client import require_reachable
     from eegsweep.tracking._runs import EXPERIMENT
     from eegsweep.tracking._ui import require_free_port, serve_ui

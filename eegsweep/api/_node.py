@@ -22,13 +22,28 @@ def node(
 ) -> None:
     """Run a Ray head, or a worker of the head at `address`, until interrupted.
 
+    Every machine of a cluster needs the same `RAY_AUTH_TOKEN`.
+
     Args:
         address: The head's HOST:PORT. Without it, this is the head.
-        ip: This machine's address in the cluster. By default a head's is that of its host name,
-            and a worker's the one that reaches the head.
+        ip: This machine's address in the cluster. By default a head's is that of its host name, and
+            a worker's the one that reaches the head.
         port: The head's port.
         cpus: How many to offer to trials; by default all.
         gpus: The same.
+
+    Returns:
+        It never returns.
+
+    Raises:
+        InputError: There is no token, or the head cannot be reached or refuses the token.
+        SweepError: Ray ended.
+
+    Example:
+        >>> import os, secrets
+        >>> import eegsweep
+        >>> os.environ["RAY_AUTH_TOKEN"] = secrets.token_hex(32)
+        >>> eegsweep.node(ip="127.0.0.1", port=8000, cpus=1)
     """
     if not os.environ.get("RAY_AUTH_TOKEN") and not os.environ.get("RAY_AUTH_TOKEN_PATH"):
         raise InputError(

@@ -10,6 +10,7 @@ import numpy as np
 
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
+from eegsweep._results.models import RecordingPrediction
 from eegsweep.data._core.recording import Recording
 from eegsweep.data._formats.signal_files import read_signal_file
 from eegsweep.data._memory.in_memory import as_recording
@@ -29,7 +30,25 @@ from eegsweep.trainables._fitted.stored import StoredModel
 def load_model(
     model: PathLike, *, home: PathLike | None = None, tracking_uri: str | None = None
 ) -> Model:
-    """Load `models:/NAME@ALIAS`, `models:/NAME/VERSION`, or a model's folder."""
+    """Load a promoted model, to predict with in this process.
+
+    Args:
+        model: `models:/NAME@ALIAS`, `models:/NAME/VERSION`, or a model's folder.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+        tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
+
+    Returns:
+        The model.
+
+    Raises:
+        InputError: There is no such registry, model, alias or version, or it is not eegsweep's.
+
+    Example:
+        >>> import eegsweep
+        >>> model = eegsweep.load_model("models:/seizure@champion")
+        >>> model.classes, model.sfreq
+        (('background', 'seizure'), 128.0)
+    """
     if Path(model).is_dir():
         return _read(Path(model), os.fspath(model))
     parse_model_uri(uri := os.fspath(model))
@@ -54,22 +73,38 @@ def predict(
     home: PathLike | None = None,
     tracking_uri: str | None = None,
     quiet: bool = False,
-) -> list[dict[str, Any]]:
+) -> list[RecordingPrediction]:
     """Each recording's label and mean probabilities, and a detection model's events.
 
     Args:
-        model: A model, or what `load_model` takes.
+        model: A `Model`, or what `load_model` takes.
         files: One or a list of: paths, `mne.io.Raw` objects or (channels, samples) arrays.
         sfreq: The rate of signals that do not state it. By default, the model's.
         patient: Whose model to use, if every patient has their own.
         out: A folder for each recording's plot of probability over time, and its events.tsv.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+        tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
+        quiet: Print no progress.
+
+    Returns:
+        One result for each recording, in order.
+
+    Raises:
+        InputError: The model or a signal cannot be read, a signal lacks the model's channels, the
+            patient has no model, or `out` cannot be used.
+
+    Example:
+        >>> import eegsweep
+        >>> [found] = eegsweep.predict("models:/seizure@champion", "recordings/sim01/sim01_01.edf")
+        >>> found["label"], list(found["probabilities"])
+        ('background', ['background', 'seizure'])
     """
     if not isinstance(model, Model):
         model = load_model(model, home=home, tracking_uri=tracking_uri)
     sources = files if isinstance(files, list | tuple) else [files]
     stems = _output_stems(sources, Path(out)) if out else [None] * len(sources)
     reporter = Reporter(quiet)
-    results: list[dict[str, Any]] = []
+    results: list[RecordingPrediction] = []
     with reporter.bar("Predicting") as update:
         for source, stem in zip(sources, stems, strict=True):
             update(len(results), len(sources), f"{len(results)} of {len(sources)} files")
@@ -83,13 +118,13 @@ def predict(
             for warning in warnings:
                 reporter.warn(warning)
             recording = conform(recording, model.channels, model.sfreq)
-            results.append({"file": file, **_classify(model, recording, patient, stem)})
+            results.append(_classify(model, recording, file, patient, stem))
     return results
 
 
 def _classify(
-    model: Model, recording: Recording, patient: str | None, stem: Path | None = None
-) -> dict[str, Any]:
+    model: Model, recording: Recording, file: str | None, patient: str | None, stem: Path | None
+) -> RecordingPrediction:
     whole = np.array([[0, recording.n_samples]])
     seconds = seconds_of(whole, model.sfreq)
     if model.task:
@@ -97,7 +132,8 @@ def _classify(
         mean = by_second.mean(axis=0)
     else:
         [mean] = model._predict(recording, whole, whole, patient)
-    result: dict[str, Any] = {
+    result: RecordingPrediction = {
+        "file": file,
         "label": model.classes[mean.argmax()],
         "probabilities": dict(zip(model.classes, mean.tolist(), strict=True)),
     }

@@ -1,9 +1,8 @@
 """Put a sweep's winner in the registry, or take that back."""
 
-from typing import Any
-
 from eegsweep._errors import InputError, SweepError
 from eegsweep._progress import Reporter
+from eegsweep._results.models import AliasMove, Promotion
 from eegsweep.store._home import Home, PathLike, named_tracking_uri, without_password
 from eegsweep.store._records import TrialRecord, ranked
 from eegsweep.store._sweep import Sweep
@@ -22,11 +21,34 @@ def promote(
     trial: int | None = None,
     home: PathLike | None = None,
     tracking_uri: str | None = None,
-) -> dict[str, Any]:
+) -> Promotion:
     """Register a finished sweep's winner, in the MLflow that holds its runs, and set the alias.
 
-    Unless forced, it refuses to replace a model that validated better on the same data and split.
-    Any complete `trial` can be taken instead. It is refitted on this machine, and not tested.
+    Promoting the same winner again makes no new version.
+
+    Args:
+        name: The sweep.
+        model: The model's name in the registry.
+        alias: The alias to point at the version.
+        force: Replace even a model that validated better.
+        trial: A complete trial to take in place of the winner. It is refitted on this machine, and
+            not tested.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+        tracking_uri: If given, it must be the one that the sweep began with.
+
+    Returns:
+        The version, and the `uri` to give to `load_model`, `predict` or `serve`.
+
+    Raises:
+        InputError: The sweep is unknown or has not finished, a name or the trial cannot be used, or
+            the alias names a model that validated better on the same data and split.
+        SweepError: The sweep's runs could not be written to MLflow.
+
+    Example:
+        >>> import eegsweep
+        >>> promoted = eegsweep.promote("first", model="seizure")
+        >>> promoted["uri"], promoted["version"]
+        ('models:/seizure@champion', 1)
     """
     check_names(model, alias)
     place = Home.find(home)
@@ -63,7 +85,7 @@ def promote(
             test=winner.test["scores"] if is_winner and winner.test else {},
         )
         promoted = register(client, sweep, candidate, model=model, alias=alias, force=force)
-    return {**promoted, "tracking_uri": without_password(uri)}
+    return {**promoted, "run_id": candidate.run_id, "tracking_uri": without_password(uri)}
 
 
 def rollback(
@@ -72,8 +94,28 @@ def rollback(
     alias: str = "champion",
     home: PathLike | None = None,
     tracking_uri: str | None = None,
-) -> dict[str, Any]:
-    """Point the alias at the version that it named before. No version is deleted."""
+) -> AliasMove:
+    """Point the alias at the version that it named before. No version is deleted.
+
+    Args:
+        model: The model's name in the registry.
+        alias: The alias to move.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+        tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
+
+    Returns:
+        The version that the alias now names, and the one that it left.
+
+    Raises:
+        InputError: There is no such registry, model or alias, or it has named no earlier version.
+
+    Example:
+        >>> import eegsweep
+        >>> eegsweep.promote("second", model="seizure", force=True)["version"]
+        2
+        >>> eegsweep.rollback("seizure")["version"]
+        1
+    """
     check_names(model, alias)
     client = open_registry(home, tracking_uri)
     require_model(client, model, alias)

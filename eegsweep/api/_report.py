@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from eegsweep._errors import InputError
+from eegsweep._results.sweeps import ExportedTrials, WrittenReport
 from eegsweep.report._tables import all_trials, write_rows
 from eegsweep.store._home import Home, PathLike
 
@@ -15,8 +16,25 @@ if TYPE_CHECKING:
 
 def write_report(
     name: str, *, out: PathLike | None = None, home: PathLike | None = None
-) -> dict[str, Any]:
-    """Write a sweep's report as one HTML file that works offline, by default `NAME.html`."""
+) -> WrittenReport:
+    """Write a sweep's report as one HTML file that works offline.
+
+    Args:
+        name: The sweep.
+        out: The file. By default, `NAME.html`.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+
+    Returns:
+        The sweep's name and the file's absolute `path`.
+
+    Raises:
+        InputError: There is no such sweep, or the file cannot be written.
+
+    Example:
+        >>> import eegsweep
+        >>> eegsweep.write_report("first")["path"]
+        '/.../first.html'
+    """
     from eegsweep.report._html.page import render_report
     from eegsweep.report._results import Results
 
@@ -29,8 +47,26 @@ def write_report(
 
 def export(
     name: str, *, out: PathLike | None = None, home: PathLike | None = None
-) -> dict[str, Any]:
-    """Write every trial of a sweep as CSV, by default to `NAME.csv`."""
+) -> ExportedTrials:
+    """Write every trial of a sweep as CSV.
+
+    Args:
+        name: The sweep.
+        out: The file. By default, `NAME.csv`.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+
+    Returns:
+        The sweep's name, the file's absolute `path`, and how many `trials` it holds.
+
+    Raises:
+        InputError: There is no such sweep, or the file cannot be written.
+
+    Example:
+        >>> import eegsweep
+        >>> written = eegsweep.export("first", out="trials.csv")
+        >>> written["path"], written["trials"]
+        ('/.../trials.csv', 3)
+    """
     header, rows = all_trials(Home.find(home).open(name))
     with _writing(out or f"{name}.csv") as path:
         write_rows(header, rows, path)
@@ -38,7 +74,23 @@ def export(
 
 
 def trials(name: str, *, home: PathLike | None = None) -> "DataFrame":
-    """Every trial of a sweep, one a row, with the columns that `export` writes."""
+    """Every trial of a sweep, as a pandas DataFrame.
+
+    Args:
+        name: The sweep.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+
+    Returns:
+        One row for each trial, with the columns that `export` writes.
+
+    Raises:
+        InputError: There is no such sweep, or its files cannot be read.
+
+    Example:
+        >>> import eegsweep
+        >>> eegsweep.trials("first")["trial"].tolist()
+        [0, 1, 2]
+    """
     import pandas as pd
 
     header, rows = all_trials(Home.find(home).open(name))

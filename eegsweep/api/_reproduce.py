@@ -6,6 +6,8 @@ from typing import Any
 
 from eegsweep._errors import InputError, suggest
 from eegsweep._progress import Reporter
+from eegsweep._results.papers import ExperimentScore, ReproducedExperiment, Reproduction
+from eegsweep._results.sweeps import SweepSummary
 from eegsweep.api._run import run
 from eegsweep.data._core.recording import Dataset
 from eegsweep.data._open import DataSource, open_dataset
@@ -36,19 +38,48 @@ def reproduce(
     home: PathLike | None = None,
     tracking_uri: str | None = None,
     quiet: bool = False,
-) -> dict[str, Any]:
-    """Cross-validate the paper's own setting, with no search, for all or the named experiments.
+) -> Reproduction:
+    """Cross-validate a paper's own setting, with no search. Each run is an ordinary sweep.
 
-    Each row has the paper's figure, ours under its protocol and ours under the strictest split.
-    On any data but the paper's whole set, its figure is None: the two would not be comparable.
+    Args:
+        method: `cnn_lstm`, `mmff`, `pamfc`, `transformer_lstm` or `tsfa`.
+        data: The paper's data set, as for `run`. Other annotated recordings can stand in for
+            CHB-MIT.
+        experiments: The names of those to run. By default, all that the paper ran on this data.
+        sfreq: The rate in Hz, for files that do not state it.
+        seed: Seeds the models.
+        overrides: Values by dotted path, as for `run`. They take the place of the paper's.
+        address: The HOST:PORT of a Ray cluster's head. By default, this machine alone.
+        cpus_per_trial: The cores that a trial gets.
+        gpus_per_trial: By default, one for a network if there are any.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+        tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
+        quiet: Print no progress.
+
+    Returns:
+        For each experiment, the paper's figure, ours under its protocol and ours under the
+        strictest split. On any data but the paper's whole set, its figure is None: the two would
+        not be comparable.
+
+    Raises:
+        InputError: The method or an experiment is unknown, or none can run on this data.
+        SweepError: One of the sweeps failed.
+
+    Example:
+        >>> import eegsweep
+        >>> found = eegsweep.reproduce(
+        ...     "mmff", "bonn.zip", experiments=["STFT alone"], overrides={"params.epochs": 1}
+        ... )
+        >>> [(row["paper"], row["strict"]["split"]) for row in found["experiments"]]
+        [(0.825, 'record')]
     """
     paper, dataset, reporter = load_paper(method), open_dataset(data, sfreq), Reporter(quiet)
     given = {".".join(change.key): change.value for change in parse_overrides(overrides)}
     load_space(method, given)
     chosen = _choose(paper, dataset, experiments)
-    done: dict[str, dict[str, Any]] = {}
+    done: dict[str, SweepSummary | str] = {}  # a sweep, or why it could not run
 
-    def score(experiment: Experiment, protocol: dict[str, Any]) -> dict[str, Any]:
+    def score(experiment: Experiment, protocol: dict[str, Any]) -> ExperimentScore:
         changes = {**paper.set, **experiment.set, **protocol, "test": "none", **given}
         if "patients" in changes and "patients" not in given:  # those of the paper's that are here
             present = {each.patient for each in dataset.recordings}
@@ -73,11 +104,11 @@ def reproduce(
                 )
             except InputError as error:  # one experiment's needs must not cost the others
                 reporter.warn(f"{experiment.name}: {error}")
-                done[key] = {"error": str(error)}
+                done[key] = str(error)
         return _outcome(done[key], experiment.metric)
 
     with joined(address), ray_session():
-        rows = [
+        rows: list[ReproducedExperiment] = [
             {
                 "experiment": each.name,
                 "metric": each.metric,
@@ -88,8 +119,8 @@ def reproduce(
             }
             for each in chosen
         ]
-    if not any("best" in summary for summary in done.values()):
-        cause = next(iter(done.values()))["error"]
+    if all(isinstance(each, str) for each in done.values()):
+        cause = next(iter(done.values()))
         raise InputError(f"None of the paper's experiments can run on this data. {cause}")
     return {"method": method, "paper": paper.paper, "experiments": rows}
 
@@ -124,12 +155,12 @@ def _is_whole(dataset: Dataset, paper: Paper, experiment: Experiment) -> bool:
     return len(hours) >= patients and sum(hours.values()) >= total
 
 
-def _outcome(summary: dict[str, Any], metric: str) -> dict[str, Any]:
-    if "best" not in summary:
-        return {"score": None, **summary}
-    split = summary["split"]
+def _outcome(summary: SweepSummary | str, metric: str) -> ExperimentScore:
+    if isinstance(summary, str):
+        return {"score": None, "error": summary}
+    split, best = summary["split"], summary["best"]
     return {
-        "score": summary["best"]["validation"][metric],
+        "score": best["validation"][metric] if best else None,
         "split": split["by"] + (", per patient" if split["per_patient"] else ""),
         "sweep": summary["name"],
     }

@@ -10,6 +10,7 @@ from typing import Any
 
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
+from eegsweep._results.sweeps import SweepSummary
 from eegsweep.api._sweeping.arguments import check_seed, check_trials, parse_time
 from eegsweep.api._sweeping.drive import drive
 from eegsweep.api._sweeping.staging import label, restage, source_name, stage
@@ -49,14 +50,14 @@ def run(
     home: PathLike | None = None,
     tracking_uri: str | None = None,
     quiet: bool = False,
-) -> dict[str, Any]:
+) -> SweepSummary:
     """Search a space, then refit the best trial and score it once on the test split.
 
     Args:
         space: A shipped space's name, a YAML file, or the same content as a mapping.
         data: A path, `"simulated"`, `(signals, labels)` arrays, or MNE objects.
-        task: For labelled segments, classes between commas, joined by `+`; by default all.
-            For annotated recordings, `detection` (the default), `prediction` or `stages`.
+        task: For labelled segments, classes between commas, joined by `+`; by default all. For
+            annotated recordings, `detection` (the default), `prediction` or `stages`.
         sfreq: The rate in Hz, for files that do not state it.
         name: By default, the space's name and a number.
         trials: The most trials to run. With neither this nor `time`, the space's own budget.
@@ -72,6 +73,20 @@ def run(
 
     Returns:
         The sweep's summary, as from `show`.
+
+    Raises:
+        InputError: The space, the data or another argument cannot be used, or the name is taken.
+        SweepError: The trials or the refit failed, or the home cannot be written. Finished trials
+            are kept for `resume`.
+
+    Example:
+        >>> import eegsweep
+        >>> sweep = eegsweep.run("baseline", "simulated", name="first", trials=2, quiet=True)
+        >>> sweep["state"], sweep["metric"]
+        ('finished', 'balanced_accuracy')
+        >>> test = sweep["test"]
+        >>> test["scores"]["balanced_accuracy"] > 0.6
+        True
     """
     began, reporter, place = clock.monotonic(), Reporter(quiet), Home.find(home)
     trials, seconds, seed = check_trials(trials), parse_time(time), check_seed(seed)
@@ -134,11 +149,34 @@ def resume(
     gpus_per_trial: float | None = None,
     home: PathLike | None = None,
     quiet: bool = False,
-) -> dict[str, Any]:
+) -> SweepSummary:
     """Carry a sweep on from its finished trials, and bring MLflow up to date.
 
-    `trials` and `time` are new totals. Either one replaces the sweep's whole budget. It runs on
-    the same cluster as before, unless `address` names another, or is `"local"`.
+    Either of `trials` and `time` replaces the sweep's whole budget. With neither, it keeps its own.
+
+    Args:
+        name: The sweep.
+        trials: The new total of trials.
+        time: The new total time: seconds, or text such as `"10m"`.
+        address: Another cluster's HOST:PORT, or `"local"`. By default, where it ran before.
+        cpus_per_trial: The cores that a trial gets. By default, as before.
+        gpus_per_trial: The GPUs that a trial gets. By default, as before.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+        quiet: Print no progress.
+
+    Returns:
+        The sweep's summary, as from `show`.
+
+    Raises:
+        InputError: The sweep is unknown or still running, its data has changed, or it already has
+            more than `trials` trials.
+        SweepError: The trials or the refit failed, or the home cannot be written.
+
+    Example:
+        >>> import eegsweep
+        >>> sweep = eegsweep.resume("first", trials=3, quiet=True)
+        >>> sum(sweep["trials"].values())
+        3
     """
     began, reporter, place = clock.monotonic(), Reporter(quiet), Home.find(home)
     trials, seconds = check_trials(trials), parse_time(time)

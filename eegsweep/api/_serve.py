@@ -22,7 +22,25 @@ def serve(
     home: PathLike | None = None,
     tracking_uri: str | None = None,
 ) -> None:
-    """Answer at /invocations, /edf and /health until interrupted. There is no login."""
+    """Answer at /invocations, /edf and /health until interrupted. There is no login.
+
+    Args:
+        model: A `Model`, or what `load_model` takes.
+        port: The port to listen on.
+        host: The address to listen on. By default, only this machine can connect.
+        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
+        tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
+
+    Returns:
+        None, once the server has stopped.
+
+    Raises:
+        InputError: The model cannot be loaded, or the port cannot be used.
+
+    Example:
+        >>> import eegsweep
+        >>> eegsweep.serve("models:/seizure@champion", port=8000)
+    """
     if not isinstance(model, Model):
         model = load_model(model, home=home, tracking_uri=tracking_uri)
 

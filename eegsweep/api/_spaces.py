@@ -1,19 +1,48 @@
 """Look at search spaces."""
 
-from typing import Any
+from typing import cast
 
+from eegsweep._results.spaces import SpaceDescription
 from eegsweep.search_spaces._load import load_space, shipped_spaces
 from eegsweep.store._home import PathLike
 
 
-def list_spaces() -> list[dict[str, Any]]:
-    """The shipped spaces."""
+def list_spaces() -> list[SpaceDescription]:
+    """The shipped search spaces.
+
+    Returns:
+        Each one, as from `show_space`.
+
+    Raises:
+        InputError: A shipped file is damaged.
+
+    Example:
+        >>> import eegsweep
+        >>> "baseline" in [space["name"] for space in eegsweep.list_spaces()]
+        True
+    """
     return [show_space(name) for name in shipped_spaces()]
 
 
-def show_space(space: PathLike) -> dict[str, Any]:
-    """A shipped space or a file, checked: its keys, its `name` and its text as `yaml`."""
+def show_space(space: PathLike) -> SpaceDescription:
+    """Read and check a search space.
+
+    Args:
+        space: A shipped space's name, or a YAML file.
+
+    Returns:
+        Its keys with every default filled in, its `name`, and its text as `yaml`.
+
+    Raises:
+        InputError: There is no such space, or it has a fault. The message gives the line.
+
+    Example:
+        >>> import eegsweep
+        >>> space = eegsweep.show_space("baseline")
+        >>> space["sampler"], space["params"]["classifier"]
+        ('tpe', ['extra_trees', 'svm', 'logistic'])
+    """
     loaded = load_space(space)
     shipped = shipped_spaces().get(space) if isinstance(space, str) else None
     text = shipped.read_text(encoding="utf-8") if shipped else loaded.to_yaml()
-    return {"name": str(space), **loaded.to_dict(), "yaml": text}
+    return cast(SpaceDescription, {"name": str(space), **loaded.to_dict(), "yaml": text})

@@ -4,9 +4,11 @@ import json
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
-from typing import Annotated, Any
+from typing import Annotated, TypeVar
 
 from typer import Exit, Option, Typer
+
+_Result = TypeVar("_Result")
 
 app = Typer(
     help="Search hyperparameters and models for EEG seizure classification.",
@@ -18,7 +20,9 @@ app = Typer(
 )
 
 
-def answer(call: Callable[[], Any], as_json: bool, print_text: Callable[[Any], None]) -> None:
+def answer(
+    call: Callable[[], _Result], as_json: bool, print_text: Callable[[_Result], None]
+) -> None:
     with redirect_stdout(sys.stderr):  # a library, or the user's own code, may print
         result = call()
     if as_json:

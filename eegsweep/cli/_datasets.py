@@ -6,9 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 import eegsweep
+from eegsweep._results.data import DataDescription, DownloadedData, SimulatedData
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
-from eegsweep.cli._format import Json, table
+from eegsweep.cli._format import table
 
 
 @app.command()
@@ -65,11 +66,11 @@ def simulate(
     )
 
 
-def print_folder(made: Json) -> None:
+def print_folder(made: DownloadedData | SimulatedData) -> None:
     print(f"Done. Use it with: --data {shlex.quote(made['path'])}")
 
 
-def print_data(found: Json) -> None:
+def print_data(found: DataDescription) -> None:
     unit = " s" if found["annotated"] else ""
     classes = ", ".join(f"{name} ({count:,}{unit})" for name, count in found["classes"].items())
     others = len(set(found["channels"]) - set(found["montage"]))

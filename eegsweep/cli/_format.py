@@ -4,10 +4,8 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-Json = dict[str, Any]
 
-
-def setting(params: Json, names: Iterable[str]) -> str:
+def setting(params: dict[str, Any], names: Iterable[str]) -> str:
     return " ".join(f"{name}={_value(params[name])}" for name in names if name in params)
 
 

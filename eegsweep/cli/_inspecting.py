@@ -6,9 +6,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 import eegsweep
+from eegsweep._results.comparisons import Comparison, PairedDifference
+from eegsweep._results.spaces import SpaceDescription
+from eegsweep._results.sweeps import ExportedTrials, SweepOverview, WrittenReport
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
-from eegsweep.cli._format import Json, interval, number, table
+from eegsweep.cli._format import interval, number, table
 from eegsweep.cli._summary import print_leakage, print_sweep, winner_of
 
 
@@ -78,7 +81,7 @@ def leakage(
     as_json: options.AsJson = False,
 ) -> None:
     """Score a sweep's winner under each kind of split."""
-    answer(lambda: eegsweep.leakage(name, home=home), as_json, print_leakage)
+    answer(lambda: eegsweep.leakage(name, home=home), as_json, lambda s: print_leakage(s["splits"]))
 
 
 @app.command()
@@ -103,7 +106,7 @@ def spaces(
         answer(lambda: eegsweep.show_space(name), as_json, lambda s: print(s["yaml"], end=""))
 
 
-def print_sweeps(summaries: list[Json]) -> None:
+def print_sweeps(summaries: list[SweepOverview]) -> None:
     if not summaries:
         print("There are no sweeps in this home.")
         return
@@ -119,13 +122,13 @@ def print_sweeps(summaries: list[Json]) -> None:
                 str(sum(each["trials"].values())),
                 metric,
                 number(winner["validation"][metric] if winner else None),
-                number(test and test["scores"][metric]),
+                number(test["scores"][metric] if test else None),
             ]
         )
     table(rows)
 
 
-def print_comparison(found: Json) -> None:
+def print_comparison(found: Comparison) -> None:
     rows = [["name", "data", "split by", "trials", "metric", "validation", "test", "95% interval"]]
     for each in found["sweeps"]:
         metric, validation, test = each["metric"], each["validation"], each["test"]
@@ -136,21 +139,21 @@ def print_comparison(found: Json) -> None:
                 each["split_by"] + (", leaky" if each["leaky"] else ""),
                 str(sum(each["trials"].values())),
                 metric,
-                number(validation and validation[metric]),
-                number(test and test["scores"][metric]),
+                number(validation[metric] if validation else None),
+                number(test["scores"][metric] if test else None),
                 interval(test["interval"]) if test else "-",
             ]
         )
     table(rows)
-    for each in found["comparisons"]:
-        print(f"\n{each['name']} against {each['against']}: {_outcome(each['paired'])}")
-        for note in each["notes"]:
+    for pair in found["comparisons"]:
+        print(f"\n{pair['name']} against {pair['against']}: {_outcome(pair['paired'])}")
+        for note in pair["notes"]:
             print(f"  {note}")
     if (tests := sum(bool(each["paired"]) for each in found["comparisons"])) > 1:
         print(f"\nNo p is corrected for there being {tests} tests.")
 
 
-def _outcome(paired: Json | None) -> str:
+def _outcome(paired: PairedDifference | None) -> str:
     if paired is None:
         return "no paired test, because it would mislead."
     low, high = paired["interval"]
@@ -163,9 +166,9 @@ def _outcome(paired: Json | None) -> str:
     )
 
 
-def print_path(written: Json) -> None:
+def print_path(written: WrittenReport | ExportedTrials) -> None:
     print(written["path"])
 
 
-def print_spaces(shipped: list[Json]) -> None:
+def print_spaces(shipped: list[SpaceDescription]) -> None:
     table([[space["name"], space["description"]] for space in shipped])

@@ -6,9 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 import eegsweep
+from eegsweep._results.models import AliasMove, RecordingPrediction
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
-from eegsweep.cli._format import Json, number, table
+from eegsweep.cli._format import number, table
 
 
 @app.command()
@@ -99,7 +100,7 @@ def serve(
     eegsweep.serve(model, port=port, host=host, home=home, tracking_uri=tracking_uri)
 
 
-def print_promotion(promoted: Json) -> None:
+def print_promotion(promoted: AliasMove) -> None:
     previous = promoted["previous_version"]
     replaced = (
         f", in place of version {previous}" if previous not in (None, promoted["version"]) else ""
@@ -107,7 +108,7 @@ def print_promotion(promoted: Json) -> None:
     print(f"{promoted['uri']} is version {promoted['version']}{replaced}.")
 
 
-def print_predictions(results: list[Json]) -> None:
+def print_predictions(results: list[RecordingPrediction]) -> None:
     classes = list(results[0]["probabilities"])
     table(
         [["file", "label", *classes]]

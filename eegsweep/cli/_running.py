@@ -9,9 +9,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 import eegsweep
+from eegsweep._results.models import DemoSummary
+from eegsweep._results.papers import ExperimentScore, Reproduction
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
-from eegsweep.cli._format import Json, number, table
+from eegsweep.cli._format import number, table
 from eegsweep.cli._models import print_predictions, print_promotion
 from eegsweep.cli._summary import print_result
 
@@ -161,8 +163,8 @@ def demo(
     )
 
 
-def print_reproduction(found: Json) -> None:
-    def ours(outcome: Json) -> str:
+def print_reproduction(found: Reproduction) -> None:
+    def ours(outcome: ExperimentScore) -> str:
         return f"{number(outcome['score'])} (by {outcome['split']})" if "split" in outcome else "-"
 
     rows = found["experiments"]
@@ -182,10 +184,10 @@ def print_reproduction(found: Json) -> None:
     )
     notes = [f"{row['experiment']}: {row['note']}" for row in rows if row["note"]]
     notes += [
-        row[side]["error"]
+        side["error"]
         for row in rows
-        for side in ("protocol", "strict")
-        if "error" in row[side]
+        for side in (row["protocol"], row["strict"])
+        if "error" in side
     ]
     if any(row["paper"] is None for row in rows):
         notes.append("This is not the paper's whole data set, so its figures are not shown.")
@@ -193,13 +195,13 @@ def print_reproduction(found: Json) -> None:
         print(f"Note: {note}")
 
 
-def print_demo(outcome: Json, home: str | None) -> None:
+def print_demo(outcome: DemoSummary, home: str | None) -> None:
     print_result(outcome["sweep"])
     print()
     print_promotion(outcome["promoted"])
     print("\nTwo simulated segments from a test patient:")
     print_predictions(
-        [{**each, "file": Path(each["file"]).name} for each in outcome["predictions"]]
+        [{**each, "file": Path(each["file"] or "").name} for each in outcome["predictions"]]
     )
     program = "eegsweep" if shutil.which("eegsweep") else sys.argv[0]
     command = shlex.join([program, "ui", *(["--home", home] if home else [])])

@@ -1,19 +1,22 @@
 """A sweep's summary as text."""
 
-from eegsweep.cli._format import Json, duration, interval, number, setting, table
+from eegsweep._results.leakage import LeakageScores
+from eegsweep._results.scores import EnsembleSummary, ModelCost, ScoresByMetric, TrialSummary
+from eegsweep._results.sweeps import SweepOverview, SweepSummary
+from eegsweep.cli._format import duration, interval, number, setting, table
 
 _LEADERS = 5
 _PATIENTS = 25
 
 
-def print_result(summary: Json) -> None:
+def print_result(summary: SweepSummary) -> None:
     """For the end of a run, whose notices were printed when it began."""
     _scores(summary)
     if summary["extended"]:
         print(f"Note: {summary['notices'][-1]}")
 
 
-def print_sweep(summary: Json) -> None:
+def print_sweep(summary: SweepSummary) -> None:
     _scores(summary)
     if summary["notices"] or summary["error"]:
         print()
@@ -23,8 +26,7 @@ def print_sweep(summary: Json) -> None:
         print(f"Error: {summary['error']}")
 
 
-def print_leakage(found: Json) -> None:
-    splits = found["splits"]
+def print_leakage(splits: list[LeakageScores]) -> None:
     rows = [["split by", splits[0]["metric"], "95% interval"]]
     for each in splits:
         if each["scores"]:
@@ -35,14 +37,14 @@ def print_leakage(found: Json) -> None:
     table(rows)
 
 
-def winner_of(summary: Json) -> Json | None:
+def winner_of(summary: SweepOverview) -> EnsembleSummary | TrialSummary | None:
     """The ensemble if it was kept, else the best trial, if there is one."""
     ensemble = summary["ensemble"]
     return ensemble if ensemble and ensemble["kept"] else summary["best"]
 
 
-def _scores(summary: Json) -> None:
-    data, split, test = (summary[key] for key in ("data", "split", "test"))
+def _scores(summary: SweepSummary) -> None:
+    data, split, test = summary["data"], summary["split"], summary["test"]
     metric, folds = summary["metric"], f"{len(split['folds'])} folds"
     counts = ", ".join(f"{count} {state}" for state, count in summary["trials"].items())
     print(f"Sweep {summary['name']}, {summary['state']} after {duration(summary['seconds'])}")
@@ -59,7 +61,8 @@ def _scores(summary: Json) -> None:
     _leaders(summary["leaderboard"][:_LEADERS], metric)
     if summary["pareto"]:
         _front(summary["pareto"], metric)
-    _winner(winner, summary["ensemble"], metric)
+    _winner(summary, metric)
+    print(f"  {_cost(winner['cost'])}\n")
     columns = [winner["validation"], test["scores"]] if test else [winner["validation"]]
     table(
         [["", "validation", "test"][: len(columns) + 1]]
@@ -68,7 +71,7 @@ def _scores(summary: Json) -> None:
     _patients(winner["patients"], test["patients"] if test else {}, metric)
     if summary["leakage"]:
         print()
-        print_leakage({"splits": summary["leakage"]})
+        print_leakage(summary["leakage"])
     if split["leaky"]:
         print("\nThese scores are leaky: the split is by window.")
     elif not test:
@@ -81,7 +84,7 @@ def _scores(summary: Json) -> None:
         )
 
 
-def _leaders(leaders: list[Json], metric: str) -> None:
+def _leaders(leaders: list[TrialSummary], metric: str) -> None:
     names = dict.fromkeys(name for trial in leaders for name in trial["params"])
     varied = [name for name in names if len({str(t["params"].get(name)) for t in leaders}) > 1]
     print()
@@ -94,7 +97,7 @@ def _leaders(leaders: list[Json], metric: str) -> None:
     )
 
 
-def _front(front: list[Json], metric: str) -> None:
+def _front(front: list[TrialSummary], metric: str) -> None:
     print("\nPareto front (take one with `promote --trial N`):")
     table(
         [["trial", f"validation {metric}", "cost"]]
@@ -102,31 +105,36 @@ def _front(front: list[Json], metric: str) -> None:
     )
 
 
-def _winner(winner: Json, ensemble: Json | None, metric: str) -> None:
-    if winner is not ensemble:
-        print(f"\nWinner: trial {winner['trial']}, {setting(winner['params'], winner['params'])}")
+def _winner(summary: SweepSummary, metric: str) -> None:
+    ensemble, best = summary["ensemble"], summary["leaderboard"][0]
+    if not ensemble or not ensemble["kept"]:
+        print(f"\nWinner: trial {best['trial']}, {setting(best['params'], best['params'])}")
     else:
-        print(f"\nWinner: an ensemble of {len(winner['members'])} trials")
+        print(f"\nWinner: an ensemble of {len(ensemble['members'])} trials")
         table(
             [
                 [f"{m['weight']:.2f}", f"trial {m['trial']}", setting(m["params"], ["family"])]
-                for m in winner["members"]
+                for m in ensemble["members"]
             ]
         )
     if ensemble and ensemble["validation"]:
-        blend, alone = (number(ensemble[key][metric]) for key in ("validation", "best_trial"))
+        blend, alone = (
+            number(ensemble["validation"][metric]),
+            number(ensemble["best_trial"][metric]),
+        )
         print(f"  Chosen without the fold that scores it: ensemble {blend}, best trial {alone}")
-    print(f"  {_cost(winner['cost'])}\n")
 
 
-def _cost(cost: Json) -> str:
+def _cost(cost: ModelCost) -> str:
     return (
         f"{cost['parameters']:,} parameters, {cost['model_bytes'] / 1e6:.2f} MB, "
         f"{cost['predict_ms']:.1f} ms a window"
     )
 
 
-def _patients(validated: Json, tested: Json, metric: str) -> None:
+def _patients(
+    validated: dict[str, ScoresByMetric], tested: dict[str, ScoresByMetric], metric: str
+) -> None:
     if names := sorted({*validated, *tested}):
         print()
         table(

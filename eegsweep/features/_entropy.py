@@ -14,10 +14,27 @@ _HALF_BYTE = 15
 
 
 def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> float:
-    """Sample entropy of a 1-D signal, for templates of `m` samples within `r` standard deviations.
+    """Sample entropy of a 1-D signal.
 
-    It is always finite: 0 for a flat signal, and where no templates match, the largest value
-    that so many samples can give, which is the log of the number of pairs of templates.
+    Args:
+        x: The signal.
+        m: The samples in a template.
+        r: How close two templates must be to match, in standard deviations of the signal.
+
+    Returns:
+        A finite number: 0 for a flat signal, and where no templates match, the largest value that
+        so many samples can give, which is the log of the number of pairs of templates.
+
+    Raises:
+        InputError: The signal is not 1-D and finite or has under `m + 2` samples, `m` is not a
+            whole number of 1 or more, or `r` is not above 0.
+
+    Example:
+        >>> import numpy as np
+        >>> from eegsweep.features import sample_entropy
+        >>> noise = np.random.default_rng(0).normal(size=500)
+        >>> sample_entropy(np.sin(np.arange(500) / 5)) < sample_entropy(noise)
+        True
     """
     signal = np.asarray(x, dtype=np.float64)
     if signal.ndim != 1:

@@ -17,8 +17,25 @@ _CLUMPS = 15  # the paper's c: places considered for each column's edge
 def mic(x: ArrayLike, y: ArrayLike) -> float:
     """The maximal information coefficient of two 1-D arrays, with α = 0.6 and c = 15.
 
-    It is 1 for a noiseless relation, 0 if either is constant, and tends to 0 for independent
-    variables as they get longer. Its cost grows a little slower than the square of the length.
+    Its cost grows a little slower than the square of the length.
+
+    Args:
+        x: The values of one variable.
+        y: The values of the other, pair by pair.
+
+    Returns:
+        1 for a noiseless relation, and 0 if either is constant. It tends to 0 for independent
+        variables as they get longer.
+
+    Raises:
+        InputError: They are not equally long 1-D arrays of at least 4 finite real numbers.
+
+    Example:
+        >>> import numpy as np
+        >>> from eegsweep.features import mic
+        >>> x = np.linspace(-1, 1, 200)
+        >>> round(mic(x, x**2), 2)
+        1.0
     """
     first, second = _checked(x, "x"), _checked(y, "y")
     if len(first) != len(second):

@@ -1,9 +1,10 @@
 """Set one sweep against another, with a paired test only where it means something."""
 
-from typing import Any
+from typing import cast
 
 import numpy as np
 
+from eegsweep._results.comparisons import PairedDifference, SweepContrast
 from eegsweep.data._prepare.event_rule import EventRule
 from eegsweep.evaluation._examples import Predictions
 from eegsweep.evaluation._scores.events import EventCounts, count_events
@@ -17,7 +18,7 @@ _LEVEL = 0.05
 _TEST, _VALIDATION = "test", "validation"
 
 
-def set_against(first: Results, other: Results) -> dict[str, Any]:
+def set_against(first: Results, other: Results) -> SweepContrast:
     """`paired` is None where a test would mislead, and `notes` then say why."""
     differences = _differences(first, other)
     notes, paired = list(differences.values()), None
@@ -82,7 +83,7 @@ def _basis(first: Results, other: Results) -> str | None:
     return _VALIDATION if np.array_equal(first.validated.ranges, other.validated.ranges) else None
 
 
-def _paired(first: Results, other: Results, basis: str) -> dict[str, Any] | None:
+def _paired(first: Results, other: Results, basis: str) -> PairedDifference | None:
     metric, group_at = first.metric, first.split.group_at
     if metric.startswith("event_"):
         count = _tested_events if basis == _TEST else _validated_events
@@ -93,7 +94,10 @@ def _paired(first: Results, other: Results, basis: str) -> dict[str, Any] | None
         found = paired_test(
             metric, one.labels, one.probabilities, two.probabilities, groups, positive
         )
-    return found and {"on": basis, "metric": metric, **found, "significant": found["p"] < _LEVEL}
+    if found is None:
+        return None
+    paired = {"on": basis, "metric": metric, **found, "significant": found["p"] < _LEVEL}
+    return cast(PairedDifference, paired)
 
 
 def _tested_events(results: Results) -> EventCounts:
@@ -117,7 +121,7 @@ def _validated_events(results: Results) -> EventCounts:
     return scorer.cross_fit(folds)[0]
 
 
-def _caveats(first: Results, paired: dict[str, Any] | None) -> list[str]:
+def _caveats(first: Results, paired: PairedDifference | None) -> list[str]:
     if paired is None:
         return [f"{first.metric} is undefined on the units that they share."]
     notes, n = [], paired["groups"]

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+from eegsweep._results.scores import EnsembleSummary, TrialSummary
 from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.evaluation._examples import Predictions
 from eegsweep.evaluation._splits.types import Split
@@ -18,12 +19,12 @@ class Results:
         self.sweep, self.definition = sweep, sweep.definition
         self.status = status or sweep.status()
         self.summary = summarise(home, sweep, self.status)
-        self.metric: str = self.summary["metric"]
-        self.test: dict[str, Any] | None = self.summary["test"]
+        self.metric = self.summary["metric"]
+        self.test = self.summary["test"]
         tried = self.summary["ensemble"]
-        self.ensemble: dict[str, Any] | None = tried if tried and tried["kept"] else None
+        self.ensemble = tried if tried and tried["kept"] else None
         # The winner or, until there is one, the best trial so far.
-        self.chosen: dict[str, Any] | None = self.ensemble or self.summary["best"]
+        self.chosen: EnsembleSummary | TrialSummary | None = self.ensemble or self.summary["best"]
         winner = sweep.winner()
         self._key = winner.key if winner else ""
 
@@ -57,7 +58,7 @@ class Results:
 
     @cached_property
     def validated(self) -> Predictions:
-        key = self._key if self.ensemble else self.summary["best"]["trial"]
+        key = self._key if self.ensemble else self.summary["leaderboard"][0]["trial"]
         return Predictions(**self.sweep.out_of_fold(key))
 
     @property

@@ -1,7 +1,18 @@
-"""A sweep as plain values: what `run`, `resume` and `show` return."""
+"""A sweep as plain values: what `run`, `resume` and `show` return.
 
-from typing import Any
+The casts are of records read from JSON. Tests check real results against their types.
+"""
 
+from typing import cast
+
+from eegsweep._results.scores import (
+    EnsembleSummary,
+    EventSettings,
+    HeldOutSummary,
+    ModelCost,
+    TrialSummary,
+)
+from eegsweep._results.sweeps import SplitSummary, SweepData, SweepSummary, TrialCounts
 from eegsweep.store._home import Home, without_password
 from eegsweep.store._records import TRIAL_STATES, Status, TrialRecord, pareto_front, ranked
 from eegsweep.store._sweep import Sweep
@@ -9,26 +20,28 @@ from eegsweep.store._sweep import Sweep
 _LEADERS = 10
 
 
-def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> dict[str, Any]:
+def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSummary:
     definition, status, winner = sweep.definition, status or sweep.status(), sweep.winner()
     records, run_ids = sweep.trials(), sweep.run_ids()
 
-    def entry(record: TrialRecord) -> dict[str, Any]:
+    def entry(record: TrialRecord) -> TrialSummary:
         return {
             "trial": record.number,
             "run_id": run_ids.get(str(record.number)),
             "params": record.params,
             "validation": record.validation,
             "patients": record.patients,
-            "event_rule": record.event_rule,
+            "event_rule": cast(EventSettings | None, record.event_rule),
             "seconds": record.seconds,
-            "cost": record.cost,
+            "cost": cast(ModelCost, record.cost),
         }
 
     leaders, objectives = [*map(entry, ranked(records)[:_LEADERS])], definition.space["objectives"]
     if winner and winner.budget != status.budget:
         winner = None  # an extension is running, and may choose another
     ensemble = winner and winner.ensemble and {**winner.ensemble, "run_id": run_ids.get(winner.key)}
+    counts = {state: sum(r.state == state for r in records) for state in TRIAL_STATES}
+    leakage = sweep.leakage()
     notices = list(definition.notices)
     extended = bool(winner and winner.test and winner.refits > 1)
     if winner and extended:
@@ -42,19 +55,19 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> dict[st
         "created": definition.created,
         "seconds": status.elapsed,
         "trainable": definition.space["trainable"],
-        "data": {"source": definition.source, **definition.data},
+        "data": cast(SweepData, {"source": definition.source, **definition.data}),
         "tracking_uri": without_password(home.tracking_uri(definition.tracking_uri)),
         "run_id": run_ids.get("sweep"),
         "metric": definition.space["metric"],
-        "split": definition.split,
+        "split": cast(SplitSummary, definition.split),
         "leaky": definition.split["leaky"],
-        "trials": {state: sum(r.state == state for r in records) for state in TRIAL_STATES},
+        "trials": cast(TrialCounts, counts),
         "best": leaders[0] if leaders else None,
         "leaderboard": leaders,
-        "test": winner.test if winner else None,
-        "ensemble": ensemble,
+        "test": cast(HeldOutSummary | None, winner.test) if winner else None,
+        "ensemble": cast(EnsembleSummary | None, ensemble),
         "pareto": [*map(entry, pareto_front(records, objectives))] if objectives else None,
-        "leakage": (leakage := sweep.leakage()) and leakage["splits"],
+        "leakage": leakage["splits"] if leakage else None,
         "extended": extended,
         "notices": notices,
         "error": status.error,

@@ -125,7 +125,7 @@ def closing_contents(
     leaders = ranked(sweep.trials())
     step = sum(summary["trials"].values())  # an extended sweep logs at a later step
     contents = Contents(tags={"eegsweep.sweep_state": status.state})
-    contents.add_metrics(summary["trials"], "trials_", step)
+    contents.add_metrics(dict(summary["trials"].items()), "trials_", step)
     contents.add_metrics({"seconds": status.elapsed}, step=step)
     if not leaders:
         return contents

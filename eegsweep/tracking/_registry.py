@@ -5,9 +5,10 @@ import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from eegsweep._errors import InputError, suggest
+from eegsweep._results.models import AliasMove
 from eegsweep.store._sweep import Sweep
 from eegsweep.tracking._aliases import move_alias
 from eegsweep.tracking._packaging import save_pyfunc
@@ -53,7 +54,7 @@ def register(
     model: str,
     alias: str,
     force: bool,
-) -> dict[str, Any]:
+) -> AliasMove:
     """Each step can be repeated, and the alias moves last, so a kill leaves the old champion."""
     run_id, tags = candidate.run_id, _tags(sweep, candidate)
     registered = _find_model(client, model)
@@ -85,7 +86,6 @@ def register(
         "alias": alias,
         "uri": f"models:/{model}@{alias}",
         "previous_version": int(previous) if previous else None,
-        "run_id": run_id,
     }
 
 

@@ -13,6 +13,27 @@ from tests.support import ROOT
 
 pytestmark = pytest.mark.system
 
+SCRIPT = """
+import eegsweep
+
+
+def tested(sweep: eegsweep.SweepSummary) -> float | None:
+    return sweep["test"]["scores"][sweep["metric"]] if sweep["test"] else None
+
+
+sweep = eegsweep.run("baseline", "simulated", trials=2)
+model: eegsweep.Model = eegsweep.load_model(eegsweep.promote(sweep["name"], model="m")["uri"])
+labels: list[str] = [found["label"] for found in eegsweep.predict(model, "night.edf")]
+print(sum(sweep["trials"].values()), tested(sweep))
+print(eegsweep.features.sample_entropy([1.0, 2.0, 1.0, 2.0]))
+"""
+
+
+@pytest.fixture(autouse=True)
+def no_path_to_the_checkout(monkeypatch):
+    for variable in ("PYTHONPATH", "MYPYPATH"):
+        monkeypatch.delenv(variable, raising=False)
+
 
 def call(*command, **options):
     return subprocess.check_output(list(map(str, command)), text=True, **options)
@@ -30,8 +51,8 @@ def committed_copy(folder):
     return folder
 
 
-@pytest.mark.parametrize("form", ["wheel", "git"])
-def test_an_installed_copy_runs_the_demo(tmp_path, form):
+def install(tmp_path, form):
+    """The interpreter of a new environment that holds eegsweep."""
     source = committed_copy(tmp_path / "source")
     requirement = f"git+{source.as_uri()}"
     if form == "wheel":
@@ -47,6 +68,28 @@ def test_an_installed_copy_runs_the_demo(tmp_path, form):
 
     found = call(python, "-c", "import eegsweep; print(eegsweep.__file__)", cwd=tmp_path)
     assert Path(found.strip()).is_relative_to(packages)
+    return python
+
+
+@pytest.mark.parametrize("form", ["wheel", "git"])
+def test_an_installed_copy_runs_the_demo(tmp_path, form):
+    python = install(tmp_path, form)
     result = json.loads(call(python.with_name("eegsweep"), "demo", "--json", cwd=tmp_path))
     assert result["sweep"]["test"]["scores"]["balanced_accuracy"] > 0.6
     assert len(result["predictions"]) == 2
+
+
+def test_mypy_checks_a_users_script_against_the_installed_package(tmp_path):
+    python = install(tmp_path, "wheel")
+
+    def check(script):
+        (tmp_path / "script.py").write_text(script)
+        command = [python, "-m", "mypy", "--strict", "script.py"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    sound = check(SCRIPT)
+    assert sound.returncode == 0, sound.stdout + sound.stderr
+    mistyped = check(SCRIPT.replace('["scores"]', '["score"]').replace('["uri"]', '["url"]'))
+    assert mistyped.returncode == 1
+    assert 'TypedDict "HeldOutSummary" has no key "score"' in mistyped.stdout
+    assert 'TypedDict "Promotion" has no key "url"' in mistyped.stdout

@@ -3,8 +3,8 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
 
+from eegsweep._results.data import DataDescription
 from eegsweep.data._core.channels import canonical, choose_channels, recipe
 from eegsweep.data._core.messages import folded, some_of
 from eegsweep.data._core.recording import Dataset, Recording
@@ -12,7 +12,7 @@ from eegsweep.data._inspect.duplicates import find_duplicates
 from eegsweep.data._inspect.probes import flat_channels
 
 
-def describe(dataset: Dataset) -> dict[str, Any]:
+def describe(dataset: Dataset) -> DataDescription:
     """A summary made of JSON types. `sfreq` is the commonest rate."""
     recordings = dataset.recordings
     marked = [offset - onset for each in recordings for onset, offset in each.seizures or ()]

@@ -126,7 +126,7 @@ def patients_figure(sides: Mapping[str, Mapping[str, Scores]], metric: str) -> H
     return figure("", traces, xaxis=xaxis, yaxis=score_axis(words(metric)), showlegend=True)
 
 
-def intervals_figure(rows: Mapping[str, tuple[float, Any]], metric: str) -> Html:
+def intervals_figure(rows: Mapping[str, tuple[float | None, Any]], metric: str) -> Html:
     """A score and, if it has one, its interval, for each name."""
     traces = []
     for place, (score, interval) in enumerate(rows.values()):

@@ -2,8 +2,8 @@
 
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
+from eegsweep._results.scores import HeldOutSummary
 from eegsweep.evaluation._splits.make import FEW_TEST_GROUPS
 from eegsweep.report._markup import (
     Html,
@@ -54,7 +54,7 @@ def verdict(results: Results) -> Html:
     )
 
 
-def _tested(results: Results, test: dict[str, Any]) -> list[Html]:
+def _tested(results: Results, test: HeldOutSummary) -> list[Html]:
     is_leaky, groups = results.summary["leaky"], counted(results.test_groups, results.group_noun)
     flags = ["leaky"] * is_leaky + ["rough"] * (results.test_groups < FEW_TEST_GROUPS)
     if is_leaky:
@@ -113,13 +113,14 @@ def winner_section(results: Results) -> Html:
             f"the best trial at {alone:.3f}."
         )
     if results.ensemble:
-        members = chosen["members"]
+        members = results.ensemble["members"]
         rows = [[str(m["trial"]), f"{m['weight']:.2f}", chips(m["params"])] for m in members]
         listing = table(["trial", "weight", "setting"], rows, text=(0, 2))
         return section(f"Winner: an ensemble of {len(members)} trials", caption(text), listing)
     title = "Winner" if results.status.state == FINISHED else "Best so far"
-    setting = tag("p", chips(chosen["params"]))
-    return section(f"{title}: trial {chosen['trial']}", caption(text), setting)
+    best = results.summary["leaderboard"][0]
+    setting = tag("p", chips(best["params"]))
+    return section(f"{title}: trial {best['trial']}", caption(text), setting)
 
 
 def _duration(seconds: float) -> str:

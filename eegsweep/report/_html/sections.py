@@ -145,7 +145,7 @@ def _outer_folds(results: Results) -> Html:
     test, metric = results.test, results.metric
     if not test or "folds" not in test:
         return Html()
-    rows, points = [], {}
+    rows, points = [], dict[str, tuple[float | None, list[float] | None]]()
     for number, fold in enumerate(test["folds"], start=1):
         members, score = fold["members"], fold["scores"][metric]
         winner = (

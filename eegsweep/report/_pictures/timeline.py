@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from eegsweep._results.models import DetectedEvent
 from eegsweep.data._core.recording import Recording
 from eegsweep.data._prepare.event_rule import EventRule
 
@@ -13,7 +14,7 @@ _COLUMNS = "onset duration eventType confidence channels dateTime recordingDurat
 _MOST_POINTS = 4000
 
 
-def write_events(events: Sequence[dict[str, float]], recording: Recording, path: Path) -> None:
+def write_events(events: Sequence[DetectedEvent], recording: Recording, path: Path) -> None:
     began = "n/a"
     if recording.start is not None:
         began = f"{datetime.fromtimestamp(recording.start, UTC):%Y-%m-%d %H:%M:%S}"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep._errors import InputError, SweepError
+from eegsweep._results.leakage import LeakageScores
 from eegsweep.features._calibration import temper
 from eegsweep.search._problem.messages import Job
 from eegsweep.search._problem.problem import Problem
@@ -19,7 +20,7 @@ SPLITS = ("window", "record", "patient")
 
 def score_splits(
     problem: Problem, members: Sequence[dict[str, Any]], signals: Path, cache: StepCache
-) -> Iterator[dict[str, Any]]:
+) -> Iterator[LeakageScores]:
     """Over all the data, since nothing is chosen. A split that it lacks gives the cause."""
     metric = problem.space.metric
     # Splitting by window leaves no events to score.

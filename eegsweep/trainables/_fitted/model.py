@@ -99,9 +99,29 @@ class Model:
         self._members = [_Fitted(member, stored) for member in stored.members]
 
     def predict_proba(self, signals: ArrayLike, *, patient: str | None = None) -> np.ndarray:
-        """The (examples, classes) probabilities of (examples, channels, samples) microvolts.
+        """Each class's probability for each example.
 
         An example longer than the window gets the mean over its windows; a shorter one is padded.
+
+        Args:
+            signals: (examples, channels, samples) in microvolts, with the model's channels and
+                rate.
+            patient: Whose model to use, if every patient has their own.
+
+        Returns:
+            An (examples, classes) array, in the order of `classes`.
+
+        Raises:
+            InputError: The signals have another shape, are not finite or are too short for ICA, or
+                the patient has no model.
+
+        Example:
+            >>> import numpy as np
+            >>> import eegsweep
+            >>> model = eegsweep.load_model("models:/seizure@champion")
+            >>> shape = (5, len(model.channels), model.window_samples)
+            >>> model.predict_proba(np.random.default_rng(0).normal(0, 30, shape)).shape
+            (5, 2)
         """
         examples = self._checked(signals)
         n_examples, n_channels, n_samples = examples.shape

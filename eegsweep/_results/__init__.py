@@ -1,0 +1,1 @@
+"""The types of what the public functions return. They need only the standard library."""

@@ -1,0 +1,79 @@
+"""Registered models, and what they find."""
+
+from typing import NotRequired, TypedDict
+
+from eegsweep._results.sweeps import SweepSummary
+
+
+class AliasMove(TypedDict):
+    """What `rollback` returns.
+
+    Attributes:
+        model: The model's name in the registry.
+        version: The version that the alias now names.
+        alias: The alias.
+        uri: `models:/MODEL@ALIAS`, for `load_model`, `predict` and `serve`.
+        previous_version: The version that it named before; None if it is new.
+    """
+
+    model: str
+    version: int
+    alias: str
+    uri: str
+    previous_version: int | None
+
+
+class Promotion(AliasMove):
+    """What `promote` returns: the keys of `AliasMove`, and these.
+
+    Attributes:
+        run_id: The MLflow run of the trial or the ensemble.
+        tracking_uri: The MLflow that holds the registry, without any password.
+    """
+
+    run_id: str
+    tracking_uri: str
+
+
+class DetectedEvent(TypedDict):
+    """A seizure that a detection model found.
+
+    Attributes:
+        onset: The seconds from the start of the recording.
+        duration: Its length in seconds.
+        confidence: Its mean probability of a seizure.
+    """
+
+    onset: float
+    duration: float
+    confidence: float
+
+
+class RecordingPrediction(TypedDict):
+    """What `predict` returns for each recording.
+
+    Attributes:
+        file: The path as it was given; None for a signal in memory.
+        label: The likeliest class. For detection, `seizure` if there are any events.
+        probabilities: Each class's mean over the recording.
+        events: The seizures that were found. Only from a detection model.
+    """
+
+    file: str | None
+    label: str
+    probabilities: dict[str, float]
+    events: NotRequired[list[DetectedEvent]]
+
+
+class DemoSummary(TypedDict):
+    """What `demo` returns.
+
+    Attributes:
+        sweep: The sweep, as from `run`.
+        promoted: Its winner in the registry, as from `promote`.
+        predictions: One segment of each class from a test patient, as from `predict`.
+    """
+
+    sweep: SweepSummary
+    promoted: Promotion
+    predictions: list[RecordingPrediction]

@@ -1,0 +1,144 @@
+"""What is measured of a trial, an ensemble or a winner."""
+
+from typing import Any, Literal, NotRequired, TypedDict
+
+# A plain dict, because scripts index it with a sweep's `metric`, and the task decides its keys.
+ScoresByMetric = dict[str, float | None]
+
+
+class ModelCost(TypedDict):
+    """What a fitted model costs to keep and to run.
+
+    Attributes:
+        parameters: A network's weights and the other learnt numbers.
+        model_bytes: The size of its learnt state.
+        predict_ms: The milliseconds for one window, from raw signal.
+    """
+
+    parameters: int
+    model_bytes: int
+    predict_ms: float
+
+
+class EventSettings(TypedDict):
+    """How a detection model turns each second's probability into events.
+
+    Attributes:
+        threshold: The smoothed probability above which a second counts.
+        smoothing: The seconds in the centred mean.
+        min_duration: The seconds of the shortest run that is kept.
+    """
+
+    threshold: float
+    smoothing: int
+    min_duration: int
+
+
+class TrialSummary(TypedDict):
+    """A complete trial.
+
+    Attributes:
+        trial: Its number, from 0.
+        run_id: Its MLflow run; None until that is written.
+        params: Its setting.
+        validation: Each metric over the pooled folds; None where it is undefined.
+        patients: The same for each patient, if the data names them.
+        event_rule: The rule chosen on all the folds; None unless events are scored.
+        seconds: How long it ran.
+        cost: The cost of its first fold's model.
+    """
+
+    trial: int
+    run_id: str | None
+    params: dict[str, Any]
+    validation: ScoresByMetric
+    patients: dict[str, ScoresByMetric]
+    event_rule: EventSettings | None
+    seconds: float
+    cost: ModelCost
+
+
+class WinnerMember(TypedDict):
+    """A trial that is the winner, or a part of it.
+
+    Attributes:
+        trial: Its number.
+        params: Its setting.
+        weight: Its share of the blend.
+        temperature: What calibrates its probabilities. Only if an ensemble was tried.
+    """
+
+    trial: int
+    params: dict[str, Any]
+    weight: float
+    temperature: NotRequired[float]
+
+
+class EnsembleSummary(TypedDict):
+    """The blend of trials that a sweep tried.
+
+    Attributes:
+        kept: Whether it won. If not, all but `validation` describe the best trial, calibrated.
+        validation: The blend's metrics, with each fold scored by a blend of the other folds.
+        best_trial: The metrics that it had to beat: the best trial's, chosen in the same way.
+        members: The trials that were refitted.
+        temperature: What calibrates the blended probabilities.
+        cost: The sum of the members' costs.
+        event_rule: The rule chosen on all the folds; None unless events are scored.
+        patients: The validation metrics for each patient, if the data names them.
+        confusion: Validation counts, with true classes down and predicted classes across.
+        run_id: Its MLflow run; None if it has none.
+    """
+
+    kept: bool
+    validation: ScoresByMetric
+    best_trial: ScoresByMetric
+    members: list[WinnerMember]
+    temperature: float
+    cost: ModelCost
+    event_rule: EventSettings | None
+    patients: dict[str, ScoresByMetric]
+    confusion: list[list[int]]
+    run_id: str | None
+
+
+class OuterFoldSummary(TypedDict):
+    """One outer fold of a nested test.
+
+    Attributes:
+        scores: Each metric of its own winner, on the groups that it held out.
+        trials: How many trials its search finished.
+        members: The trials that make up its winner.
+    """
+
+    scores: ScoresByMetric
+    trials: int
+    members: list[WinnerMember]
+
+
+class HeldOutScores(TypedDict):
+    """A winner's scores on data that did not choose it.
+
+    Attributes:
+        protocol: One test split, or the pooled outer folds of a nested search.
+        scores: Each metric; None where it is undefined.
+        interval: The two ends of the 95% interval of the sweep's metric, over groups.
+    """
+
+    protocol: Literal["holdout", "nested"]
+    scores: ScoresByMetric
+    interval: list[float]
+
+
+class HeldOutSummary(HeldOutScores):
+    """A sweep's test: the keys of `HeldOutScores`, and these.
+
+    Attributes:
+        confusion: Counts, with true classes down and predicted classes across.
+        patients: The metrics for each patient, if the data names them.
+        folds: The outer folds. Only if the protocol is nested.
+    """
+
+    confusion: list[list[int]]
+    patients: dict[str, ScoresByMetric]
+    folds: NotRequired[list[OuterFoldSummary]]
