@@ -39,7 +39,7 @@ _EXPORTS = {
     "api._run": ("resume", "run"),
     "api._serve": ("serve",),
     "api._spaces": ("list_spaces", "show_space"),
-    "trainables._model": ("Model",),
+    "trainables._fitted.model": ("Model",),
 }
 
 __all__ = [

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep.data._prepare.event_rule import EventRule
-from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._scores.events import EventCounts, count_events
 from eegsweep.evaluation._scores.scorer import Scorer
 from eegsweep.evaluation._splits.make import FEW_TEST_GROUPS

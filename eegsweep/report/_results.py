@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._splits.types import Split
 from eegsweep.search_spaces._space import Space
 from eegsweep.store._home import Home

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._scores.metrics import Scores
 from eegsweep.store._records import COMPLETE, TrialRecord
 from eegsweep.store._sweep import Sweep

@@ -6,7 +6,7 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from eegsweep._errors import InputError
 from eegsweep._files import locked, partial_path
@@ -75,21 +75,37 @@ def sqlite_path(uri: str) -> Path | None:
 
 def _create_database(path: Path) -> None:
     """MLflow's migrations take seconds and no lock, and a kill among them ruins the file."""
-    from mlflow.store.db.utils import _initialize_tables
-    from sqlalchemy import URL, create_engine, event
-
     path.parent.mkdir(parents=True, exist_ok=True)
     with locked(path.with_name(f".{path.name}.lock")):
         if path.exists():
             return
         draft = partial_path(path.with_name("mlflow"))
-        engine = create_engine(URL.create("sqlite", database=str(draft)))
-        event.listen(engine, "connect", lambda link, _: link.execute("PRAGMA synchronous=OFF"))
         try:
-            _initialize_tables(engine)
-            engine.dispose()
+            _make_tables(draft)
             with closing(sqlite3.connect(draft)) as database:
                 database.execute("PRAGMA journal_mode=WAL")  # lets the UI read during a sweep
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def _make_tables(draft: Path) -> None:
+    """Opening a client makes them. A draft need not wait for the disk after each."""
+    from mlflow import MlflowClient
+    from sqlalchemy import Connection, Engine, event
+
+    engines: set[Engine] = set()
+
+    def hurry(link: Connection) -> None:
+        if Path(link.engine.url.database or "").name == draft.name:
+            engines.add(link.engine)
+            link.connection.cursor().execute("PRAGMA synchronous=OFF")
+
+    event.listen(Engine, "engine_connect", hurry)
+    try:
+        uri = _SQLITE + quote(str(draft))
+        MlflowClient(uri, uri).search_experiments(max_results=1)
+    finally:
+        event.remove(Engine, "engine_connect", hurry)
+        for engine in engines:
+            engine.dispose()

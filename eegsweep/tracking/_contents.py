@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._predictions import Predictions
 from eegsweep.report._tables import (
     write_confusion,
     write_leaderboard,

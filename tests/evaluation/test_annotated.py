@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from eegsweep.data._prepare.corpus import Corpus, CorpusEntry
 from eegsweep.data._prepare.window_options import WindowOptions
-from eegsweep.evaluation._examples import Examples
 from eegsweep.evaluation._splits.make import Plan, make_split
+from eegsweep.search._problem.examples import Examples
 
 SFREQ = 10.3
 AUGMENTED = WindowOptions(window=2.5, overlap=0.5, seizure_overlap=0.9, noise=0.1, balance=1)

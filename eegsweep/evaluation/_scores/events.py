@@ -10,7 +10,7 @@ from timescoring.scoring import EventScoring
 
 from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.data._prepare.event_rule import EventRule
-from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._predictions import Predictions
 
 # The plainest rule is first, and wins a tie. The last never raises an alarm.
 RULES = (

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._scores.curves import Curve, roc_and_precision_recall
 from eegsweep.evaluation._scores.metrics import Scores, confusion_matrix
 from eegsweep.report._figures.plotting import (

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep.evaluation._blending import Blend, fit_blend
-from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._scores.metrics import confusion_matrix
 from eegsweep.evaluation._scores.scorer import Validation
 from eegsweep.search._problem.problem import Problem

@@ -7,7 +7,7 @@ from typing import Any
 
 from eegsweep._errors import SweepError
 from eegsweep.data._prepare.event_rule import EventRule
-from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._predictions import Predictions
 from eegsweep.search._driver.search import Search
 from eegsweep.search._problem.messages import Job, Refitted, Scored
 from eegsweep.search._problem.problem import Problem

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._predictions import Predictions
 from eegsweep.store._records import FAILED, TrialRecord
 from eegsweep.trainables._fitted.stored import StoredModel
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from eegsweep._errors import InputError
 from eegsweep.data._prepare.corpus import Corpus
 from eegsweep.data._prepare.window_options import WindowOptions
-from eegsweep.evaluation._examples import Examples
 from eegsweep.evaluation._scores.scorer import Scorer
 from eegsweep.evaluation._splits.make import FEW_TEST_GROUPS, Plan, make_split
 from eegsweep.evaluation._splits.types import Split
+from eegsweep.search._problem.examples import Examples
 from eegsweep.search_spaces._space import FAMILY, Space
 from eegsweep.trainables._catalog.trainable import Trainable, validated
 from eegsweep.trainables._graph.step import Node, SignalSpec

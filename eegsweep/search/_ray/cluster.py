@@ -11,18 +11,14 @@ from pathlib import Path
 from typing import Any
 
 import ray
-from ray._private import services
-from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
-from ray._private.utils import check_version_info, compute_version_info
-from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from eegsweep._errors import InputError
 from eegsweep._watchdog import doomed_group
+from eegsweep.search._ray import internals
 from eegsweep.search._ray.startup import (
     NO_REPORTS,
     connect,
     environment,
-    quiet_driver,
     scratch_folder,
 )
 from eegsweep.search._ray.versions import NodeVersions
@@ -31,15 +27,6 @@ _CONNECT_SECONDS = 8
 _ASK_SECONDS = 15
 _JOIN_SECONDS = 60
 _TOKEN = "Set RAY_AUTH_TOKEN to the cluster's, or RAY_AUTH_MODE=disabled if it has none."
-# In a process of its own: Ray retries a silent head for minutes, and may end the process.
-_ASK_HEAD = """
-import json, sys
-from ray._raylet import GcsClient
-head = GcsClient(address=sys.argv[1])
-nodes = head.get_all_node_info(timeout=5).values()
-cluster = json.loads(head.internal_kv_get(b"CLUSTER_METADATA", namespace=b"cluster", timeout=5))
-print(json.dumps({**cluster, "ips": [n.node_manager_address for n in nodes if n.state == 0]}))
-"""
 
 
 @contextmanager
@@ -55,12 +42,12 @@ def joined(address: str | None) -> Iterator[None]:
     head = ask_head(f"{host}:{port}")
     with ExitStack() as stack:
         stack.enter_context(environment(NO_REPORTS))
-        stack.enter_context(quiet_driver())
+        stack.enter_context(internals.quiet_driver())
         ip = next(filter(_is_own, sorted(head["ips"], key=lambda ip: ip != own_ip)), None)
         if ip is None:  # a driver needs a node beside it, so this machine lends one with no CPUs
             stack.enter_context(_guest_node(f"{host}:{port}", ip := own_ip))
         stack.callback(ray.shutdown)
-        connect(address=f"{host}:{port}", _node_ip_address=ip)
+        connect(address=f"{host}:{port}", **internals.node_options(ip))
         NodeVersions().check(wait=True)
         yield
 
@@ -68,7 +55,7 @@ def joined(address: str | None) -> Iterator[None]:
 def parse_address(address: str) -> tuple[str, int]:
     if address == "auto":
         try:
-            address = services.canonicalize_bootstrap_address(address) or ""
+            address = internals.running_address()
         except ConnectionError:
             raise InputError("No Ray runs on this machine. Give --address HOST:PORT.") from None
     if "://" in address:
@@ -95,16 +82,17 @@ def reach(host: str, port: int) -> str:
 
 
 def ask_head(address: str) -> dict[str, Any]:
-    AuthenticationTokenLoader.instance().reset_cache()
     try:
-        ensure_token_if_auth_enabled(None, create_token_if_missing=False)
+        internals.require_token()
     except ray.exceptions.AuthenticationError:
         raise InputError(
             f"This machine has no token for the Ray head at {address}. {_TOKEN}"
         ) from None
     try:
         done = subprocess.run(
-            [sys.executable, "-c", _ASK_HEAD, address], capture_output=True, timeout=_ASK_SECONDS
+            [sys.executable, "-c", internals.ASK_HEAD, address],
+            capture_output=True,
+            timeout=_ASK_SECONDS,
         )
         complaint = done.stderr if done.returncode else None
     except subprocess.TimeoutExpired as error:
@@ -119,14 +107,12 @@ def ask_head(address: str) -> dict[str, Any]:
 
 
 def require_same_ray(ray_version: str, python_version: str, address: str) -> None:
-    try:
-        check_version_info({"ray_version": ray_version, "python_version": python_version}, "")
-    except RuntimeError:
-        own_ray, own_python = compute_version_info()
+    if own := internals.own_versions_if_unlike(ray_version, python_version):
+        own_ray, own_python = own
         raise InputError(
             f"The cluster at {address} runs Ray {ray_version} on Python {python_version}, and this "
             f"machine Ray {own_ray} on Python {own_python}. Install the same versions on both."
-        ) from None
+        )
 
 
 def _is_own(ip: str) -> bool:

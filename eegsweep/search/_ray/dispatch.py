@@ -17,12 +17,12 @@ from ray.tune.search import Searcher
 
 from eegsweep.search._driver.schedule import Schedule
 from eegsweep.search._problem.messages import Job, Refitted
+from eegsweep.search._ray import internals
 from eegsweep.search._ray.resources import Capacity
 from eegsweep.search._ray.versions import NodeVersions
 from eegsweep.trainables._catalog.trainable import Trainable
 
 _GRACE_SECONDS = 3  # for a trial that is out of time to notice by itself
-_FORGET_AFTER = 50
 _LONGEST_CAUSE = 8000
 
 
@@ -39,7 +39,7 @@ class Dispatch:
     def __init__(self, schedule: Schedule, capacity: Capacity, on_look: Callable[[], None]) -> None:
         self.schedule, self._capacity, self._on_look = schedule, capacity, on_look
         self.flights: dict[str, _Flight] = {}
-        self.controller: Any = None
+        self.controller: internals.Controller | None = None
         self._versions = NodeVersions()
 
     def next_config(self, trial_id: str) -> dict[str, Any] | None:
@@ -64,9 +64,9 @@ class Dispatch:
         self._on_look()
         self._stop_overdue()
         if self.controller:
-            self._forget_ended()
+            self.controller.forget_ended_trials()
             if self._capacity.is_shared and len(self.flights) >= self._capacity.slots():
-                self.controller._cleanup_cached_actors(force_all=True)  # for the other sweeps
+                self.controller.release_idle_actors()  # for the other sweeps
 
     def _stop_overdue(self) -> None:
         """From outside, because code that hangs cannot stop itself."""
@@ -78,17 +78,6 @@ class Dispatch:
             if is_overdue and not flight.job.refit and not flight.stopped_for:
                 flight.stopped_for = "trial_time" if seconds > limit else "time"
                 ray.kill(flight.actor)
-
-    def _forget_ended(self) -> None:
-        """Tune keeps every trial, and walks them all at each step."""
-        controller = self.controller
-        ended = (controller._stopped_trials | controller._failed_trials) - {
-            *controller._trial_to_actor
-        }
-        if len(ended) >= _FORGET_AFTER:
-            controller._trials[:] = [trial for trial in controller._trials if trial not in ended]
-            for name in ("_stopped_trials", "_failed_trials", "_live_trials", "_trials_to_cache"):
-                getattr(controller, name).difference_update(ended)
 
 
 class JobSearcher(Searcher):
@@ -115,7 +104,7 @@ class ResultScheduler(FIFOScheduler):
         self._dispatch, self._schedule = dispatch, dispatch.schedule
 
     def on_trial_add(self, tune_controller: Any, trial: Trial) -> None:
-        self._dispatch.controller = tune_controller._tune_controller
+        self._dispatch.controller = internals.Controller(tune_controller)
 
     def on_trial_result(self, tune_controller: Any, trial: Trial, result: dict[str, Any]) -> str:
         job = self._dispatch.flights[trial.trial_id].job
@@ -143,7 +132,7 @@ class TuneWatch(Callback):
 
     def on_trial_start(self, iteration: int, trials: list[Trial], trial: Trial, **_: Any) -> None:
         flight = self._dispatch.flights[trial.trial_id]
-        flight.began, flight.actor = time.monotonic(), trial.temporary_state.ray_actor
+        flight.began, flight.actor = time.monotonic(), internals.actor_of(trial)
 
     def on_step_end(self, iteration: int, trials: list[Trial], **_: Any) -> None:
         self._dispatch.tend()

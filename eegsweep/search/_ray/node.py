@@ -5,7 +5,7 @@ import sys
 
 from ray.scripts.scripts import start
 
-from eegsweep.search._ray.startup import confined_node
+from eegsweep.search._ray.internals import confined_node
 
 if __name__ == "__main__":
     with confined_node(os.getpgrp()):

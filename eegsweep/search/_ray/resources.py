@@ -8,16 +8,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import ray
-from ray._private import state
-from ray._private.accelerators import get_accelerator_manager_for_resource
-from ray._private.utils import get_num_cpus
-from ray.experimental import internal_kv
 
 from eegsweep._errors import InputError
+from eegsweep.search._ray import internals
 from eegsweep.trainables._catalog.trainable import Trainable
 
 _SECONDS_BETWEEN_LOOKS = 1
-_SWEEPS = b"eegsweep"  # the namespace where the sweeps on a cluster find each other
+_SWEEPS = internals.ClusterKeys(b"eegsweep")  # where the sweeps on a cluster find each other
 
 NodeResources = dict[str, float]
 
@@ -29,7 +26,7 @@ class Request:
 
     def check(self) -> None:
         """Against the running Ray, or else this machine. It does not start Ray."""
-        nodes = _nodes() if ray.is_initialized() else [{"CPU": get_num_cpus(), "GPU": _gpus()}]
+        nodes = _nodes() if ray.is_initialized() else [internals.machine_resources()]
         most_cpus, most_gpus = (max(node.get(kind, 0) for node in nodes) for kind in ("CPU", "GPU"))
         if not most_cpus:  # no worker has joined yet, so any may come
             most_cpus = most_gpus = math.inf
@@ -60,22 +57,22 @@ class Capacity:
 
     @contextmanager
     def claim(self) -> Iterator[None]:
-        internal_kv._internal_kv_put(self._key, b"1", namespace=_SWEEPS)
+        _SWEEPS.add(self._key)
         try:
             self.look()
             yield
         finally:
             with suppress(Exception):  # a key that is left behind ends with its job
-                internal_kv._internal_kv_del(self._key, namespace=_SWEEPS)
+                _SWEEPS.remove(self._key)
 
     def look(self) -> bool:
         """Whether it looked again: it does so at most once a second."""
         if time.monotonic() - self._looked < _SECONDS_BETWEEN_LOOKS:
             return False
         self._looked, self._nodes = time.monotonic(), _nodes()
-        keys = internal_kv._internal_kv_list(b"", namespace=_SWEEPS)
+        keys = _SWEEPS.all()
         if len(keys) > 1:
-            live = {job["JobID"].encode() for job in state.jobs() if not job["IsDead"]}
+            live = {job.encode() for job in internals.live_jobs()}
             keys = [key for key in keys if key.partition(b"/")[0] in live]
         self._sweeps = sorted({*keys, self._key})
         return True
@@ -108,12 +105,3 @@ class Capacity:
 
 def _nodes() -> list[NodeResources]:
     return [node["Resources"] for node in ray.nodes() if node["Alive"]]
-
-
-def _gpus() -> int:
-    manager = get_accelerator_manager_for_resource("GPU")
-    if manager is None:
-        return 0
-    count = manager.get_current_node_num_accelerators()
-    visible = manager.get_current_process_visible_accelerator_ids()
-    return count if visible is None else min(count, len(visible))

@@ -4,21 +4,16 @@ import logging
 import os
 import secrets
 import signal
-import subprocess
 import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from typing import Any
-from unittest.mock import patch
 
 import ray
-from ray._private import ray_constants, services
-from ray._private.node import Node
-from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from eegsweep._watchdog import doomed_group
+from eegsweep.search._ray import internals
 
 NO_REPORTS = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -42,32 +37,14 @@ def ray_session() -> Iterator[None]:
         group = stack.enter_context(doomed_group(folder, grace=0.1))
         # A token for this Ray alone keeps other users out, and leaves no file in ~/.ray.
         stack.enter_context(environment(_STAY_LOCAL | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}))
-        tokens = AuthenticationTokenLoader.instance()
-        tokens.reset_cache()
-        stack.callback(tokens.reset_cache)
-        stack.enter_context(patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
-        stack.enter_context(quiet_driver())
+        internals.forget_token()
+        stack.callback(internals.forget_token)
+        stack.enter_context(internals.loopback_only())
+        stack.enter_context(internals.quiet_driver())
         stack.callback(ray.shutdown)
-        with confined_node(group):
-            connect(
-                address="local",
-                include_dashboard=False,
-                _node_ip_address="127.0.0.1",
-                _temp_dir=folder,
-            )
-        yield
-
-
-@contextmanager
-def confined_node(group: int) -> Iterator[None]:
-    """A node that starts within it reports to no one, and its processes end with `group`."""
-    with (
-        # The head's API server asks the cloud metadata addresses where it runs, and no setting
-        # stops it. A sweep needs neither it nor the autoscaler's monitor.
-        patch.object(Node, "start_api_server"),
-        patch.object(Node, "start_monitor"),
-        patch.object(services, "ConsolePopen", partial(subprocess.Popen, process_group=group)),
-    ):
+        with internals.confined_node(group):
+            place = internals.node_options("127.0.0.1", folder)
+            connect(address="local", include_dashboard=False, **place)
         yield
 
 
@@ -75,13 +52,6 @@ def scratch_folder() -> str:
     base = tempfile.gettempdir()
     base = base if len(os.fsencode(base)) < _LONGEST_TEMP_FOLDER else "/tmp"
     return tempfile.mkdtemp(prefix="eegsweep", dir=base)
-
-
-@contextmanager
-def quiet_driver() -> Iterator[None]:
-    # Ray prints a worker's death whatever the settings. The trial's record holds it.
-    with patch("ray._private.worker.print_to_stdstream", lambda *_, **__: None):
-        yield
 
 
 def connect(**options: Any) -> None:

@@ -4,15 +4,12 @@ import logging
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from typing import Any
-from unittest.mock import patch
+from contextlib import contextmanager
 
 from ray import tune
-from ray.air.execution._internal.actor_manager import RayActorManager
-from ray.exceptions import RayActorError, RayTaskError
 
 from eegsweep.search._driver.schedule import Schedule
+from eegsweep.search._ray import internals
 from eegsweep.search._ray.actor import Assignment, TrialActor
 from eegsweep.search._ray.dispatch import Dispatch, JobSearcher, ResultScheduler, TuneWatch
 from eegsweep.search._ray.resources import Capacity
@@ -39,9 +36,8 @@ def run_schedule(
         capacity.claim(),
         environment(_TUNE_SETTINGS),
         _quiet(),
-        _surviving_any_loss(),
-        # Beside the loggers, these hold a progress printer, which never lets go of a trial.
-        patch("ray.tune.tune._create_default_callbacks", lambda callbacks, **_: callbacks),
+        internals.surviving_any_loss(),
+        internals.no_default_callbacks(),
         tempfile.TemporaryDirectory() as scratch,
     ):
         try:
@@ -62,18 +58,6 @@ def run_schedule(
         except tune.TuneError as error:
             # Tune wraps what the schedule raises.
             raise (error.__cause__ or error.__context__ or error) from None
-
-
-def _surviving_any_loss() -> AbstractContextManager[Any]:
-    """Tune ends the whole run if a worker is killed for memory, or its result is lost."""
-    task_failed = RayActorManager._actor_task_failed
-
-    def as_actors_death(manager: RayActorManager, tracked_actor_task: Any, exception: Any) -> None:
-        if not isinstance(exception, RayActorError | RayTaskError):
-            exception = RayActorError(error_msg=str(exception))
-        task_failed(manager, tracked_actor_task, exception)
-
-    return patch.object(RayActorManager, "_actor_task_failed", as_actors_death)
 
 
 @contextmanager

@@ -11,9 +11,10 @@ import numpy as np
 from eegsweep._digest import digest
 from eegsweep.data._prepare.window_options import WindowOptions
 from eegsweep.data._prepare.windows import WindowRows
-from eegsweep.evaluation._examples import Examples, Predictions
+from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._splits.types import Fold
 from eegsweep.features._cleaning.filters import Filters
+from eegsweep.search._problem.examples import Examples
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache
 from eegsweep.search._trial.fold_fit import FoldFit

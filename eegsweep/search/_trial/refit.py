@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep.data._prepare.event_rule import EventRule
-from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._splits.types import Fold
 from eegsweep.search._problem.messages import Job, Refitted
 from eegsweep.search._trial.fold_data import FoldData

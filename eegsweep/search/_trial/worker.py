@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from eegsweep._files import is_disk_full
-from eegsweep.evaluation._examples import Predictions
+from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._scores.metrics import confusion_matrix
 from eegsweep.evaluation._scores.scorer import Validation
 from eegsweep.evaluation._splits.types import Fold

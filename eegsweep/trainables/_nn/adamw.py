@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 import torch
 from torch import Tensor
+from torch.optim.adamw import adamw
 
 
 class AdamW:
@@ -16,18 +17,18 @@ class AdamW:
         self._means = [torch.zeros_like(parameter) for parameter in self._parameters]
         self._variances = [torch.zeros_like(parameter) for parameter in self._parameters]
         self._values = [parameter.detach() for parameter in self._parameters]
-        self._steps = torch.zeros((), device=self._values[0].device)
+        self._steps = [torch.zeros((), device=value.device) for value in self._values]
 
     def step(self, learning_rate: float) -> None:
         """Every parameter must have its gradient, and the memory that it had at the start."""
-        self._steps += 1
-        torch._fused_adamw_(
+        adamw(
             self._values,
             [parameter.grad for parameter in self._parameters],  # type: ignore[misc]
             self._means,
             self._variances,
-            (),
-            (self._steps,) * len(self._values),
+            [],
+            self._steps,
+            fused=True,
             lr=learning_rate,
             beta1=0.9,
             beta2=0.999,

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 
 from eegsweep.trainables._nn.layers import Attention
-from eegsweep.trainables._nn.network import FusionKind
+from eegsweep.trainables._nn.options import FusionKind
 
 
 class Fusion(nn.Module):

@@ -13,25 +13,12 @@ import numpy as np
 from pydantic import Field
 
 from eegsweep.trainables._graph.step import FittedStep, Method, Rows, State, Training
+from eegsweep.trainables._nn.options import TrainingOptions
 
 if TYPE_CHECKING:
     from eegsweep.trainables._nn.layers import Network
 
-FusionKind = Literal["concat", "mean", "dynamic", "self_attention", "cross_attention"]
 Shape = tuple[int, ...]
-
-
-@dataclass(frozen=True)
-class TrainingOptions:
-    """How a network is trained."""
-
-    epochs: int
-    batch_size: int
-    learning_rate: float
-    weight_decay: float = 0.0  # decoupled, as in AdamW
-    anneal: bool = False  # warm the learning rate up, then lower it to zero along a cosine
-    epoch_windows: int | None = None  # each epoch draws at most so many windows, afresh
-    patience: int | None = None  # stop after so many epochs with no gain on held-out groups
 
 
 class NetworkMethod(Method):

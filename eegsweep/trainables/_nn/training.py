@@ -17,7 +17,7 @@ from eegsweep.trainables._graph.balancing import balanced_weights, held_out_rows
 from eegsweep.trainables._graph.step import Rows, Training
 from eegsweep.trainables._nn.adamw import AdamW
 from eegsweep.trainables._nn.layers import Backprop, Network, set_gradients, to_tensor
-from eegsweep.trainables._nn.network import TrainingOptions
+from eegsweep.trainables._nn.options import TrainingOptions
 
 _RESIDENT_VALUES = 1 << 26  # 256 MB; larger inputs are read batch by batch
 _SAMPLE_VALUES = 1 << 22

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from eegsweep.trainables._nn.layers import Backprop, ClassifyingNetwork
-from eegsweep.trainables.cnn_lstm._backprop import CnnLstmBackprop
+from eegsweep.trainables._nn.layers import ClassifyingNetwork
 
 _KERNELS = (5, 5, 5, 3)  # unpadded and each pooled by 2: 60 bins become 28, 12, 4 and 1
 _FORGET_BIAS = 2.0
@@ -59,12 +58,5 @@ class CnnLstmNetwork(ClassifyingNetwork):
 
     def forward(self, spectra: Tensor) -> Tensor:
         images = ((spectra - self.mean) / self.scale).permute(0, 3, 1, 2)
-        return self.read_frames(self.convolutions(images).squeeze(3).mT)
-
-    def read_frames(self, frames: Tensor) -> Tensor:
-        """(batch, frames, filters) to logits."""
-        states, _ = self.lstm(frames)
+        states, _ = self.lstm(self.convolutions(images).squeeze(3).mT)
         return self.head(states[:, -1])
-
-    def cpu_backprop(self) -> Backprop:
-        return CnnLstmBackprop(self)

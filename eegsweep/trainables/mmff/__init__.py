@@ -11,7 +11,8 @@ from eegsweep.trainables._classical.classifiers import Svm
 from eegsweep.trainables._graph.checks import require_samples
 from eegsweep.trainables._graph.explanation import Explanation, Sample
 from eegsweep.trainables._graph.step import Node, SignalSpec
-from eegsweep.trainables._nn.network import FusionKind, NetworkMethod, NetworkStep, Shape
+from eegsweep.trainables._nn.network import NetworkMethod, NetworkStep, Shape
+from eegsweep.trainables._nn.options import FusionKind
 from eegsweep.trainables.mmff._modalities import EntropyTokens, KernelPcaTokens, StftTokens
 
 if TYPE_CHECKING:
@@ -110,9 +111,9 @@ class FusedFeatures(NetworkStep):
     noise: float
 
     def build(self, shapes: Sequence[Shape], n_classes: int) -> "MmffNetwork":
-        from eegsweep.trainables.mmff._model import MmffNetwork
+        from eegsweep.trainables.mmff._backprop import QuickMmffNetwork
 
-        return MmffNetwork(
+        return QuickMmffNetwork(
             [features for _, features in shapes],
             n_classes,
             width=self.width,

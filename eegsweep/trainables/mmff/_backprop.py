@@ -1,7 +1,6 @@
 """The gradient of `MmffNetwork.losses` without autograd. It draws the same random numbers."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import torch
@@ -13,13 +12,17 @@ from eegsweep.trainables._nn.backprop.layers import (
     FusionBackprop,
     LinearBackprop,
 )
+from eegsweep.trainables._nn.layers import Backprop
+from eegsweep.trainables.mmff._model import Branch, MmffNetwork
 
-if TYPE_CHECKING:
-    from eegsweep.trainables.mmff._model import Branch, MmffNetwork
+
+class QuickMmffNetwork(MmffNetwork):
+    def cpu_backprop(self) -> Backprop:
+        return _MmffBackprop(self)
 
 
 class _Branch:
-    def __init__(self, branch: "Branch") -> None:
+    def __init__(self, branch: Branch) -> None:
         self._noise = branch.noise
         self._mean, self._matrix = branch.whiten.mean.numpy(), branch.whiten.matrix.numpy()
         self._embed, self._attention = (
@@ -39,8 +42,8 @@ class _Branch:
         self._embed.learn(self._attention.backward(gradient) * self._slopes)
 
 
-class MmffBackprop:
-    def __init__(self, network: "MmffNetwork") -> None:
+class _MmffBackprop:
+    def __init__(self, network: MmffNetwork) -> None:
         self._network = network
         self._branches = [_Branch(branch) for branch in network.each_branch()]
         self._fusion = FusionBackprop(network.fusion)

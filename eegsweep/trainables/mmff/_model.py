@@ -6,9 +6,8 @@ import torch
 from torch import Tensor, nn
 
 from eegsweep.trainables._nn.fusion import Fusion
-from eegsweep.trainables._nn.layers import Attention, Backprop, Network, Whiten
-from eegsweep.trainables._nn.network import FusionKind
-from eegsweep.trainables.mmff._backprop import MmffBackprop
+from eegsweep.trainables._nn.layers import Attention, Network, Whiten
+from eegsweep.trainables._nn.options import FusionKind
 
 _RIDGE = 0.5
 _DROPOUT = 0.1
@@ -81,6 +80,3 @@ class MmffNetwork(Network):
         examples, tokens = modality.shape[:2]
         order = torch.rand(examples, tokens, device=modality.device).argsort(dim=1)
         return order[:, : max(2, tokens // 2)]
-
-    def cpu_backprop(self) -> Backprop:
-        return MmffBackprop(self)

@@ -7,7 +7,8 @@ from pydantic import Field
 
 from eegsweep.trainables._graph.checks import require_samples
 from eegsweep.trainables._graph.step import Node, SignalSpec
-from eegsweep.trainables._nn.network import FusionKind, NetworkMethod, TrainingOptions
+from eegsweep.trainables._nn.network import NetworkMethod
+from eegsweep.trainables._nn.options import FusionKind, TrainingOptions
 from eegsweep.trainables.pamfc._classifier import Branch, PieceClassifier
 from eegsweep.trainables.pamfc._inputs import AmplitudeFeatures, PrincipalComponents
 

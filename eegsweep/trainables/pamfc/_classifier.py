@@ -9,7 +9,8 @@ import numpy as np
 
 from eegsweep.trainables._graph.explanation import Explanation, Sample
 from eegsweep.trainables._graph.step import Rows, Training
-from eegsweep.trainables._nn.network import FusionKind, NetworkStep, Shape
+from eegsweep.trainables._nn.network import NetworkStep, Shape
+from eegsweep.trainables._nn.options import FusionKind
 from eegsweep.trainables.pamfc._inputs import Pieces
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from torch import Tensor, nn
 
 from eegsweep.trainables._nn.fusion import Fusion
 from eegsweep.trainables._nn.layers import ClassifyingNetwork
-from eegsweep.trainables._nn.network import FusionKind
+from eegsweep.trainables._nn.options import FusionKind
 from eegsweep.trainables.pamfc._scaling import PreEmphasis, Rescale
 
 _CLASSIFIER = ((128, 0.5), (64, 0.3), (32, 0.2))  # each layer's width and dropout

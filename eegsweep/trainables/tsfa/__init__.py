@@ -10,7 +10,8 @@ from pydantic import Field
 from eegsweep.trainables._graph.checks import require_samples
 from eegsweep.trainables._graph.explanation import Explanation, Sample
 from eegsweep.trainables._graph.step import Node, SignalSpec
-from eegsweep.trainables._nn.network import FusionKind, NetworkMethod, NetworkStep, Shape
+from eegsweep.trainables._nn.network import NetworkMethod, NetworkStep, Shape
+from eegsweep.trainables._nn.options import FusionKind
 from eegsweep.trainables.tsfa._inputs import Correlations, SampleSteps, SpectrumSteps
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from torch import Tensor, nn
 
 from eegsweep.trainables._nn.fusion import Fusion
 from eegsweep.trainables._nn.layers import ClassifyingNetwork, Whiten
-from eegsweep.trainables._nn.network import FusionKind
+from eegsweep.trainables._nn.options import FusionKind
 
 _RIDGE = 0.5
 _FILTERS = 16

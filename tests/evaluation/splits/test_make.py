@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from eegsweep import InputError
 from eegsweep.data._prepare.corpus import Corpus, CorpusEntry
 from eegsweep.data._prepare.window_options import WindowOptions
-from eegsweep.evaluation._examples import Examples
 from eegsweep.evaluation._splits.make import Plan, make_split
+from eegsweep.search._problem.examples import Examples
 
 
 def corpus_of(rows, n_classes=2):

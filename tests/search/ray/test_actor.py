@@ -11,7 +11,7 @@ from ray.tune.experiment import Trial
 
 import eegsweep
 from eegsweep.search._problem.messages import Scored
-from eegsweep.search._ray import actor, dispatch
+from eegsweep.search._ray import actor, dispatch, internals
 from eegsweep.store._records import COMPLETE, TrialRecord
 from tests.support import two_rhythms, write_space
 
@@ -39,16 +39,16 @@ def test_every_fold_arrives_as_it_was_and_a_slow_one_at_once(seconds, of_folds):
 
 
 def test_the_driver_lets_go_of_ended_trials(tmp_path, monkeypatch):
-    forget, kept = dispatch.Dispatch._forget_ended, []
+    tend, kept = dispatch.Dispatch.tend, []
 
     def counting(dispatch):
-        forget(dispatch)
+        tend(dispatch)
         if dispatch.schedule.current.n_finished >= 30 and not kept:
             gc.collect()
             kept.append(sum(type(each) is Trial for each in gc.get_objects()))
 
-    monkeypatch.setattr(dispatch, "_FORGET_AFTER", 1)
-    monkeypatch.setattr(dispatch.Dispatch, "_forget_ended", counting)
+    monkeypatch.setattr(internals, "_FORGET_AFTER", 1)
+    monkeypatch.setattr(dispatch.Dispatch, "tend", counting)
     monkeypatch.setattr("eegsweep.search._ray.resources._SECONDS_BETWEEN_LOOKS", 0)
     space = write_space(tmp_path, params={"power": {"low": 1.0, "high": 3}})
     gc.collect()

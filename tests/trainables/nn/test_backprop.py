@@ -9,10 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from eegsweep.trainables._nn.adamw import AdamW
-from eegsweep.trainables._nn.network import FusionKind
+from eegsweep.trainables._nn.options import FusionKind
 from eegsweep.trainables._nn.training import autograd, seeded
-from eegsweep.trainables.cnn_lstm._model import CnnLstmNetwork
-from eegsweep.trainables.mmff._model import MmffNetwork
+from eegsweep.trainables.mmff._backprop import QuickMmffNetwork
 
 seeds, sizes = st.integers(0, 999), st.integers(1, 9)
 
@@ -43,16 +42,8 @@ def assert_trains_as_autograd(network, inputs, seed):
 def test_mmff(fusion, seed, features, tokens, width, heads, is_noisy):
     with seeded(seed, "cpu"):
         options = {"width": 3 * width, "heads": heads, "l1": 0.5, "noise": 0.5 * is_noisy}
-        network = MmffNetwork(features, 3, fusion=fusion, **options)
+        network = QuickMmffNetwork(features, 3, fusion=fusion, **options)
         assert_trains_as_autograd(network, [torch.randn(7, tokens, n) for n in features], seed)
-
-
-@given(seeds, sizes, sizes, sizes)
-def test_cnn_lstm(seed, channels, frames, filters):
-    with seeded(seed, "cpu"):
-        options = {"filters": filters, "lstm_width": 4, "hidden_width": 5, "dropout": 0.3}
-        network = CnnLstmNetwork(channels, 3, **options)
-        assert_trains_as_autograd(network, [3 * torch.randn(6, frames, 60, channels) + 1], seed)
 
 
 @given(seeds, st.floats(0, 0.3))
@@ -60,11 +51,11 @@ def test_adamw(seed, decay):
     with seeded(seed, "cpu"):
         ours = [torch.randn(shape, requires_grad=True) for shape in ((3, 11), (40,), (2,))]
         theirs = deepcopy(ours)
-        quick, plain = AdamW(ours, decay), torch.optim.AdamW(theirs, weight_decay=decay)
+        quick, plain = AdamW(ours, decay), torch.optim.AdamW(theirs, weight_decay=decay, fused=True)
         for rate in (0.1, 0.01, 0.3):
             for own, other in zip(ours, theirs, strict=True):
                 own.grad = other.grad = torch.randn_like(own)
             plain.param_groups[0]["lr"] = rate
             quick.step(rate)
             plain.step()
-    torch.testing.assert_close(ours, theirs)
+    torch.testing.assert_close(ours, theirs, atol=0, rtol=0)

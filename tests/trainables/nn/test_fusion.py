@@ -5,7 +5,7 @@ import torch
 
 from eegsweep.trainables._nn.fusion import Fusion
 from eegsweep.trainables._nn.layers import Attention
-from eegsweep.trainables._nn.network import FusionKind
+from eegsweep.trainables._nn.options import FusionKind
 from eegsweep.trainables._nn.training import seeded
 
 

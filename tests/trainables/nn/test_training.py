@@ -9,7 +9,8 @@ from eegsweep.trainables._graph.balancing import held_out_rows
 from eegsweep.trainables._graph.step import Training
 from eegsweep.trainables._nn import training
 from eegsweep.trainables._nn.layers import Network
-from eegsweep.trainables._nn.network import NetworkStep, TrainingOptions
+from eegsweep.trainables._nn.network import NetworkStep
+from eegsweep.trainables._nn.options import TrainingOptions
 
 OPTIONS = TrainingOptions(epochs=5, batch_size=16, learning_rate=0.05)
 LABELS = np.arange(80) // 4 % 2

@@ -1,36 +1,15 @@
 """The windows of one setting, and the units that its scores are counted in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from eegsweep.data._prepare.corpus import UNLABELLED, Corpus
+from eegsweep.data._prepare.corpus import Corpus
+from eegsweep.data._prepare.cutting import scored_windows, training_windows
 from eegsweep.data._prepare.window_options import WindowOptions
-from eegsweep.data._prepare.windows import average_over, cover, slide, tile
+from eegsweep.data._prepare.windows import average_over
+from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._splits.types import Fold, Split
-
-
-@dataclass(frozen=True, eq=False)
-class Predictions:
-    """Probabilities for units of scoring, in the corpus's order."""
-
-    ranges: np.ndarray  # start and stop of each unit
-    labels: np.ndarray
-    probabilities: np.ndarray
-
-    @classmethod
-    def join(cls, parts: list["Predictions"]) -> "Predictions":
-        ranges = np.concatenate([part.ranges for part in parts])
-        order = np.argsort(ranges[:, 0])
-        return cls(
-            ranges[order],
-            np.concatenate([part.labels for part in parts])[order],
-            np.concatenate([part.probabilities for part in parts])[order],
-        )
-
-    def take(self, rows: np.ndarray) -> "Predictions":
-        return Predictions(self.ranges[rows], self.labels[rows], self.probabilities[rows])
 
 
 class Examples:
@@ -46,8 +25,8 @@ class Examples:
     ) -> None:
         self._corpus, self._split, self._balance = corpus, split, options.balance
         self.length = options.length(corpus)
-        scored, self._units = _scored_windows(corpus, split, self.length, score_by)
-        self._candidates = _training_windows(corpus, split, options, training_hours)
+        scored, self._units = scored_windows(corpus, split.ranges, self.length, score_by)
+        self._candidates = training_windows(corpus, split.ranges, options, training_hours)
         self._candidate_labels = corpus.labels_of(*self._candidates.T)
         used = np.arange(len(self._candidates))
         if self._balance:
@@ -98,47 +77,3 @@ class Examples:
             self._corpus.labels_at_middle(units),
             average_over(units, windows, probabilities).astype(np.float32),
         )
-
-
-def _scored_windows(
-    corpus: Corpus, split: Split, length: int, score_by: str
-) -> tuple[np.ndarray, np.ndarray]:
-    """The windows to predict, and the units that they are averaged over."""
-    if score_by == "window":
-        windows = tile(split.ranges, length)
-        windows = windows[corpus.labels_of(*windows.T) != UNLABELLED]
-        return windows, windows
-    if not corpus.annotated:
-        return tile(split.ranges, length), split.ranges
-    windows, units = cover(split.ranges, length), corpus.labelled_seconds
-    before = np.searchsorted(units[:, 1], windows[:, 0], side="right")
-    return windows[np.searchsorted(units[:, 0], windows[:, 1]) > before], units
-
-
-def _training_windows(
-    corpus: Corpus, split: Split, options: WindowOptions, hours: Sequence[Sequence[float]]
-) -> np.ndarray:
-    """Whole windows of one class: those that straddle a boundary are left out."""
-    length, parts = options.length(corpus), []
-    for label, name in enumerate(corpus.classes):
-        if name == options.untrained:
-            continue
-        overlap = options.overlap
-        if label == corpus.seizure_class and options.seizure_overlap is not None:
-            overlap = options.seizure_overlap
-        # Without overlap they are the scored windows, so that features are computed once.
-        windows = slide(corpus.ranges if overlap else split.ranges, length, overlap)
-        windows = windows[corpus.labels_of(*windows.T) == label]
-        if hours and label == 0:
-            windows = windows[_during(hours, corpus, windows[:, 0])]
-        parts.append(windows)
-    return np.concatenate(parts)
-
-
-def _during(hours: Sequence[Sequence[float]], corpus: Corpus, places: np.ndarray) -> np.ndarray:
-    """Whether each place is within those hours of the day, or its time is unknown."""
-    recordings = corpus.recording_at(places)
-    starts = np.array([entry.start for entry in corpus.entries], dtype=float)[recordings]
-    hour = (starts + (places - corpus.bounds[recordings]) / corpus.sfreq) / 3600
-    inside = [(hour - first) % 24 < ((last - first) % 24 or 24) for first, last in hours]
-    return np.any(inside, axis=0) | np.isnan(hour)
