@@ -10,20 +10,32 @@ from typing import TYPE_CHECKING, Any
 from eegsweep._errors import InputError, SweepError
 
 if TYPE_CHECKING:
-    from eegsweep.api._compare import compare
-    from eegsweep.api._datasets import describe_data, download, simulate
-    from eegsweep.api._demo import demo
-    from eegsweep.api._inspect import list_sweeps, show, ui
-    from eegsweep.api._leakage import leakage
-    from eegsweep.api._node import node
-    from eegsweep.api._predict import load_model, predict
-    from eegsweep.api._promote import promote, rollback
-    from eegsweep.api._report import export, trials, write_report
-    from eegsweep.api._reproduce import reproduce
-    from eegsweep.api._run import resume, run
-    from eegsweep.api._serve import serve
-    from eegsweep.api._spaces import list_spaces, show_space
-    from eegsweep.trainables._fitted.model import Model
+    from eegsweep.api import (
+        compare,
+        demo,
+        describe_data,
+        download,
+        export,
+        leakage,
+        list_spaces,
+        list_sweeps,
+        load_model,
+        node,
+        predict,
+        promote,
+        reproduce,
+        resume,
+        rollback,
+        run,
+        serve,
+        show,
+        show_space,
+        simulate,
+        trials,
+        ui,
+        write_report,
+    )
+    from eegsweep.trainables import Model
 
 _EXPORTS = {
     "api._compare": ("compare",),

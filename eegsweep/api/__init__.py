@@ -1,1 +1,6 @@
 """The functions that `eegsweep` exports. Each returns what its command prints as JSON."""
+
+import lazy_loader
+
+# What the other packages may import is listed in __init__.pyi.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

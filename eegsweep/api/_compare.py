@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from eegsweep._errors import InputError
-from eegsweep.report._comparison import set_against
-from eegsweep.report._results import Results
-from eegsweep.store._home import Home, PathLike
+from eegsweep.report import Results, set_against
+from eegsweep.store import Home, PathLike
 
 _SHOWN = ("name", "state", "trainable", "data", "metric", "leaky", "trials", "seconds", "notices")
 

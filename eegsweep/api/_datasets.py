@@ -5,11 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from eegsweep._progress import Reporter
-from eegsweep.data._download import public_sets
-from eegsweep.data._inspect.describe import describe
-from eegsweep.data._open import open_dataset
-from eegsweep.data._simulate.recordings import write_simulated_recordings
-from eegsweep.store._home import Home, PathLike
+from eegsweep.data import describe, open_dataset, public_sets, write_simulated_recordings
+from eegsweep.store import Home, PathLike
 
 
 def describe_data(data: PathLike, *, sfreq: float | None = None) -> dict[str, Any]:

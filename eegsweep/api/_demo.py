@@ -7,8 +7,8 @@ import numpy as np
 from eegsweep.api._predict import predict
 from eegsweep.api._promote import promote
 from eegsweep.api._run import run
-from eegsweep.data._open import SIMULATED, open_dataset
-from eegsweep.store._home import Home, PathLike
+from eegsweep.data import SIMULATED, open_dataset
+from eegsweep.store import Home, PathLike
 
 _TRIALS = 24
 

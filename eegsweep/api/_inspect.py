@@ -4,8 +4,7 @@ from typing import Any
 
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
-from eegsweep.store._home import Home, PathLike, named_tracking_uri, without_password
-from eegsweep.store._summary import summarise
+from eegsweep.store import Home, PathLike, named_tracking_uri, summarise, without_password
 
 
 def show(name: str, *, home: PathLike | None = None) -> dict[str, Any]:
@@ -29,9 +28,7 @@ def list_sweeps(*, home: PathLike | None = None) -> list[dict[str, Any]]:
 
 def ui(*, port: int = 5000, home: PathLike | None = None, tracking_uri: str | None = None) -> None:
     """Serve MLflow's web interface on loopback, until interrupted."""
-    from eegsweep.tracking._client import require_reachable
-    from eegsweep.tracking._runs import EXPERIMENT
-    from eegsweep.tracking._ui import require_free_port, serve_ui
+    from eegsweep.tracking import EXPERIMENT, require_free_port, require_reachable, serve_ui
 
     place, reporter = Home.find(home), Reporter(quiet=False)
     named = named_tracking_uri(tracking_uri)

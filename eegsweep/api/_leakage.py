@@ -5,10 +5,8 @@ from typing import Any
 from eegsweep._progress import Reporter
 from eegsweep.api._sweeping.drive import update_mlflow
 from eegsweep.api._sweeping.staging import restage
-from eegsweep.search._trial.cache import StepCache, size_limit
-from eegsweep.search._trial.leakage import SPLITS, score_splits
-from eegsweep.store._home import Home, PathLike
-from eegsweep.store._records import ranked
+from eegsweep.search import SPLITS, StepCache, score_splits, size_limit
+from eegsweep.store import Home, PathLike, ranked
 
 
 def leakage(name: str, *, home: PathLike | None = None, quiet: bool = False) -> dict[str, Any]:

@@ -8,8 +8,7 @@ import sys
 from eegsweep._errors import InputError, SweepError
 from eegsweep._progress import Reporter
 from eegsweep._watchdog import doomed_group
-from eegsweep.search._ray.cluster import ask_head, parse_address, reach
-from eegsweep.search._ray.startup import NO_REPORTS, environment, scratch_folder
+from eegsweep.search import NO_REPORTS, ask_head, environment, parse_address, reach, scratch_folder
 
 
 def node(

@@ -10,20 +10,19 @@ import numpy as np
 
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
-from eegsweep.data._core.recording import Recording
-from eegsweep.data._formats.signal_files import read_signal_file
-from eegsweep.data._memory.in_memory import as_recording
-from eegsweep.data._open import is_in_memory
-from eegsweep.data._prepare.conform import conform
-from eegsweep.data._prepare.windows import seconds_of
-from eegsweep.features._cleaning.ica import LEAST_SECONDS
-from eegsweep.report._pictures.timeline import draw_timeline, write_events
-from eegsweep.store._home import PathLike
-from eegsweep.tracking._client import open_registry
-from eegsweep.tracking._packaging import stored_model_in
-from eegsweep.tracking._registry import fetch, parse_model_uri
-from eegsweep.trainables._fitted.model import Model
-from eegsweep.trainables._fitted.stored import StoredModel
+from eegsweep.data import (
+    Recording,
+    as_recording,
+    conform,
+    is_in_memory,
+    read_signal_file,
+    seconds_of,
+)
+from eegsweep.features import LEAST_SECONDS
+from eegsweep.report import draw_timeline, write_events
+from eegsweep.store import PathLike
+from eegsweep.tracking import fetch, open_registry, parse_model_uri, stored_model_in
+from eegsweep.trainables import Model, StoredModel
 
 
 def load_model(

@@ -4,13 +4,25 @@ from typing import Any
 
 from eegsweep._errors import InputError, SweepError
 from eegsweep._progress import Reporter
-from eegsweep.store._home import Home, PathLike, named_tracking_uri, without_password
-from eegsweep.store._records import TrialRecord, ranked
-from eegsweep.store._sweep import Sweep
-from eegsweep.tracking._aliases import move_alias_back
-from eegsweep.tracking._client import open_registry, require_reachable
-from eegsweep.tracking._registry import Candidate, check_names, register, require_model
-from eegsweep.tracking._writer import RunWriter
+from eegsweep.store import (
+    Home,
+    PathLike,
+    Sweep,
+    TrialRecord,
+    named_tracking_uri,
+    ranked,
+    without_password,
+)
+from eegsweep.tracking import (
+    Candidate,
+    RunWriter,
+    check_names,
+    move_alias_back,
+    open_registry,
+    register,
+    require_model,
+    require_reachable,
+)
 
 
 def promote(
@@ -89,9 +101,7 @@ def rollback(
 
 def _refit(home: Home, sweep: Sweep, record: TrialRecord) -> None:
     from eegsweep.api._sweeping.staging import restage
-    from eegsweep.search._problem.messages import Job
-    from eegsweep.search._trial.cache import StepCache, size_limit
-    from eegsweep.search._trial.worker import Worker
+    from eegsweep.search import Job, StepCache, Worker, size_limit
 
     problem = restage(sweep, home, Reporter(quiet=False)).without_test()
     worker = Worker(problem, home.signals, StepCache(home.cache, size_limit()), "cpu")

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eegsweep._errors import InputError
-from eegsweep.report._tables import all_trials, write_rows
-from eegsweep.store._home import Home, PathLike
+from eegsweep.report import all_trials, write_rows
+from eegsweep.store import Home, PathLike
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -17,8 +17,7 @@ def write_report(
     name: str, *, out: PathLike | None = None, home: PathLike | None = None
 ) -> dict[str, Any]:
     """Write a sweep's report as one HTML file that works offline, by default `NAME.html`."""
-    from eegsweep.report._html.page import render_report
-    from eegsweep.report._results import Results
+    from eegsweep.report import Results, render_report
 
     place = Home.find(home)
     page = render_report(Results(place, place.open(name)))

@@ -7,14 +7,10 @@ from typing import Any
 from eegsweep._errors import InputError, suggest
 from eegsweep._progress import Reporter
 from eegsweep.api._run import run
-from eegsweep.data._core.recording import Dataset
-from eegsweep.data._open import DataSource, open_dataset
-from eegsweep.search._ray.cluster import joined
-from eegsweep.search._ray.startup import ray_session
-from eegsweep.search_spaces._load import load_space
-from eegsweep.search_spaces._overrides import parse_overrides
-from eegsweep.search_spaces._papers import Experiment, Paper, load_paper
-from eegsweep.store._home import Home, PathLike
+from eegsweep.data import Dataset, DataSource, open_dataset
+from eegsweep.search import joined, ray_session
+from eegsweep.search_spaces import Experiment, Paper, load_paper, load_space, parse_overrides
+from eegsweep.store import Home, PathLike
 
 # Patients and hours that a copy must have to count as the published set. CHB-MIT's summaries
 # leave out some files, and so do many copies.

@@ -13,20 +13,27 @@ from eegsweep._progress import Reporter
 from eegsweep.api._sweeping.arguments import check_seed, check_trials, parse_time
 from eegsweep.api._sweeping.drive import drive
 from eegsweep.api._sweeping.staging import label, restage, source_name, stage
-from eegsweep.data._open import DataSource, open_dataset
-from eegsweep.search._problem.drop_misfits import pose_narrowed
-from eegsweep.search._problem.preflight import check
-from eegsweep.search._problem.problem import Problem, find_trainables
-from eegsweep.search._ray.cluster import joined
-from eegsweep.search._ray.resources import Request
-from eegsweep.search._trial.cache import size_limit
-from eegsweep.search_spaces._load import load_space, shipped_spaces
-from eegsweep.search_spaces._overrides import parse_overrides
-from eegsweep.search_spaces._space import Space
-from eegsweep.store._home import Home, PathLike, named_tracking_uri
-from eegsweep.store._records import RUNNING, Definition, Status
-from eegsweep.store._summary import summarise
-from eegsweep.tracking._client import require_reachable
+from eegsweep.data import DataSource, open_dataset
+from eegsweep.search import (
+    Problem,
+    Request,
+    check,
+    find_trainables,
+    joined,
+    pose_narrowed,
+    size_limit,
+)
+from eegsweep.search_spaces import Space, load_space, parse_overrides, shipped_spaces
+from eegsweep.store import (
+    RUNNING,
+    Definition,
+    Home,
+    PathLike,
+    Status,
+    named_tracking_uri,
+    summarise,
+)
+from eegsweep.tracking import require_reachable
 
 _DEFAULT_TRIALS = 20
 _LIBRARIES = ("eegsweep", "mlflow", "numpy", "optuna", "ray", "scikit-learn", "scipy", "torch")

@@ -9,9 +9,9 @@ import uvicorn
 from eegsweep._ports import listen
 from eegsweep._progress import Reporter
 from eegsweep.api._predict import load_model, predict
-from eegsweep.serving._app import make_app
-from eegsweep.store._home import PathLike
-from eegsweep.trainables._fitted.model import Model
+from eegsweep.serving import make_app
+from eegsweep.store import PathLike
+from eegsweep.trainables import Model
 
 
 def serve(

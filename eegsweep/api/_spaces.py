@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from eegsweep.search_spaces._load import load_space, shipped_spaces
-from eegsweep.store._home import PathLike
+from eegsweep.search_spaces import load_space, shipped_spaces
+from eegsweep.store import PathLike
 
 
 def list_spaces() -> list[dict[str, Any]]:

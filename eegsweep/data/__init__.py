@@ -1,12 +1,12 @@
 """Files to recordings, and recordings to labelled windows.
 
-In the order in which data passes through them:
-
-- `_open` lists a path's files (`_file_tree`) and hands them to the first of `_readers` that
-  recognises them, or takes objects (`_in_memory`). The result is a `Dataset` (`_recording`).
-- Readers share the formats: `_edf`, `_signal_files`, `_table` and the modules that those import.
-- `_task` labels the recordings, `_conform` brings them to one montage and rate, and `_staging`
-  writes them into a `Corpus` (`_corpus`), which `_windows` cuts as a `_preparation` says.
-
-Beside that path stand `_describe`, `_download`, `_simulate` and `_simulate_long`.
+`_open` lists a path's files (`_files`) and hands them to the first of `_readers` that recognises
+them, or takes objects (`_memory`). Readers share `_formats` and `_text`, and give a `Dataset`
+(`_core`). `_prepare` labels it, brings it to one montage and rate, and cuts it into windows.
+Beside that path stand `_inspect`, `_download` and `_simulate`.
 """
+
+import lazy_loader
+
+# What the other packages may import is listed in __init__.pyi.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

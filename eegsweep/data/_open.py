@@ -13,8 +13,7 @@ from eegsweep.data._files.file_tree import open_tree
 from eegsweep.data._formats.manifest import MANIFEST_NAMES
 from eegsweep.data._memory.in_memory import dataset_in_memory
 from eegsweep.data._readers import readers
-from eegsweep.data._simulate.segments import SFREQ as SIMULATED_SFREQ
-from eegsweep.data._simulate.segments import simulate_dataset
+from eegsweep.data._simulate.segments import SFREQ as SIMULATED_SFREQ, simulate_dataset
 
 if TYPE_CHECKING:
     from mne import BaseEpochs

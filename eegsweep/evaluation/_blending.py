@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegsweep.features._calibration import fit_temperature, temper
+from eegsweep.features import fit_temperature, temper
 
 MOST_MEMBERS = 8
 _STEPS = 25

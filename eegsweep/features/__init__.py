@@ -1,6 +1,11 @@
 """Signal features: arrays in, arrays out."""
 
-from eegsweep.features._entropy import sample_entropy
-from eegsweep.features._mic import mic
+import lazy_loader
 
-__all__ = ["mic", "sample_entropy"]
+# What the other packages may import is listed in __init__.pyi. Only these two are public.
+__getattr__, _, _ = lazy_loader.attach_stub(__name__, __file__)
+__all__ = ["mic", "sample_entropy"]  # noqa: F822
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,1 +1,6 @@
 """A sweep's results for people to read: tables, figures, comparisons and the HTML report."""
+
+import lazy_loader
+
+# What the other packages may import is listed in __init__.pyi.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -4,14 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.data._prepare.event_rule import EventRule
-from eegsweep.evaluation._predictions import Predictions
-from eegsweep.evaluation._scores.events import EventCounts, count_events
-from eegsweep.evaluation._scores.scorer import Scorer
-from eegsweep.evaluation._splits.make import FEW_TEST_GROUPS
-from eegsweep.evaluation._statistics.paired import paired_event_test, paired_test
+from eegsweep.data import EventRule
+from eegsweep.evaluation import (
+    FEW_TEST_GROUPS,
+    EventCounts,
+    Predictions,
+    Scorer,
+    count_events,
+    paired_event_test,
+    paired_test,
+)
 from eegsweep.report._results import Results
-from eegsweep.store._records import FINISHED, ranked
+from eegsweep.store import FINISHED, ranked
 
 _LEVEL = 0.05
 _TEST, _VALIDATION = "test", "validation"

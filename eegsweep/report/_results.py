@@ -3,14 +3,10 @@
 from functools import cached_property
 from typing import Any
 
-from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.evaluation._predictions import Predictions
-from eegsweep.evaluation._splits.types import Split
-from eegsweep.search_spaces._space import Space
-from eegsweep.store._home import Home
-from eegsweep.store._records import Status, TrialRecord, ranked
-from eegsweep.store._summary import summarise
-from eegsweep.store._sweep import Sweep
+from eegsweep.data import Corpus
+from eegsweep.evaluation import Predictions, Split
+from eegsweep.search_spaces import Space
+from eegsweep.store import Home, Status, Sweep, TrialRecord, ranked, summarise
 
 
 class Results:

@@ -8,11 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.evaluation._predictions import Predictions
-from eegsweep.evaluation._scores.metrics import Scores
-from eegsweep.store._records import COMPLETE, TrialRecord
-from eegsweep.store._sweep import Sweep
+from eegsweep.data import Corpus
+from eegsweep.evaluation import Predictions, Scores
+from eegsweep.store import COMPLETE, Sweep, TrialRecord
 
 Row = dict[str, Any]
 

@@ -1,1 +1,6 @@
 """Ray Tune and Optuna: the searcher, the trial and the cache of steps."""
+
+import lazy_loader
+
+# What the other packages may import is listed in __init__.pyi.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

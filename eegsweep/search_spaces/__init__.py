@@ -1,1 +1,6 @@
 """The schema of a search space, its loader, and the shipped spaces."""
+
+import lazy_loader
+
+# What the other packages may import is listed in __init__.pyi.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -61,7 +61,7 @@ def take_families(document: dict[str, Any], overrides: Sequence[Override]) -> di
 
 def reaching(shared: Sequence[Override], params: Mapping[str, Any]) -> list[Override]:
     """Windows and filters are every family's. Another parameter reaches those that list it."""
-    from eegsweep.data._prepare.window_options import WindowOptions
+    from eegsweep.data import WindowOptions
 
     return [change for change in shared if change.key[1] in {*params, *WindowOptions.model_fields}]
 

@@ -16,7 +16,7 @@ from starlette.routing import Route
 
 from eegsweep._errors import InputError
 from eegsweep._files import is_disk_full
-from eegsweep.trainables._fitted.model import Model
+from eegsweep.trainables import Model
 
 MOST_JSON_BYTES = 32 << 20
 MOST_EDF_BYTES = 8 << 30

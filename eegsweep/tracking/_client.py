@@ -10,7 +10,7 @@ from urllib.parse import quote, unquote
 
 from eegsweep._errors import InputError
 from eegsweep._files import locked, partial_path
-from eegsweep.store._home import Home, PathLike, named_tracking_uri, without_password
+from eegsweep.store import Home, PathLike, named_tracking_uri, without_password
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient

@@ -10,19 +10,27 @@ from typing import Any
 
 import yaml
 
-from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.evaluation._predictions import Predictions
-from eegsweep.report._tables import (
+from eegsweep.data import Corpus
+from eegsweep.evaluation import Predictions
+from eegsweep.report import (
     write_confusion,
     write_leaderboard,
     write_patients,
     write_predictions,
 )
-from eegsweep.search_spaces._space import FAMILY
-from eegsweep.store._home import Home
-from eegsweep.store._records import COMPLETE, FAILED, FINISHED, Status, TrialRecord, Winner, ranked
-from eegsweep.store._summary import summarise
-from eegsweep.store._sweep import Sweep
+from eegsweep.search_spaces import FAMILY
+from eegsweep.store import (
+    COMPLETE,
+    FAILED,
+    FINISHED,
+    Home,
+    Status,
+    Sweep,
+    TrialRecord,
+    Winner,
+    ranked,
+    summarise,
+)
 
 _LONGEST_PARAM = 6000
 
@@ -136,8 +144,7 @@ def closing_contents(
     contents.add_metrics(chosen["validation"], "val_", step)
     if not winner or not is_final:
         return contents
-    from eegsweep.report._pictures.confusion import draw_confusion
-    from eegsweep.report._pictures.explanations import draw_explanation
+    from eegsweep.report import draw_confusion, draw_explanation
 
     _write_report(home, sweep, status, folder)
     for explanation in winner.explanations:
@@ -163,8 +170,7 @@ def closing_contents(
 
 def _write_report(home: Home, sweep: Sweep, status: Status, folder: Path) -> None:
     try:
-        from eegsweep.report._html.page import render_report
-        from eegsweep.report._results import Results
+        from eegsweep.report import Results, render_report
 
         (folder / "report.html").write_bytes(render_report(Results(home, sweep, status)))
     except Exception:  # a fault in the report must not cost the run its scores

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from eegsweep.trainables._fitted.stored import StoredModel
+from eegsweep.trainables import StoredModel
 
 _PACKAGE = Path(__file__).parent.parent
 _NEEDED_TO_PREDICT = (
     "cloudpickle",
+    "lazy-loader",
     "mlflow",
     "mne",
     "numba",

@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eegsweep._errors import InputError, suggest
-from eegsweep.store._sweep import Sweep
+from eegsweep.store import Sweep
 from eegsweep.tracking._aliases import move_alias
 from eegsweep.tracking._packaging import save_pyfunc
-from eegsweep.trainables._catalog.trainable import Trainable
-from eegsweep.trainables._fitted.stored import StoredModel
+from eegsweep.trainables import StoredModel, Trainable
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient

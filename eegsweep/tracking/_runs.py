@@ -8,10 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.store._home import Home
-from eegsweep.store._records import FAILED, FINISHED, INTERRUPTED, Status, TrialRecord
-from eegsweep.store._sweep import Sweep
+from eegsweep.data import Corpus
+from eegsweep.store import FAILED, FINISHED, INTERRUPTED, Home, Status, Sweep, TrialRecord
 from eegsweep.tracking._client import connect, sqlite_path
 from eegsweep.tracking._contents import (
     Contents,

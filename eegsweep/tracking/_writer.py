@@ -4,9 +4,7 @@ import threading
 import time
 from collections import deque
 
-from eegsweep.store._home import Home
-from eegsweep.store._records import Status, TrialRecord
-from eegsweep.store._sweep import Sweep
+from eegsweep.store import Home, Status, Sweep, TrialRecord
 from eegsweep.tracking._runs import SweepRuns
 
 _RETRY_SECONDS = 2

@@ -1,1 +1,6 @@
 """The methods that a sweep can train. Each public module holds one, under the module's name."""
+
+import lazy_loader
+
+# What the other packages may import is listed in __init__.pyi.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

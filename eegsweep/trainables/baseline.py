@@ -6,9 +6,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from eegsweep.features._frames import FLOOR
-from eegsweep.features._spectral.spectra import band_powers
-from eegsweep.features._statistics import shape_statistics
+from eegsweep.features import FLOOR, band_powers, shape_statistics
 from eegsweep.trainables._classical.method import ClassicalMethod
 from eegsweep.trainables._graph.checks import require_samples
 from eegsweep.trainables._graph.step import Node, SignalSpec, Step

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from eegsweep.features._spectral.covariances import CLINICAL_EDGES, band_covariances
+from eegsweep.features import CLINICAL_EDGES, band_covariances
 from eegsweep.trainables._classical.method import ClassicalMethod, ClassifierKind
 from eegsweep.trainables._graph.balancing import capped_rows
 from eegsweep.trainables._graph.checks import require_samples

@@ -6,8 +6,7 @@ from typing import get_args
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from eegsweep._errors import InputError
 from eegsweep.search_spaces._file import MAX_FILE_BYTES

@@ -2,8 +2,7 @@ import itertools
 import json
 
 import pytest
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 from eegsweep._errors import InputError
 from eegsweep.search_spaces._params import Choices, Range

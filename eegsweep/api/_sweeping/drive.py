@@ -5,16 +5,17 @@ from contextlib import nullcontext, suppress
 
 from eegsweep._errors import SweepError
 from eegsweep._progress import Reporter, Update
-from eegsweep.search._driver.schedule import Schedule
-from eegsweep.search._problem.problem import Problem
-from eegsweep.search._ray.resources import Capacity, Request
-from eegsweep.search._ray.signal_transfer import DriverHome
-from eegsweep.search._ray.startup import ray_session
-from eegsweep.search._ray.tune import run_schedule
-from eegsweep.store._home import Home
-from eegsweep.store._records import FAILED, FINISHED, INTERRUPTED, RUNNING, Status, TrialRecord
-from eegsweep.store._sweep import Sweep
-from eegsweep.tracking._writer import RunWriter
+from eegsweep.search import (
+    Capacity,
+    DriverHome,
+    Problem,
+    Request,
+    Schedule,
+    ray_session,
+    run_schedule,
+)
+from eegsweep.store import FAILED, FINISHED, INTERRUPTED, RUNNING, Home, Status, Sweep, TrialRecord
+from eegsweep.tracking import RunWriter
 
 _PATIENCE_AFTER_CTRL_C = 10
 

@@ -6,16 +6,24 @@ from typing import Any
 
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
-from eegsweep.data._core.recording import Dataset
-from eegsweep.data._open import IN_MEMORY, SIMULATED, is_in_memory, open_dataset
-from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.data._prepare.staging import conform_task, require_unchanged, stage_corpus
-from eegsweep.data._prepare.task import Task, make_task, only_patients
-from eegsweep.data._prepare.timeline import Rules
-from eegsweep.search._problem.problem import Problem
-from eegsweep.search_spaces._space import Space
-from eegsweep.store._home import Home
-from eegsweep.store._sweep import Sweep
+from eegsweep.data import (
+    IN_MEMORY,
+    SIMULATED,
+    Corpus,
+    Dataset,
+    Rules,
+    Task,
+    conform_task,
+    is_in_memory,
+    make_task,
+    only_patients,
+    open_dataset,
+    require_unchanged,
+    stage_corpus,
+)
+from eegsweep.search import Problem
+from eegsweep.search_spaces import Space
+from eegsweep.store import Home, Sweep
 
 
 def source_name(data: Any) -> str:

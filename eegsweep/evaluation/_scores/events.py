@@ -8,8 +8,7 @@ import numpy as np
 from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
 
-from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.data._prepare.event_rule import EventRule
+from eegsweep.data import Corpus, EventRule
 from eegsweep.evaluation._predictions import Predictions
 
 # The plainest rule is first, and wins a tie. The last never raises an alarm.

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.data._prepare.event_rule import EventRule
+from eegsweep.data import Corpus, EventRule
 from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._scores.events import RULES, EventCounts, count_events
 from eegsweep.evaluation._scores.metrics import (

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep.data._prepare.corpus import Corpus, CorpusEntry
+from eegsweep.data import Corpus, CorpusEntry
 
 Piece = tuple[int, int, str]  # start and stop within a recording, and the group's name
 

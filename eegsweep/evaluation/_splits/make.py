@@ -6,8 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from eegsweep._errors import InputError
-from eegsweep.data._core.messages import some_of
-from eegsweep.data._prepare.corpus import Corpus
+from eegsweep.data import Corpus, some_of
 from eegsweep.evaluation._splits.chronology import deal_in_time
 from eegsweep.evaluation._splits.dealing import deal
 from eegsweep.evaluation._splits.groups import Bundle, Grouping, group_corpus

@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from eegsweep.report._markup import spelt
-from eegsweep.search_spaces._params import Range
-from eegsweep.search_spaces._space import FAMILY, Space
-from eegsweep.search_spaces._values import is_number
-from eegsweep.store._records import TrialRecord
+from eegsweep.search_spaces import FAMILY, Range, Space, is_number
+from eegsweep.store import TrialRecord
 
 
 @dataclass(frozen=True)

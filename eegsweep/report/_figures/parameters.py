@@ -19,7 +19,7 @@ from eegsweep.report._figures.plotting import (
     tick,
 )
 from eegsweep.report._markup import Html, decimal, words
-from eegsweep.store._records import TrialRecord
+from eegsweep.store import TrialRecord
 
 _MOST_LINES = 150
 _MOST_DOTS = 250

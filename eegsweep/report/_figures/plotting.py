@@ -6,7 +6,7 @@ from html import escape
 from typing import Any, TypeVar
 
 from eegsweep.report._markup import Html, assignments, decimal, tag
-from eegsweep.store._records import TrialRecord
+from eegsweep.store import TrialRecord
 
 Spec = dict[str, Any]
 _Item = TypeVar("_Item")

@@ -5,9 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.evaluation._predictions import Predictions
-from eegsweep.evaluation._scores.curves import Curve, roc_and_precision_recall
-from eegsweep.evaluation._scores.metrics import Scores, confusion_matrix
+from eegsweep.evaluation import (
+    Curve,
+    Predictions,
+    Scores,
+    confusion_matrix,
+    roc_and_precision_recall,
+)
 from eegsweep.report._figures.plotting import (
     BLUE,
     GREY,

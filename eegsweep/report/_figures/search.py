@@ -16,7 +16,7 @@ from eegsweep.report._figures.plotting import (
     thinned,
 )
 from eegsweep.report._markup import Html, words
-from eegsweep.store._records import COMPLETE, PRUNED, TrialRecord
+from eegsweep.store import COMPLETE, PRUNED, TrialRecord
 
 
 def finishing_times(records: Sequence[TrialRecord]) -> dict[int, float]:

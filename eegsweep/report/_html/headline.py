@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from eegsweep.evaluation._splits.make import FEW_TEST_GROUPS
+from eegsweep.evaluation import FEW_TEST_GROUPS
 from eegsweep.report._markup import (
     Html,
     caption,
@@ -18,8 +18,7 @@ from eegsweep.report._markup import (
     words,
 )
 from eegsweep.report._results import Results
-from eegsweep.store._home import without_password
-from eegsweep.store._records import COMPLETE, FINISHED
+from eegsweep.store import COMPLETE, FINISHED, without_password
 
 
 def header(results: Results) -> Html:

@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from eegsweep._errors import InputError
-from eegsweep.data._open import IN_MEMORY
+from eegsweep.data import IN_MEMORY
 from eegsweep.report._markup import Html, caption, counted, folded, section, tag, words
 from eegsweep.report._results import Results
-from eegsweep.search_spaces._yaml import read_yaml
-from eegsweep.store._home import without_password
-from eegsweep.store._records import Definition, Status
+from eegsweep.search_spaces import read_yaml
+from eegsweep.store import Definition, Status, without_password
 
 _SPACE_FILE = "space.yaml"
 _SAMPLERS = {

@@ -30,7 +30,7 @@ from eegsweep.report._markup import (
 )
 from eegsweep.report._results import Results
 from eegsweep.report._tables import cause_of
-from eegsweep.store._records import FAILED, TrialRecord, pareto_front
+from eegsweep.store import FAILED, TrialRecord, pareto_front
 
 _LEADERS = 10
 _MOST_CAUSES = 5

@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from eegsweep.data._core.channels import electrodes
+from eegsweep.data import electrodes
 
 _HEAD_RADIUS = 0.095  # in metres, as MNE draws it
 _EQUATOR = 0.85 * _HEAD_RADIUS  # inside the outline, with room for the channels' names

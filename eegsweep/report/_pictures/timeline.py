@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from eegsweep.data._core.recording import Recording
-from eegsweep.data._prepare.event_rule import EventRule
+from eegsweep.data import EventRule, Recording
 
 _COLUMNS = "onset duration eventType confidence channels dateTime recordingDuration"
 _MOST_POINTS = 4000

@@ -8,13 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.evaluation._blending import Blend, fit_blend
-from eegsweep.evaluation._predictions import Predictions
-from eegsweep.evaluation._scores.metrics import confusion_matrix
-from eegsweep.evaluation._scores.scorer import Validation
+from eegsweep.evaluation import Blend, Predictions, Validation, confusion_matrix, fit_blend
 from eegsweep.search._problem.problem import Problem
-from eegsweep.store._records import TrialRecord, ranked
-from eegsweep.trainables._graph.balancing import balanced_weights, capped_rows
+from eegsweep.store import TrialRecord, ranked
+from eegsweep.trainables import balanced_weights, capped_rows
 
 _MOST_CANDIDATES = 30
 _MOST_OF_A_FAMILY = 4

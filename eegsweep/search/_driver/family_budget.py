@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import NormalDist, median
 
-from eegsweep.store._records import COMPLETE, FAILED, TrialRecord
+from eegsweep.store import COMPLETE, FAILED, TrialRecord
 
 _FAILURES_TO_DROP = 2
 _MEMBERS_TO_EXPECT = 5

@@ -6,14 +6,13 @@ from functools import partial
 from typing import Any
 
 from eegsweep._errors import SweepError
-from eegsweep.data._prepare.event_rule import EventRule
-from eegsweep.evaluation._predictions import Predictions
+from eegsweep.data import EventRule
+from eegsweep.evaluation import Predictions
 from eegsweep.search._driver.search import Search
 from eegsweep.search._problem.messages import Job, Refitted, Scored
 from eegsweep.search._problem.problem import Problem
-from eegsweep.store._records import PRUNED, Status, TrialRecord
-from eegsweep.store._sweep import Sweep
-from eegsweep.trainables._catalog.trainable import Trainable
+from eegsweep.store import PRUNED, Status, Sweep, TrialRecord
+from eegsweep.trainables import Trainable
 
 _CLOSING_SECONDS = 5  # for ending Ray, and for the report
 

@@ -12,18 +12,18 @@ from eegsweep.search._driver.family_budget import FamilyBudget
 from eegsweep.search._optuna.study import Study
 from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
-from eegsweep.store._records import (
+from eegsweep.store import (
     COMPLETE,
     FAILED,
     PRUNED,
     RUNNING,
     Status,
+    Sweep,
     TrialRecord,
     Winner,
     ranked,
 )
-from eegsweep.store._sweep import Sweep
-from eegsweep.trainables._catalog.trainable import Trainable
+from eegsweep.trainables import Trainable
 
 _FAILURES_TO_STOP = 5
 

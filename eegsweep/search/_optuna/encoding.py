@@ -15,9 +15,7 @@ from optuna.distributions import (
 )
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
-from eegsweep.search_spaces._params import Choices, Param, Range
-from eegsweep.search_spaces._space import Space
-from eegsweep.search_spaces._values import Setting, identity
+from eegsweep.search_spaces import Choices, Param, Range, Setting, Space, identity
 
 # Optuna's own parameters lack the constants and cannot hold lists, so a trial also carries this.
 SETTING = "setting"

@@ -13,9 +13,9 @@ from optuna.storages import InMemoryStorage
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
-from eegsweep.report._quiet import quiet_optuna
+from eegsweep.report import quiet_optuna
 from eegsweep.search._optuna.encoding import setting_of
-from eegsweep.search_spaces._values import Setting
+from eegsweep.search_spaces import Setting
 
 BEST_TRIALS = 20
 LATEST_TRIALS = 100

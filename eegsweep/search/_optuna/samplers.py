@@ -14,9 +14,7 @@ from optuna.trial import FrozenTrial
 
 from eegsweep.search._optuna.encoding import Encoding, blank_trial
 from eegsweep.search._optuna.sampler_view import SamplerView, scratch_study
-from eegsweep.search_spaces._conditions import settings
-from eegsweep.search_spaces._space import Space
-from eegsweep.search_spaces._values import Setting, identity
+from eegsweep.search_spaces import Setting, Space, identity, settings
 
 STARTUP_TRIALS = 6
 _WINDOW_STEPS = 2

@@ -11,9 +11,9 @@ from optuna.storages.journal import BaseJournalBackend
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from eegsweep.report._quiet import quiet_optuna
+from eegsweep.report import quiet_optuna
 from eegsweep.search._optuna.encoding import SETTING, blank_trial, setting_of
-from eegsweep.search_spaces._values import Setting, identity
+from eegsweep.search_spaces import Setting, identity
 
 STUDY_NAME = "eegsweep"
 

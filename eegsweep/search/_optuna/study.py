@@ -13,8 +13,7 @@ from eegsweep.search._optuna.encoding import Encoding, ended, setting_of
 from eegsweep.search._optuna.sampler_view import SamplerView
 from eegsweep.search._optuna.samplers import Ledger, Sampler, make_sampler
 from eegsweep.search._optuna.storage import Journal
-from eegsweep.search_spaces._space import Space
-from eegsweep.search_spaces._values import Setting, identity
+from eegsweep.search_spaces import Setting, Space, identity
 
 _STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed": TrialState.FAIL}
 

@@ -6,14 +6,10 @@ from functools import cache, partial
 from typing import Any
 
 from eegsweep._errors import InputError, MisfitError
-from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.data._prepare.window_options import WindowOptions
+from eegsweep.data import Corpus, WindowOptions
 from eegsweep.search._problem.preflight import require_every_class
 from eegsweep.search._problem.problem import Problem, Trainables, divide, signal_spec
-from eegsweep.search_spaces._conditions import requirements, setting_with
-from eegsweep.search_spaces._load import load_space
-from eegsweep.search_spaces._space import Space
-from eegsweep.search_spaces._values import Setting, show
+from eegsweep.search_spaces import Setting, Space, load_space, requirements, setting_with, show
 
 
 def pose_narrowed(

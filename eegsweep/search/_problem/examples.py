@@ -4,12 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.data._prepare.cutting import scored_windows, training_windows
-from eegsweep.data._prepare.window_options import WindowOptions
-from eegsweep.data._prepare.windows import average_over
-from eegsweep.evaluation._predictions import Predictions
-from eegsweep.evaluation._splits.types import Fold, Split
+from eegsweep.data import Corpus, WindowOptions, average_over, scored_windows, training_windows
+from eegsweep.evaluation import Fold, Predictions, Split
 
 
 class Examples:

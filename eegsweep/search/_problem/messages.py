@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from eegsweep.evaluation._predictions import Predictions
-from eegsweep.store._records import FAILED, TrialRecord
-from eegsweep.trainables._fitted.stored import StoredModel
+from eegsweep.evaluation import Predictions
+from eegsweep.store import FAILED, TrialRecord
+from eegsweep.trainables import StoredModel
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from eegsweep._errors import InputError, MisfitError
-from eegsweep.data._prepare.window_options import WindowOptions
-from eegsweep.features._cleaning.ica import LEAST_SECONDS
+from eegsweep.data import WindowOptions
+from eegsweep.features import LEAST_SECONDS
 from eegsweep.search._problem.problem import Problem
 
 # Filters and noise change no count of windows.

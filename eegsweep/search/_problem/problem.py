@@ -7,16 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from eegsweep._errors import InputError
-from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.data._prepare.window_options import WindowOptions
-from eegsweep.evaluation._scores.scorer import Scorer
-from eegsweep.evaluation._splits.make import FEW_TEST_GROUPS, Plan, make_split
-from eegsweep.evaluation._splits.types import Split
+from eegsweep.data import Corpus, WindowOptions
+from eegsweep.evaluation import FEW_TEST_GROUPS, Plan, Scorer, Split, make_split
 from eegsweep.search._problem.examples import Examples
-from eegsweep.search_spaces._space import FAMILY, Space
-from eegsweep.trainables._catalog.trainable import Trainable, validated
-from eegsweep.trainables._graph.step import Node, SignalSpec
-from eegsweep.trainables._users.function import UserFunction
+from eegsweep.search_spaces import FAMILY, Space
+from eegsweep.trainables import Node, SignalSpec, Trainable, UserFunction, validated
 
 Trainables = dict[str, Trainable]  # by the name that the space gives
 

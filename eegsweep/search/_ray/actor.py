@@ -19,8 +19,7 @@ from eegsweep.search._problem.problem import Problem
 from eegsweep.search._ray.signal_transfer import DriverHome
 from eegsweep.search._trial.cache import StepCache, size_limit
 from eegsweep.search._trial.worker import Worker
-from eegsweep.store._home import Home
-from eegsweep.store._records import RUNNING
+from eegsweep.store import RUNNING, Home
 
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",

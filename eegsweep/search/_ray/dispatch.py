@@ -20,7 +20,7 @@ from eegsweep.search._problem.messages import Job, Refitted
 from eegsweep.search._ray import internals
 from eegsweep.search._ray.resources import Capacity
 from eegsweep.search._ray.versions import NodeVersions
-from eegsweep.trainables._catalog.trainable import Trainable
+from eegsweep.trainables import Trainable
 
 _GRACE_SECONDS = 3  # for a trial that is out of time to notice by itself
 _LONGEST_CAUSE = 8000

@@ -11,7 +11,7 @@ import ray
 
 from eegsweep._errors import InputError
 from eegsweep.search._ray import internals
-from eegsweep.trainables._catalog.trainable import Trainable
+from eegsweep.trainables import Trainable
 
 _SECONDS_BETWEEN_LOOKS = 1
 _SWEEPS = internals.ClusterKeys(b"eegsweep")  # where the sweeps on a cluster find each other

@@ -9,18 +9,15 @@ from typing import Any
 import numpy as np
 
 from eegsweep._digest import digest
-from eegsweep.data._prepare.window_options import WindowOptions
-from eegsweep.data._prepare.windows import WindowRows
-from eegsweep.evaluation._predictions import Predictions
-from eegsweep.evaluation._splits.types import Fold
-from eegsweep.features._cleaning.filters import Filters
+from eegsweep.data import WindowOptions, WindowRows
+from eegsweep.evaluation import Fold, Predictions
+from eegsweep.features import Filters
 from eegsweep.search._problem.examples import Examples
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache
 from eegsweep.search._trial.fold_fit import FoldFit
 from eegsweep.search._trial.ica_cache import cleaning_matrices
-from eegsweep.trainables._graph.pipeline import CleanedRows, FilteredRows
-from eegsweep.trainables._graph.step import Rows, Training
+from eegsweep.trainables import CleanedRows, FilteredRows, Rows, Training
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,19 @@ import numpy as np
 
 from eegsweep._digest import digest
 from eegsweep.search._trial.cache import StepCache
-from eegsweep.trainables._graph.cost import Cost, step_cost, total
-from eegsweep.trainables._graph.pipeline import Pipeline, chunks
-from eegsweep.trainables._graph.step import SIGNAL, FittedStep, Node, Rows, Step, Training
+from eegsweep.trainables import (
+    SIGNAL,
+    Cost,
+    FittedStep,
+    Node,
+    Pipeline,
+    Rows,
+    Step,
+    Training,
+    chunks,
+    step_cost,
+    total,
+)
 
 Epochs = list[dict[str, float | None]]
 

@@ -5,9 +5,8 @@ from functools import partial
 import numpy as np
 
 from eegsweep._digest import digest
-from eegsweep.data._core.recording import ArraySignal
-from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.features._cleaning.ica import cleaning_matrix
+from eegsweep.data import ArraySignal, Corpus
+from eegsweep.features import cleaning_matrix
 from eegsweep.search._trial.cache import StepCache
 
 _VERSION = 1

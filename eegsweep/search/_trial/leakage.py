@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep._errors import InputError, SweepError
-from eegsweep.features._calibration import temper
+from eegsweep.features import temper
 from eegsweep.search._problem.messages import Job
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache

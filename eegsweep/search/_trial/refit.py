@@ -5,17 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.data._prepare.event_rule import EventRule
-from eegsweep.evaluation._predictions import Predictions
-from eegsweep.evaluation._splits.types import Fold
+from eegsweep.data import EventRule
+from eegsweep.evaluation import Fold, Predictions
 from eegsweep.search._problem.messages import Job, Refitted
 from eegsweep.search._trial.fold_data import FoldData
 from eegsweep.search._trial.fold_fit import Selection
-from eegsweep.trainables._fitted.model import Model
-from eegsweep.trainables._fitted.stored import Member, StoredModel
-from eegsweep.trainables._graph.balancing import capped_rows
-from eegsweep.trainables._graph.explanation import Sample
-from eegsweep.trainables._graph.pipeline import Pipeline
+from eegsweep.trainables import Member, Model, Pipeline, Sample, StoredModel, capped_rows
 
 _EXPLAINED_WINDOWS = 400
 

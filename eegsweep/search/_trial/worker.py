@@ -9,17 +9,14 @@ from functools import lru_cache
 from pathlib import Path
 
 from eegsweep._files import is_disk_full
-from eegsweep.evaluation._predictions import Predictions
-from eegsweep.evaluation._scores.metrics import confusion_matrix
-from eegsweep.evaluation._scores.scorer import Validation
-from eegsweep.evaluation._splits.types import Fold
+from eegsweep.evaluation import Fold, Predictions, Validation, confusion_matrix
 from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache
 from eegsweep.search._trial.fold_data import FoldData
 from eegsweep.search._trial.refit import refit
-from eegsweep.store._records import COMPLETE, PRUNED, TrialRecord
-from eegsweep.trainables._graph.cost import Cost, fastest_ms, total
+from eegsweep.store import COMPLETE, PRUNED, TrialRecord
+from eegsweep.trainables import Cost, fastest_ms, total
 
 
 class _OutOfTimeError(Exception):

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from eegsweep._errors import InputError, MisfitError, suggest
-from eegsweep.data._prepare.window_options import WindowOptions
+from eegsweep.data import WindowOptions
 from eegsweep.trainables._catalog.registry import get_method
 from eegsweep.trainables._graph.step import Method, Node, SignalSpec
 from eegsweep.trainables._users.estimator import UserEstimator

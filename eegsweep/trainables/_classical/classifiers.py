@@ -12,7 +12,7 @@ from typing import ClassVar
 import numpy as np
 from numba import njit
 
-from eegsweep.features._kernel_pca import gaussian_kernel
+from eegsweep.features import gaussian_kernel
 from eegsweep.trainables._graph.balancing import balanced_weights, capped_rows
 from eegsweep.trainables._graph.step import FittedStep, Rows, State, Training
 

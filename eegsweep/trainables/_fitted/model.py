@@ -8,13 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eegsweep._errors import InputError, suggest
-from eegsweep.data._core.recording import ArraySignal, Recording
-from eegsweep.data._prepare.conform import read_checked
-from eegsweep.data._prepare.event_rule import EventRule
-from eegsweep.data._prepare.windows import WindowRows, average_over, cover, tile
-from eegsweep.features._calibration import temper
-from eegsweep.features._cleaning.filters import Filters
-from eegsweep.features._cleaning.ica import LEAST_SECONDS, cleaning_matrix
+from eegsweep.data import (
+    ArraySignal,
+    EventRule,
+    Recording,
+    WindowRows,
+    average_over,
+    cover,
+    read_checked,
+    tile,
+)
+from eegsweep.features import LEAST_SECONDS, Filters, cleaning_matrix, temper
 from eegsweep.trainables._catalog.trainable import Trainable
 from eegsweep.trainables._fitted.stored import Member, StoredModel
 from eegsweep.trainables._graph.pipeline import CleanedRows, FilteredRows, Pipeline

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.features._cleaning.filters import Filters
+from eegsweep.features import Filters
 from eegsweep.trainables._graph.explanation import Explanation, Sample
 from eegsweep.trainables._graph.step import SIGNAL, FittedStep, Node, Rows, State
 

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from pydantic import Field
 
-from eegsweep.features._frames import centre
-from eegsweep.features._spectral.spectrogram import hertz_spectrogram, reorder_bins
+from eegsweep.features import centre, hertz_spectrogram, reorder_bins
 from eegsweep.trainables._graph.checks import require_samples
 from eegsweep.trainables._graph.step import Node, SignalSpec, Step
 from eegsweep.trainables._nn.network import NetworkMethod, NetworkStep, Shape

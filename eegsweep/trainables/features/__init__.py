@@ -4,7 +4,7 @@ from typing import Literal, get_args
 
 from pydantic import Field
 
-from eegsweep.features._spectral.wavelets import LEVELS
+from eegsweep.features import LEVELS
 from eegsweep.trainables._classical.method import ClassicalMethod
 from eegsweep.trainables._graph.checks import require_samples
 from eegsweep.trainables._graph.step import Node, SignalSpec, Step

@@ -8,12 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegsweep.features._amplitudes import amplitude_features
-from eegsweep.features._entropy import sliding_sample_entropy
-from eegsweep.features._frames import FLOOR, centre
-from eegsweep.features._multi_domain import multi_domain_features
-from eegsweep.features._rhythm import rhythm_features
-from eegsweep.features._spectral.spectra import stft_amplitudes
+from eegsweep.features import (
+    FLOOR,
+    amplitude_features,
+    centre,
+    multi_domain_features,
+    rhythm_features,
+    sliding_sample_entropy,
+    stft_amplitudes,
+)
 from eegsweep.trainables._graph.step import Step
 
 _ENTROPY_FRAME = 128  # samples; the cost of each sample grows with it

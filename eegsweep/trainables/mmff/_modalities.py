@@ -9,10 +9,18 @@ from math import ceil
 
 import numpy as np
 
-from eegsweep.features._entropy import sliding_sample_entropy
-from eegsweep.features._frames import FLOOR, centre, frames, pool, z_score
-from eegsweep.features._kernel_pca import KernelComponents, fit_kernel_pca, project
-from eegsweep.features._spectral.spectra import stft_amplitudes
+from eegsweep.features import (
+    FLOOR,
+    KernelComponents,
+    centre,
+    fit_kernel_pca,
+    frames,
+    pool,
+    project,
+    sliding_sample_entropy,
+    stft_amplitudes,
+    z_score,
+)
 from eegsweep.trainables._graph.step import FittedStep, Rows, State, Step, Training
 
 

@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.features._amplitudes import amplitude_features
-from eegsweep.features._frames import frames
-from eegsweep.features._kernel_pca import fix_signs
+from eegsweep.features import amplitude_features, fix_signs, frames
 from eegsweep.trainables._graph.pipeline import chunks
 from eegsweep.trainables._graph.step import FittedStep, Rows, State, Step, Training
 

@@ -6,7 +6,7 @@ Neither layer normalises an example by itself: a seizure's amplitude is much of 
 import torch
 from torch import Tensor, nn
 
-from eegsweep.features._frames import FLOOR
+from eegsweep.features import FLOOR
 from eegsweep.trainables._nn.layers import Whiten
 
 _RIDGE = 0.03

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from eegsweep._errors import InputError
-from eegsweep.features._rocket import N_KERNELS, TAPS
+from eegsweep.features import N_KERNELS, TAPS
 from eegsweep.trainables._classical.ridge import Ridge
 from eegsweep.trainables._graph.checks import require_samples
 from eegsweep.trainables._graph.step import Method, Node, SignalSpec, Step

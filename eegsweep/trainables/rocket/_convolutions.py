@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegsweep.features._frames import centre, z_score
-from eegsweep.features._rocket import (
+from eegsweep.features import (
     N_KERNELS,
     TYPICAL_MICROVOLTS,
     Kernels,
+    centre,
     generic_kernels,
     rocket_features,
+    z_score,
 )
 from eegsweep.trainables._graph.step import FittedStep, Rows, State, Step, Training
 

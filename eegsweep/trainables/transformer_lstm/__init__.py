@@ -9,8 +9,7 @@ import pywt
 from pydantic import Field
 
 from eegsweep._errors import InputError, suggest
-from eegsweep.features._multi_domain import MULTI_DOMAIN_NAMES
-from eegsweep.features._spectral.wavelets import LEVELS, Denoising
+from eegsweep.features import LEVELS, MULTI_DOMAIN_NAMES, Denoising
 from eegsweep.trainables._graph.checks import require_samples
 from eegsweep.trainables._graph.step import Node, SignalSpec
 from eegsweep.trainables._nn.network import NetworkMethod, NetworkStep, Shape

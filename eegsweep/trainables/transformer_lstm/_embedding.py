@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor, nn
 
-from eegsweep.features._frames import FLOOR
+from eegsweep.features import FLOOR
 from eegsweep.trainables._nn.layers import Whiten
 
 _RIDGE = 0.05

@@ -1,7 +1,7 @@
 """The Transformer-LSTM, and the backbones that its paper compares it with."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from torch import Tensor, nn
 
@@ -13,8 +13,17 @@ from eegsweep.trainables.transformer_lstm._embedding import (
     sinusoidal_positions,
 )
 
-if TYPE_CHECKING:
-    from eegsweep.trainables.transformer_lstm import SequenceClassifier
+
+class Sizes(Protocol):
+    width: int
+    convolutions: int
+    attention_layers: int
+    heads: int
+    feed_forward: int
+    lstm_layers: int
+    lstm_width: int
+    dropout: float
+    noise: float
 
 
 def _encoder_layer(width: int, heads: int, feed_forward: int, dropout: float) -> nn.Module:
@@ -39,7 +48,7 @@ class TransformerLstmNetwork(ClassifyingNetwork):
 
     positions: Tensor
 
-    def __init__(self, shape: Shape, n_classes: int, setting: "SequenceClassifier") -> None:
+    def __init__(self, shape: Shape, n_classes: int, setting: Sizes) -> None:
         super().__init__()
         width, dropout = setting.width, setting.dropout
         self.embedding: FeatureEmbedding | RawEmbedding

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegsweep.features._mic import mic
-from eegsweep.features._multi_domain import MULTI_DOMAIN_NAMES
+from eegsweep.features import MULTI_DOMAIN_NAMES, mic
 from eegsweep.trainables._graph.balancing import capped_rows
 from eegsweep.trainables._graph.explanation import Explanation, Sample
 from eegsweep.trainables._graph.step import FittedStep, Rows, State, Step, Training

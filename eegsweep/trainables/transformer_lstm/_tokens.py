@@ -5,9 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from eegsweep.features._frames import centre
-from eegsweep.features._multi_domain import multi_domain_features
-from eegsweep.features._spectral.wavelets import Denoising, denoise
+from eegsweep.features import Denoising, centre, denoise, multi_domain_features
 from eegsweep.trainables._graph.step import Step
 
 _QUANTILES = (0.1, 0.5, 0.9)

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegsweep.features._frames import centre, frames, z_score
-from eegsweep.features._spectral.spectra import band_powers
+from eegsweep.features import band_powers, centre, frames, z_score
 from eegsweep.trainables._graph.step import Step
 
 _QUIETEST = 1e-2  # squared microvolts; so that a flat channel is no outlier among logs

@@ -1,6 +1,5 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from eegsweep.data._core.seizure_marks import Event, Mark, mark_of, marked_seizures
 

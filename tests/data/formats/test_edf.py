@@ -10,8 +10,7 @@ import mne
 import numpy as np
 import psutil
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from eegsweep._errors import InputError
 from eegsweep.data._core.seizure_marks import marked_seizures

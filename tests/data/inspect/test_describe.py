@@ -2,8 +2,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from eegsweep.data._core.recording import Dataset, Recording
 from eegsweep.data._inspect.describe import describe

@@ -3,8 +3,7 @@ import shutil
 from datetime import datetime
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from eegsweep._errors import InputError
 from eegsweep.data._files.file_tree import disk_file

@@ -4,8 +4,7 @@ from itertools import pairwise
 import edfio
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy.signal import welch
 from sklearn.metrics import roc_auc_score
 

@@ -3,8 +3,7 @@ import io
 from datetime import UTC, datetime
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from eegsweep._errors import InputError
 from eegsweep.data._text import table

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import optuna
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from optuna.storages.journal import JournalFileBackend, JournalStorage
 
 from eegsweep.search._optuna.sampler_view import BEST_TRIALS, LATEST_TRIALS

@@ -5,8 +5,7 @@ from itertools import accumulate
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from ray.tune.experiment import Trial
 
 import eegsweep

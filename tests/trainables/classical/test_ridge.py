@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 from sklearn.datasets import make_classification
-from sklearn.linear_model import Ridge as LeastSquares
-from sklearn.linear_model import RidgeClassifier
+from sklearn.linear_model import Ridge as LeastSquares, RidgeClassifier
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 
 from eegsweep.trainables._classical.ridge import _PENALTIES, Ridge

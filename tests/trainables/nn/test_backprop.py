@@ -5,8 +5,7 @@ from typing import get_args
 
 import pytest
 import torch
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from eegsweep.trainables._nn.adamw import AdamW
 from eegsweep.trainables._nn.options import FusionKind

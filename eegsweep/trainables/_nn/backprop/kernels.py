@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from eegsweep.features._exponential import decay
+from eegsweep.features import decay
 
 kernel = njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
 

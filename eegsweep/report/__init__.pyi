@@ -1,0 +1,15 @@
+from ._comparison import set_against as set_against
+from ._html.page import render_report as render_report
+from ._pictures.confusion import draw_confusion as draw_confusion
+from ._pictures.explanations import draw_explanation as draw_explanation
+from ._pictures.timeline import draw_timeline as draw_timeline, write_events as write_events
+from ._quiet import quiet_optuna as quiet_optuna
+from ._results import Results as Results
+from ._tables import (
+    all_trials as all_trials,
+    write_confusion as write_confusion,
+    write_leaderboard as write_leaderboard,
+    write_patients as write_patients,
+    write_predictions as write_predictions,
+    write_rows as write_rows,
+)

@@ -1,0 +1,23 @@
+from ._driver.schedule import Schedule as Schedule
+from ._problem.drop_misfits import pose_narrowed as pose_narrowed
+from ._problem.messages import Job as Job
+from ._problem.preflight import check as check
+from ._problem.problem import Problem as Problem, find_trainables as find_trainables
+from ._ray.cluster import (
+    ask_head as ask_head,
+    joined as joined,
+    parse_address as parse_address,
+    reach as reach,
+)
+from ._ray.resources import Capacity as Capacity, Request as Request
+from ._ray.signal_transfer import DriverHome as DriverHome
+from ._ray.startup import (
+    NO_REPORTS as NO_REPORTS,
+    environment as environment,
+    ray_session as ray_session,
+    scratch_folder as scratch_folder,
+)
+from ._ray.tune import run_schedule as run_schedule
+from ._trial.cache import StepCache as StepCache, size_limit as size_limit
+from ._trial.leakage import SPLITS as SPLITS, score_splits as score_splits
+from ._trial.worker import Worker as Worker

@@ -1,0 +1,12 @@
+from ._conditions import (
+    requirements as requirements,
+    setting_with as setting_with,
+    settings as settings,
+)
+from ._load import load_space as load_space, shipped_spaces as shipped_spaces
+from ._overrides import parse_overrides as parse_overrides
+from ._papers import Experiment as Experiment, Paper as Paper, load_paper as load_paper
+from ._params import Choices as Choices, Param as Param, Range as Range
+from ._space import FAMILY as FAMILY, Space as Space
+from ._values import Setting as Setting, identity as identity, is_number as is_number, show as show
+from ._yaml import read_yaml as read_yaml

@@ -1,0 +1,22 @@
+from ._home import (
+    Home as Home,
+    PathLike as PathLike,
+    named_tracking_uri as named_tracking_uri,
+    without_password as without_password,
+)
+from ._records import (
+    COMPLETE as COMPLETE,
+    FAILED as FAILED,
+    FINISHED as FINISHED,
+    INTERRUPTED as INTERRUPTED,
+    PRUNED as PRUNED,
+    RUNNING as RUNNING,
+    Definition as Definition,
+    Status as Status,
+    TrialRecord as TrialRecord,
+    Winner as Winner,
+    pareto_front as pareto_front,
+    ranked as ranked,
+)
+from ._summary import summarise as summarise
+from ._sweep import Sweep as Sweep

@@ -1,0 +1,27 @@
+from ._catalog.trainable import Trainable as Trainable, validated as validated
+from ._fitted.model import Model as Model
+from ._fitted.stored import Member as Member, StoredModel as StoredModel
+from ._graph.balancing import balanced_weights as balanced_weights, capped_rows as capped_rows
+from ._graph.cost import (
+    Cost as Cost,
+    fastest_ms as fastest_ms,
+    step_cost as step_cost,
+    total as total,
+)
+from ._graph.explanation import Sample as Sample
+from ._graph.pipeline import (
+    CleanedRows as CleanedRows,
+    FilteredRows as FilteredRows,
+    Pipeline as Pipeline,
+    chunks as chunks,
+)
+from ._graph.step import (
+    SIGNAL as SIGNAL,
+    FittedStep as FittedStep,
+    Node as Node,
+    Rows as Rows,
+    SignalSpec as SignalSpec,
+    Step as Step,
+    Training as Training,
+)
+from ._users.function import UserFunction as UserFunction
