@@ -8,6 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from eegsweep._errors import InputError, SweepError
+from eegsweep._moved import keep_old_paths
+
+keep_old_paths()
 
 if TYPE_CHECKING:
     from eegsweep.api import (

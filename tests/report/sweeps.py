@@ -38,7 +38,7 @@ def _drive_here(home, sweep, problem, status, *_):
 def in_process():
     with (
         patch("eegsweep.api._run.drive", _drive_here),
-        patch("eegsweep.evaluation._statistics.bootstrap._RESAMPLES", 50),
+        patch("eegsweep.evaluation._scores.bootstrap._RESAMPLES", 50),
         patch("os.fsync"),
     ):
         yield

@@ -10,8 +10,8 @@ from tests.report.sweeps import one_channel, run_here, spread, witnesses
 
 @pytest.fixture(autouse=True)
 def few_draws(monkeypatch):
-    monkeypatch.setattr("eegsweep.evaluation._statistics.bootstrap._RESAMPLES", 200)
-    monkeypatch.setattr("eegsweep.evaluation._statistics.paired._MOST_SWAPS", 512)
+    monkeypatch.setattr("eegsweep.evaluation._scores.bootstrap._RESAMPLES", 200)
+    monkeypatch.setattr("eegsweep.evaluation._paired._MOST_SWAPS", 512)
 
 
 @pytest.fixture(scope="module")

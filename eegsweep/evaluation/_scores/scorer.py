@@ -8,6 +8,7 @@ import numpy as np
 
 from eegsweep.data import Corpus, EventRule
 from eegsweep.evaluation._predictions import Predictions
+from eegsweep.evaluation._scores.bootstrap import group_interval, metric_interval
 from eegsweep.evaluation._scores.events import RULES, EventCounts, count_events
 from eegsweep.evaluation._scores.metrics import (
     Scores,
@@ -17,7 +18,6 @@ from eegsweep.evaluation._scores.metrics import (
     stage_scores,
 )
 from eegsweep.evaluation._splits.types import Split
-from eegsweep.evaluation._statistics.bootstrap import group_interval, metric_interval
 
 
 @dataclass(frozen=True, eq=False)

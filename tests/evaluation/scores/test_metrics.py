@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, strategies as st
 from sklearn import metrics
 
+from eegsweep.evaluation._scores.bootstrap import metric_interval
 from eegsweep.evaluation._scores.metrics import confusion_matrix, score
-from eegsweep.evaluation._statistics.bootstrap import metric_interval
 
 
 def draw(seed, n_classes, n=60):

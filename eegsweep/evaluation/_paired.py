@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from eegsweep.evaluation._scores.bootstrap import group_interval
 from eegsweep.evaluation._scores.events import EventCounts
 from eegsweep.evaluation._scores.metrics import confusion_by_group, matrix_scores, weighted_auc
-from eegsweep.evaluation._statistics.bootstrap import group_interval
 
 _MOST_SWAPS = 4096
 _ROUNDING = 1e-12

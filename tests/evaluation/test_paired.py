@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 from sklearn.metrics import roc_auc_score
 
-from eegsweep.evaluation._statistics.paired import paired_test
+from eegsweep.evaluation._paired import paired_test
 
 
 def two_models(seed, n_groups, size, gain=0.0):
@@ -61,7 +61,7 @@ def test_the_sampled_p_and_the_interval_are_near_scipys():
 
 
 def test_equal_models_are_seldom_called_different_and_unequal_ones_mostly(monkeypatch):
-    monkeypatch.setattr("eegsweep.evaluation._statistics.bootstrap._RESAMPLES", 1)
+    monkeypatch.setattr("eegsweep.evaluation._scores.bootstrap._RESAMPLES", 1)
 
     def share_called(gain, n):
         draws = (two_models(seed, 7, 200, gain) for seed in range(n))

@@ -1,1 +1,0 @@
-"""How far a score might move, and whether two differ."""
