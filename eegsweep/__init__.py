@@ -7,4 +7,8 @@ never loads Ray.
 
 import lazy_loader
 
+from eegsweep._moved import keep_old_paths
+
+keep_old_paths()
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

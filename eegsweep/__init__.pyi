@@ -1,64 +1,78 @@
 # Type checkers read this file, and so does `__init__.py`, to know what to import lazily.
 
 from . import features as features
-from ._errors import InputError as InputError
-from ._errors import SweepError as SweepError
-from ._results.comparisons import ComparedSweep as ComparedSweep
-from ._results.comparisons import Comparison as Comparison
-from ._results.comparisons import PairedDifference as PairedDifference
-from ._results.comparisons import SweepContrast as SweepContrast
-from ._results.data import DataDescription as DataDescription
-from ._results.data import DownloadedData as DownloadedData
-from ._results.data import SimulatedData as SimulatedData
-from ._results.leakage import LeakageScores as LeakageScores
-from ._results.leakage import LeakageSummary as LeakageSummary
-from ._results.models import AliasMove as AliasMove
-from ._results.models import DemoSummary as DemoSummary
-from ._results.models import DetectedEvent as DetectedEvent
-from ._results.models import Promotion as Promotion
-from ._results.models import RecordingPrediction as RecordingPrediction
-from ._results.papers import ExperimentScore as ExperimentScore
-from ._results.papers import ReproducedExperiment as ReproducedExperiment
-from ._results.papers import Reproduction as Reproduction
-from ._results.scores import EnsembleSummary as EnsembleSummary
-from ._results.scores import EventSettings as EventSettings
-from ._results.scores import HeldOutScores as HeldOutScores
-from ._results.scores import HeldOutSummary as HeldOutSummary
-from ._results.scores import ModelCost as ModelCost
-from ._results.scores import OuterFoldSummary as OuterFoldSummary
-from ._results.scores import TrialSummary as TrialSummary
-from ._results.scores import WinnerMember as WinnerMember
-from ._results.spaces import SpaceDescription as SpaceDescription
-from ._results.spaces import SpaceFamily as SpaceFamily
-from ._results.spaces import SpaceLabels as SpaceLabels
-from ._results.spaces import SpaceSplit as SpaceSplit
-from ._results.sweeps import ExportedTrials as ExportedTrials
-from ._results.sweeps import SplitSummary as SplitSummary
-from ._results.sweeps import SweepData as SweepData
-from ._results.sweeps import SweepOverview as SweepOverview
-from ._results.sweeps import SweepSummary as SweepSummary
-from ._results.sweeps import WrittenReport as WrittenReport
-from .api._compare import compare as compare
-from .api._datasets import describe_data as describe_data
-from .api._datasets import download as download
-from .api._datasets import simulate as simulate
-from .api._demo import demo as demo
-from .api._inspect import list_sweeps as list_sweeps
-from .api._inspect import show as show
-from .api._inspect import ui as ui
-from .api._leakage import leakage as leakage
-from .api._node import node as node
-from .api._predict import load_model as load_model
-from .api._predict import predict as predict
-from .api._promote import promote as promote
-from .api._promote import rollback as rollback
-from .api._report import export as export
-from .api._report import trials as trials
-from .api._report import write_report as write_report
-from .api._reproduce import reproduce as reproduce
-from .api._run import resume as resume
-from .api._run import run as run
-from .api._serve import serve as serve
-from .api._spaces import list_spaces as list_spaces
-from .api._spaces import show_space as show_space
-from .trainables._fitted.model import Model as Model
+from ._errors import InputError as InputError, SweepError as SweepError
+from ._results.comparisons import (
+    ComparedSweep as ComparedSweep,
+    Comparison as Comparison,
+    PairedDifference as PairedDifference,
+    SweepContrast as SweepContrast,
+)
+from ._results.data import (
+    DataDescription as DataDescription,
+    DownloadedData as DownloadedData,
+    SimulatedData as SimulatedData,
+)
+from ._results.leakage import LeakageScores as LeakageScores, LeakageSummary as LeakageSummary
+from ._results.models import (
+    AliasMove as AliasMove,
+    DemoSummary as DemoSummary,
+    DetectedEvent as DetectedEvent,
+    Promotion as Promotion,
+    RecordingPrediction as RecordingPrediction,
+)
+from ._results.papers import (
+    ExperimentScore as ExperimentScore,
+    ReproducedExperiment as ReproducedExperiment,
+    Reproduction as Reproduction,
+)
+from ._results.scores import (
+    EnsembleSummary as EnsembleSummary,
+    EventSettings as EventSettings,
+    HeldOutScores as HeldOutScores,
+    HeldOutSummary as HeldOutSummary,
+    ModelCost as ModelCost,
+    OuterFoldSummary as OuterFoldSummary,
+    TrialSummary as TrialSummary,
+    WinnerMember as WinnerMember,
+)
+from ._results.spaces import (
+    SpaceDescription as SpaceDescription,
+    SpaceFamily as SpaceFamily,
+    SpaceLabels as SpaceLabels,
+    SpaceSplit as SpaceSplit,
+)
+from ._results.sweeps import (
+    ExportedTrials as ExportedTrials,
+    SplitSummary as SplitSummary,
+    SweepData as SweepData,
+    SweepOverview as SweepOverview,
+    SweepSummary as SweepSummary,
+    WrittenReport as WrittenReport,
+)
+from .api import (
+    compare as compare,
+    demo as demo,
+    describe_data as describe_data,
+    download as download,
+    export as export,
+    leakage as leakage,
+    list_spaces as list_spaces,
+    list_sweeps as list_sweeps,
+    load_model as load_model,
+    node as node,
+    predict as predict,
+    promote as promote,
+    reproduce as reproduce,
+    resume as resume,
+    rollback as rollback,
+    run as run,
+    serve as serve,
+    show as show,
+    show_space as show_space,
+    simulate as simulate,
+    trials as trials,
+    ui as ui,
+    write_report as write_report,
+)
+from .trainables import Model as Model

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from eegsweep._errors import InputError
 from eegsweep._results.comparisons import ComparedSweep, Comparison
 from eegsweep._results.scores import HeldOutScores
-from eegsweep.report._comparison import set_against
-from eegsweep.report._results import Results
-from eegsweep.store._home import Home, PathLike
+from eegsweep.report import Results, set_against
+from eegsweep.store import Home, PathLike
 
 
 def compare(*names: str | Sequence[str], home: PathLike | None = None) -> Comparison:

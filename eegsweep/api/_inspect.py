@@ -5,8 +5,7 @@ from typing import cast
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
 from eegsweep._results.sweeps import SweepOverview, SweepSummary
-from eegsweep.store._home import Home, PathLike, named_tracking_uri, without_password
-from eegsweep.store._summary import summarise
+from eegsweep.store import Home, PathLike, named_tracking_uri, summarise, without_password
 
 
 def show(name: str, *, home: PathLike | None = None) -> SweepSummary:
@@ -80,9 +79,7 @@ def ui(*, port: int = 5000, home: PathLike | None = None, tracking_uri: str | No
         >>> import eegsweep
         >>> eegsweep.ui(port=8000)
     """
-    from eegsweep.tracking._client import require_reachable
-    from eegsweep.tracking._runs import EXPERIMENT
-    from eegsweep.tracking._ui import require_free_port, serve_ui
+    from eegsweep.tracking import EXPERIMENT, require_free_port, require_reachable, serve_ui
 
     place, reporter = Home.find(home), Reporter(quiet=False)
     named = named_tracking_uri(tracking_uri)

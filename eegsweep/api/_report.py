@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from eegsweep._errors import InputError
 from eegsweep._results.sweeps import ExportedTrials, WrittenReport
-from eegsweep.report._tables import all_trials, write_rows
-from eegsweep.store._home import Home, PathLike
+from eegsweep.report import all_trials, write_rows
+from eegsweep.store import Home, PathLike
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -35,8 +35,7 @@ def write_report(
         >>> eegsweep.write_report("first")["path"]
         '/.../first.html'
     """
-    from eegsweep.report._html.page import render_report
-    from eegsweep.report._results import Results
+    from eegsweep.report import Results, render_report
 
     place = Home.find(home)
     page = render_report(Results(place, place.open(name)))

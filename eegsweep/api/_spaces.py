@@ -3,8 +3,8 @@
 from typing import cast
 
 from eegsweep._results.spaces import SpaceDescription
-from eegsweep.search_spaces._load import load_space, shipped_spaces
-from eegsweep.store._home import PathLike
+from eegsweep.search_spaces import load_space, shipped_spaces
+from eegsweep.store import PathLike
 
 
 def list_spaces() -> list[SpaceDescription]:

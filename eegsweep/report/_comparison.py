@@ -5,14 +5,18 @@ from typing import cast
 import numpy as np
 
 from eegsweep._results.comparisons import PairedDifference, SweepContrast
-from eegsweep.data._prepare.event_rule import EventRule
-from eegsweep.evaluation._examples import Predictions
-from eegsweep.evaluation._scores.events import EventCounts, count_events
-from eegsweep.evaluation._scores.scorer import Scorer
-from eegsweep.evaluation._splits.make import FEW_TEST_GROUPS
-from eegsweep.evaluation._statistics.paired import paired_event_test, paired_test
+from eegsweep.data import EventRule
+from eegsweep.evaluation import (
+    FEW_TEST_GROUPS,
+    EventCounts,
+    Predictions,
+    Scorer,
+    count_events,
+    paired_event_test,
+    paired_test,
+)
 from eegsweep.report._results import Results
-from eegsweep.store._records import FINISHED, ranked
+from eegsweep.store import FINISHED, ranked
 
 _LEVEL = 0.05
 _TEST, _VALIDATION = "test", "validation"

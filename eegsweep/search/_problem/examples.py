@@ -1,0 +1,75 @@
+"""The windows of one setting, and the units that its scores are counted in."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eegsweep.data import Corpus, WindowOptions, average_over, scored_windows, training_windows
+from eegsweep.evaluation import Fold, Predictions, Split
+
+
+class Examples:
+    """One table of windows for all folds, so that steps which learn nothing run once."""
+
+    def __init__(
+        self,
+        corpus: Corpus,
+        split: Split,
+        options: WindowOptions,
+        score_by: str = "segment",
+        training_hours: Sequence[Sequence[float]] = (),
+    ) -> None:
+        self._corpus, self._split, self._balance = corpus, split, options.balance
+        self.length = options.length(corpus)
+        scored, self._units = scored_windows(corpus, split.ranges, self.length, score_by)
+        self._candidates = training_windows(corpus, split.ranges, options, training_hours)
+        self._candidate_labels = corpus.labels_of(*self._candidates.T)
+        used = np.arange(len(self._candidates))
+        if self._balance:
+            folds = [part for fold in [*split.folds, split.final] for part in split.parts(fold)]
+            used = np.unique(np.concatenate([self._chosen(fold) for fold in folds]))
+        is_seizure = self._candidate_labels[used] == corpus.seizure_class
+        copied = used[is_seizure & (options.noise > 0)]
+
+        listed = np.r_[scored, self._candidates[used], self._candidates[copied]]
+        is_noisy = np.arange(len(listed)) >= len(scored) + len(used)
+        is_short = listed[:, 1] - listed[:, 0] < self.length
+        _, first, rows = np.unique(
+            4 * listed[:, 0] + 2 * is_short + is_noisy, return_index=True, return_inverse=True
+        )
+        self.windows = listed[first]
+        self.noise = is_noisy[first] * options.noise if len(copied) else None
+        self.labels = corpus.labels_of(*self.windows.T)
+        self.groups = split.group_at(self.windows[:, 0])
+        self._scored_rows, self._training_rows = np.split(rows, [len(scored)])
+        self._training_sources = np.r_[used, copied]
+
+    def training_rows(self, fold: Fold) -> np.ndarray:
+        return np.sort(self._training_rows[np.isin(self._training_sources, self._chosen(fold))])
+
+    def _chosen(self, fold: Fold) -> np.ndarray:
+        """The fold's candidates, with no class more than `balance` times the rarest."""
+        chosen = np.flatnonzero(self._split.within(self._candidates, fold.train))
+        if not self._balance or not len(chosen):
+            return chosen
+        # An order that depends on the place alone, so that folds share most of their windows.
+        places = self._candidates[chosen, 0].astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+        chosen = chosen[np.argsort((places ^ places >> 31) * np.uint64(0xBF58476D1CE4E5B9))]
+        labels = self._candidate_labels[chosen]
+        classes, counts = np.unique(labels, return_counts=True)
+        most = round(self._balance * counts.min())
+        return np.concatenate([chosen[labels == label][:most] for label in classes])
+
+    def scored_rows(self, fold: Fold) -> np.ndarray:
+        rows = self._scored_rows
+        return rows[self._split.within(self.windows[rows], fold.scored)]
+
+    def predictions(self, fold: Fold, probabilities: np.ndarray) -> Predictions:
+        """Turn the probabilities of the fold's scored rows into those of its units."""
+        units = self._units[self._split.within(self._units, fold.scored)]
+        windows = self.windows[self.scored_rows(fold)]
+        return Predictions(
+            units,
+            self._corpus.labels_at_middle(units),
+            average_over(units, windows, probabilities).astype(np.float32),
+        )
