@@ -5,7 +5,7 @@ from pathlib import Path
 
 from eegsweep._progress import Reporter
 from eegsweep._results.data import DataDescription, DownloadedData, SimulatedData
-from eegsweep.data import describe, open_dataset, public_sets, write_simulated_recordings
+from eegsweep.data import describe, download as fetch_set, open_dataset, write_simulated_recordings
 from eegsweep.store import Home, PathLike
 
 
@@ -66,7 +66,7 @@ def download(
     """
     folder = Path(to).expanduser() if to else Home.find(home).folder / "data" / dataset.lower()
     with Reporter(quiet).bar("Downloading") as update:
-        public_sets.download(
+        fetch_set(
             dataset,
             folder,
             patients=patients,

@@ -1,7 +1,7 @@
 from ._core.channels import electrodes as electrodes
 from ._core.messages import some_of as some_of
 from ._core.recording import ArraySignal as ArraySignal, Dataset as Dataset, Recording as Recording
-from ._download import public_sets as public_sets
+from ._download.public_sets import download as download
 from ._formats.signal_files import read_signal_file as read_signal_file
 from ._inspect.describe import describe as describe
 from ._memory.in_memory import as_recording as as_recording
