@@ -20,6 +20,7 @@ families:  # cheapest first
   pooled_trees:
     space: features
     params: {classifier: extra_trees}
+  channelwise:
   riemann:
   multirocket:
     trainable: rocket

@@ -1,5 +1,6 @@
 """The papers' features, joined, into a classical classifier."""
 
+from collections.abc import Collection
 from typing import Literal, get_args
 
 from pydantic import Field
@@ -20,6 +21,19 @@ from eegsweep.trainables.features._groups import (
 Group = Literal["bands", "multi_domain", "amplitudes", "entropy", "spectrum", "rhythm"]
 
 
+def group_nodes(groups: Collection[Group], spec: SignalSpec, spectrum_frame: float) -> list[Node]:
+    """Each gives (windows, channels, features)."""
+    steps: dict[Group, Step] = {
+        "bands": ChannelFeatures(spec.sfreq),
+        "multi_domain": MultiDomain(spec.sfreq),
+        "amplitudes": Amplitudes(),
+        "entropy": SampleEntropy(),
+        "spectrum": LogSpectrum(spec.sfreq, spectrum_frame),
+        "rhythm": Rhythm(spec.sfreq),
+    }
+    return [Node(name, step) for name, step in steps.items() if name in groups]
+
+
 class Features(ClassicalMethod):
     """Groups of features for each channel, pooled over channels, then a classifier.
 
@@ -37,15 +51,7 @@ class Features(ClassicalMethod):
 
     def nodes(self, spec: SignalSpec) -> list[Node]:
         require_samples(spec, 2**LEVELS, "features")
-        steps: dict[Group, Step] = {
-            "bands": ChannelFeatures(spec.sfreq),
-            "multi_domain": MultiDomain(spec.sfreq),
-            "amplitudes": Amplitudes(),
-            "entropy": SampleEntropy(),
-            "spectrum": LogSpectrum(spec.sfreq, self.spectrum_frame),
-            "rhythm": Rhythm(spec.sfreq),
-        }
-        each = [Node(name, step) for name, step in steps.items() if name in self.groups]
+        each = group_nodes(self.groups, spec, self.spectrum_frame)
         pooled = []
         if len(spec.channels) > 1 and self.channel_features != "each":
             pooled = [Node(f"pooled_{n.name}", ChannelQuartiles(), (n.name,)) for n in each]
