@@ -13,6 +13,7 @@ from ._results.data import (
     DownloadedData as DownloadedData,
     SimulatedData as SimulatedData,
 )
+from ._results.evaluations import Evaluation as Evaluation, PromotionCheck as PromotionCheck
 from ._results.leakage import LeakageScores as LeakageScores, LeakageSummary as LeakageSummary
 from ._results.models import (
     AliasMove as AliasMove,
@@ -31,12 +32,15 @@ from ._results.scores import (
     EventSettings as EventSettings,
     HeldOutScores as HeldOutScores,
     HeldOutSummary as HeldOutSummary,
+    MissingChannelsCost as MissingChannelsCost,
     ModelCost as ModelCost,
     OuterFoldSummary as OuterFoldSummary,
+    SourceScores as SourceScores,
     TrialSummary as TrialSummary,
     WinnerMember as WinnerMember,
 )
 from ._results.spaces import (
+    SpaceAugment as SpaceAugment,
     SpaceDescription as SpaceDescription,
     SpaceFamily as SpaceFamily,
     SpaceLabels as SpaceLabels,
@@ -55,6 +59,7 @@ from .api import (
     demo as demo,
     describe_data as describe_data,
     download as download,
+    evaluate as evaluate,
     export as export,
     leakage as leakage,
     list_spaces as list_spaces,

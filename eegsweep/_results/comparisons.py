@@ -19,7 +19,7 @@ class ComparedSweep(TypedDict):
         trials: How many of its trials are `complete`, `pruned` and `failed`.
         seconds: How long it has run in all.
         notices: What a reader of its scores should know.
-        split_by: `patient`, `record`, `time` or `window`.
+        split_by: `source`, `patient`, `record`, `time` or `window`.
         validation: The metrics of its winner or best trial so far; None if it has neither.
         test: The winner's test; None until it finishes, or if it keeps no test.
     """

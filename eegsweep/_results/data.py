@@ -1,6 +1,6 @@
 """Data sets that were described, fetched or simulated."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class DataDescription(TypedDict):
@@ -21,6 +21,7 @@ class DataDescription(TypedDict):
         sfreq: The commonest rate in Hz; None if there are no recordings.
         duplicates: The names of each pair of recordings with identical signals.
         warnings: What could spoil a result on it.
+        sources: The same for each source, by its name. Only if there are several.
     """
 
     layout: str
@@ -37,6 +38,7 @@ class DataDescription(TypedDict):
     sfreq: float | None
     duplicates: list[list[str]]
     warnings: list[str]
+    sources: NotRequired[dict[str, "DataDescription"]]
 
 
 class DownloadedData(TypedDict):

@@ -2,6 +2,7 @@
 
 from typing import NotRequired, TypedDict
 
+from eegsweep._results.evaluations import PromotionCheck
 from eegsweep._results.sweeps import SweepSummary
 
 
@@ -29,10 +30,12 @@ class Promotion(AliasMove):
     Attributes:
         run_id: The MLflow run of the trial or the ensemble.
         tracking_uri: The MLflow that holds the registry, without any password.
+        check: The evaluations; None unless `check` was given.
     """
 
     run_id: str
     tracking_uri: str
+    check: PromotionCheck | None
 
 
 class DetectedEvent(TypedDict):
@@ -56,12 +59,16 @@ class RecordingPrediction(TypedDict):
         file: The path as it was given; None for a signal in memory.
         label: The likeliest class. For detection, `seizure` if there are any events.
         probabilities: Each class's mean over the recording.
+        unfamiliar: Whether it is unlike the model's training data.
+        warnings: How it is unlike them, the channels that it lacks, and other doubts.
         events: The seizures that were found. Only from a detection model.
     """
 
     file: str | None
     label: str
     probabilities: dict[str, float]
+    unfamiliar: bool
+    warnings: list[str]
     events: NotRequired[list[DetectedEvent]]
 
 

@@ -34,6 +34,38 @@ class EventSettings(TypedDict):
     min_duration: int
 
 
+class SourceScores(TypedDict):
+    """A model's scores on one source. The counts are of events, or else of labelled segments.
+
+    Attributes:
+        scores: Each metric; None where it is undefined, as sensitivity is with no seizure.
+        seizures: How many it holds. The three counts are None for a task with nothing to count.
+        found: How many of those the model found.
+        false_alarms: How many alarms it raised elsewhere.
+        hours: The length of what was scored.
+        intervals: The 95% interval of the main metrics, over patients. Only from `evaluate`.
+    """
+
+    scores: ScoresByMetric
+    seizures: int | None
+    found: int | None
+    false_alarms: int | None
+    hours: float
+    intervals: NotRequired[dict[str, list[float]]]
+
+
+class MissingChannelsCost(TypedDict):
+    """The test, repeated with as many channels missing as the model may lack.
+
+    Attributes:
+        channels: How many each recording lacked. They are drawn at random for each.
+        scores: Each metric.
+    """
+
+    channels: int
+    scores: ScoresByMetric
+
+
 class TrialSummary(TypedDict):
     """A complete trial.
 
@@ -43,6 +75,7 @@ class TrialSummary(TypedDict):
         params: Its setting.
         validation: Each metric over the pooled folds; None where it is undefined.
         patients: The same for each patient, if the data names them.
+        sources: The same for each source, if there are several.
         event_rule: The rule chosen on all the folds; None unless events are scored.
         seconds: How long it ran.
         cost: The cost of its first fold's model.
@@ -53,6 +86,7 @@ class TrialSummary(TypedDict):
     params: dict[str, Any]
     validation: ScoresByMetric
     patients: dict[str, ScoresByMetric]
+    sources: dict[str, SourceScores]
     event_rule: EventSettings | None
     seconds: float
     cost: ModelCost
@@ -86,6 +120,7 @@ class EnsembleSummary(TypedDict):
         cost: The sum of the members' costs.
         event_rule: The rule chosen on all the folds; None unless events are scored.
         patients: The validation metrics for each patient, if the data names them.
+        sources: The same for each source, if there are several.
         confusion: Validation counts, with true classes down and predicted classes across.
         run_id: Its MLflow run; None if it has none.
     """
@@ -98,6 +133,7 @@ class EnsembleSummary(TypedDict):
     cost: ModelCost
     event_rule: EventSettings | None
     patients: dict[str, ScoresByMetric]
+    sources: dict[str, SourceScores]
     confusion: list[list[int]]
     run_id: str | None
 
@@ -136,9 +172,13 @@ class HeldOutSummary(HeldOutScores):
     Attributes:
         confusion: Counts, with true classes down and predicted classes across.
         patients: The metrics for each patient, if the data names them.
+        sources: The same for each source, if there are several.
+        missing_channels: What lacking channels costs; None if the model must have them all.
         folds: The outer folds. Only if the protocol is nested.
     """
 
     confusion: list[list[int]]
     patients: dict[str, ScoresByMetric]
+    sources: dict[str, SourceScores]
+    missing_channels: MissingChannelsCost | None
     folds: NotRequired[list[OuterFoldSummary]]

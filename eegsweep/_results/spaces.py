@@ -7,7 +7,7 @@ class SpaceSplit(TypedDict):
     """How a space asks for its data to be divided.
 
     Attributes:
-        by: `auto`, `patient`, `record`, `time` or `window`.
+        by: `auto`, `source`, `patient`, `record`, `time` or `window`.
         folds: The number of validation folds, or `leave_one_out`.
         seed: Seeds the split.
         test_fraction: The share of the groups held out for the test.
@@ -43,6 +43,18 @@ class SpaceLabels(TypedDict):
     training_hours: list[list[float]]
 
 
+class SpaceAugment(TypedDict):
+    """How a space changes copies of training windows.
+
+    Attributes:
+        share: The share of the windows that get a copy.
+        gain: The most times louder or quieter that a copy is.
+    """
+
+    share: float
+    gain: float
+
+
 class SpaceFamily(TypedDict):
     """One of the methods that a space searches together.
 
@@ -76,8 +88,11 @@ class SpaceDescription(TypedDict):
         limits: The most of each cost.
         score_by: `segment` or `window`.
         channels: `auto`, `bipolar`, `recorded` or a list of names.
+        rate: `auto`, `recorded` or the rate in Hz that signals are brought to.
         patients: Those to use; empty for all.
         labels: How annotated recordings are labelled.
+        augment: The changed copies of training windows.
+        traces: Whether reports may draw the EEG itself.
         max_false_alarms: The false alarms a day that `event_sensitivity` allows.
         trial_time: The seconds after which a trial is killed; None for no limit.
         trials: The budget when a sweep is given none; None for the default.
@@ -101,8 +116,11 @@ class SpaceDescription(TypedDict):
     limits: dict[str, float]
     score_by: str
     channels: str | list[str]
+    rate: str | float
     patients: list[str]
     labels: SpaceLabels
+    augment: SpaceAugment
+    traces: bool
     max_false_alarms: float
     trial_time: float | None
     trials: int | None

@@ -13,7 +13,8 @@ class SweepData(TypedDict):
     """The data that a sweep ran on.
 
     Attributes:
-        source: An absolute path, `simulated` or `memory`.
+        source: An absolute path, `simulated` or `memory`. Several are joined by commas.
+        sources: Each source's path by its name; empty for data in memory, or a format 1 sweep.
         layout: The layout that it was read as.
         task: `detection`, `prediction` or `stages`, or the classes of labelled segments.
         classes: The classes, in the order of the probabilities.
@@ -21,9 +22,11 @@ class SweepData(TypedDict):
         sfreq: The rate in Hz.
         recordings: How many recordings or segments were used.
         fingerprint: A digest of the signals, channels, labels and groups.
+        may_lack: How many of the channels a recording may lack.
     """
 
     source: str
+    sources: dict[str, str]
     layout: str
     task: str
     classes: list[str]
@@ -31,13 +34,14 @@ class SweepData(TypedDict):
     sfreq: float
     recordings: int
     fingerprint: str
+    may_lack: int
 
 
 class SplitSummary(TypedDict):
     """How a sweep divided its data.
 
     Attributes:
-        by: What a group is: `patient`, `record`, `time` or `window`.
+        by: What a group is: `source`, `patient`, `record`, `time` or `window`.
         folds: The names of the groups that each fold scores.
         test: The names of the groups held out; empty if the test is nested, or there is none.
         nested: Whether the search was repeated inside each fold.

@@ -1,6 +1,7 @@
 from ._compare import compare as compare
 from ._datasets import describe_data as describe_data, download as download, simulate as simulate
 from ._demo import demo as demo
+from ._evaluate import evaluate as evaluate
 from ._inspect import list_sweeps as list_sweeps, show as show, ui as ui
 from ._leakage import leakage as leakage
 from ._node import node as node

@@ -2,18 +2,30 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import cast
 
 from eegsweep._progress import Reporter
 from eegsweep._results.data import DataDescription, DownloadedData, SimulatedData
-from eegsweep.data import describe, download as fetch_set, open_dataset, write_simulated_recordings
+from eegsweep.data import (
+    DataSource,
+    describe,
+    describe_sources,
+    download as fetch_set,
+    open_data,
+    open_sources,
+    source_paths,
+    write_simulated_recordings,
+)
 from eegsweep.store import Home, PathLike
 
 
-def describe_data(data: PathLike, *, sfreq: float | None = None) -> DataDescription:
+def describe_data(
+    data: PathLike | Sequence[PathLike], *, sfreq: float | None = None
+) -> DataDescription:
     """The size of a data set, and what could spoil a result on it.
 
     Args:
-        data: A folder or zip of recordings, or `"simulated"`.
+        data: A folder or zip of recordings, or `"simulated"`; or a list of them, as sources.
         sfreq: The rate in Hz, for files that do not state it.
 
     Returns:
@@ -28,7 +40,10 @@ def describe_data(data: PathLike, *, sfreq: float | None = None) -> DataDescript
         >>> found["patients"], found["classes"]
         (12, {'background': 216, 'seizure': 144})
     """
-    return describe(open_dataset(data, sfreq))
+    paths = source_paths(data)
+    if len(paths) > 1:
+        return describe_sources(open_sources(paths, sfreq))
+    return describe(open_data(cast(DataSource, data), sfreq))
 
 
 def download(

@@ -3,8 +3,9 @@
 import os
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,18 +13,19 @@ from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
 from eegsweep._results.models import RecordingPrediction
 from eegsweep.data import (
-    Recording,
+    EventRule,
     as_recording,
-    conform,
     is_in_memory,
     read_signal_file,
     seconds_of,
 )
-from eegsweep.features import LEAST_SECONDS
 from eegsweep.report import draw_timeline, write_events
 from eegsweep.store import PathLike
 from eegsweep.tracking import fetch, open_registry, parse_model_uri, stored_model_in
-from eegsweep.trainables import Model, StoredModel
+from eegsweep.trainables import Admitted, Model, StoredModel, admit, event_rule, unchecked
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
 
 
 def load_model(
@@ -51,8 +53,12 @@ def load_model(
     if Path(model).is_dir():
         return _read(Path(model), os.fspath(model))
     parse_model_uri(uri := os.fspath(model))
+    return load_registered(open_registry(home, tracking_uri), uri)
+
+
+def load_registered(client: "MlflowClient", uri: str) -> Model:
     with tempfile.TemporaryDirectory() as scratch:
-        return _read(fetch(open_registry(home, tracking_uri), uri, Path(scratch)), uri)
+        return _read(fetch(client, uri, Path(scratch)), uri)
 
 
 def _read(folder: Path, name: str) -> Model:
@@ -69,6 +75,7 @@ def predict(
     sfreq: float | None = None,
     patient: str | None = None,
     out: PathLike | None = None,
+    false_alarms: float | None = None,
     home: PathLike | None = None,
     tracking_uri: str | None = None,
     quiet: bool = False,
@@ -81,6 +88,7 @@ def predict(
         sfreq: The rate of signals that do not state it. By default, the model's.
         patient: Whose model to use, if every patient has their own.
         out: A folder for each recording's plot of probability over time, and its events.tsv.
+        false_alarms: The false alarms a day to allow a detection model. By default, its own rule.
         home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
         tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
         quiet: Print no progress.
@@ -89,8 +97,8 @@ def predict(
         One result for each recording, in order.
 
     Raises:
-        InputError: The model or a signal cannot be read, a signal lacks the model's channels, the
-            patient has no model, or `out` cannot be used.
+        InputError: The model or a signal cannot be read, a signal lacks too many channels, the
+            patient has no model, or `out` or `false_alarms` cannot be used.
 
     Example:
         >>> import eegsweep
@@ -103,6 +111,9 @@ def predict(
     sources = files if isinstance(files, list | tuple) else [files]
     stems = _output_stems(sources, Path(out)) if out else [None] * len(sources)
     reporter = Reporter(quiet)
+    rule, doubts = event_rule(model, false_alarms)
+    for warning in [*doubts, *unchecked(model)]:
+        reporter.warn(warning)
     results: list[RecordingPrediction] = []
     with reporter.bar("Predicting") as update:
         for source, stem in zip(sources, stems, strict=True):
@@ -112,18 +123,24 @@ def predict(
                 file, recording = None, as_recording(source, rate)
             else:
                 file, recording = os.fspath(source), read_signal_file(source, rate, warnings)
-            if model.uses_ica and recording.seconds < LEAST_SECONDS:
-                warnings.append(f"{recording.name} is too short for ICA, so it is not cleaned.")
+            admitted = admit(model, recording)
+            warnings += admitted.warnings
             for warning in warnings:
                 reporter.warn(warning)
-            recording = conform(recording, model.channels, model.sfreq)
-            results.append(_classify(model, recording, file, patient, stem))
+            admitted = replace(admitted, warnings=warnings + doubts)
+            results.append(_classify(model, rule, admitted, file, patient, stem))
     return results
 
 
 def _classify(
-    model: Model, recording: Recording, file: str | None, patient: str | None, stem: Path | None
+    model: Model,
+    rule: EventRule | None,
+    admitted: Admitted,
+    file: str | None,
+    patient: str | None,
+    stem: Path | None,
 ) -> RecordingPrediction:
+    recording = admitted.recording
     whole = np.array([[0, recording.n_samples]])
     seconds = seconds_of(whole, model.sfreq)
     if model.task:
@@ -135,8 +152,10 @@ def _classify(
         "file": file,
         "label": model.classes[mean.argmax()],
         "probabilities": dict(zip(model.classes, mean.tolist(), strict=True)),
+        "unfamiliar": admitted.unfamiliar,
+        "warnings": admitted.warnings,
     }
-    if rule := model._event_rule:
+    if rule:
         result["events"] = [
             {
                 "onset": float(onset),

@@ -3,6 +3,7 @@
 from eegsweep._errors import InputError, SweepError
 from eegsweep._progress import Reporter
 from eegsweep._results.models import AliasMove, Promotion
+from eegsweep.data import DataSource
 from eegsweep.store import (
     Home,
     PathLike,
@@ -15,6 +16,7 @@ from eegsweep.store import (
 from eegsweep.tracking import (
     Candidate,
     RunWriter,
+    alias_holder,
     check_names,
     move_alias_back,
     open_registry,
@@ -31,6 +33,8 @@ def promote(
     alias: str = "champion",
     force: bool = False,
     trial: int | None = None,
+    check: DataSource | None = None,
+    sfreq: float | None = None,
     home: PathLike | None = None,
     tracking_uri: str | None = None,
 ) -> Promotion:
@@ -42,9 +46,12 @@ def promote(
         name: The sweep.
         model: The model's name in the registry.
         alias: The alias to point at the version.
-        force: Replace even a model that validated better.
+        force: Replace even a model that validated better, or that scores better on `check`.
         trial: A complete trial to take in place of the winner. It is refitted on this machine, and
             not tested.
+        check: Labelled data, as for `evaluate`. The new model and the alias's present one are both
+            evaluated on it, and a worse one is refused.
+        sfreq: The rate in Hz, for files of `check` that do not state it.
         home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
         tracking_uri: If given, it must be the one that the sweep began with.
 
@@ -53,7 +60,8 @@ def promote(
 
     Raises:
         InputError: The sweep is unknown or has not finished, a name or the trial cannot be used, or
-            the alias names a model that validated better on the same data and split.
+            the alias names a model that validated better on the same data and split, or
+            scores better on `check`.
         SweepError: The sweep's runs could not be written to MLflow.
 
     Example:
@@ -96,8 +104,19 @@ def promote(
             validation=winner.chosen(record)["validation"] if is_winner else record.validation,
             test=winner.test["scores"] if is_winner and winner.test else {},
         )
+        checked = None
+        if check is not None:
+            from eegsweep.api._evaluating.check import Check
+
+            checked = Check(client, place, sweep, candidate, alias_holder(client, model, alias))
+            checked.run(check, sfreq, force)
         promoted = register(client, sweep, candidate, model=model, alias=alias, force=force)
-    return {**promoted, "run_id": candidate.run_id, "tracking_uri": without_password(uri)}
+    return {
+        **promoted,
+        "run_id": candidate.run_id,
+        "tracking_uri": without_password(uri),
+        "check": checked.record(f"models:/{model}/{promoted['version']}") if checked else None,
+    }
 
 
 def rollback(
@@ -143,9 +162,9 @@ def rollback(
 
 def _refit(home: Home, sweep: Sweep, record: TrialRecord) -> None:
     from eegsweep.api._sweeping.staging import restage
-    from eegsweep.search import Job, StepCache, Worker, size_limit
+    from eegsweep.search import Job, StepCache, Worker, save_model, size_limit
 
     problem = restage(sweep, home, Reporter(quiet=False)).without_test()
     worker = Worker(problem, home.signals, StepCache(home.cache, size_limit()), "cpu")
     refitted = worker.refit(Job(record.number, record.params, True, record.event_rule))
-    refitted.model.save(sweep.model_folder(record.number))
+    save_model(refitted.model, sweep, problem, record.number, record.number)

@@ -39,7 +39,7 @@ def write_report(
 
     place = Home.find(home)
     page = render_report(Results(place, place.open(name)))
-    with _writing(out or f"{name}.html") as path:
+    with writing(out or f"{name}.html") as path:
         path.write_bytes(page)
     return {"name": name, "path": str(path)}
 
@@ -67,7 +67,7 @@ def export(
         ('/.../trials.csv', 3)
     """
     header, rows = all_trials(Home.find(home).open(name))
-    with _writing(out or f"{name}.csv") as path:
+    with writing(out or f"{name}.csv") as path:
         write_rows(header, rows, path)
     return {"name": name, "path": str(path), "trials": len(rows)}
 
@@ -97,7 +97,7 @@ def trials(name: str, *, home: PathLike | None = None) -> "DataFrame":
 
 
 @contextmanager
-def _writing(out: PathLike) -> Iterator[Path]:
+def writing(out: PathLike) -> Iterator[Path]:
     path = Path(out).expanduser().absolute()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

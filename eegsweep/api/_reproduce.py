@@ -91,7 +91,7 @@ def reproduce(
                     name=Home.find(home).new_name(f"{method}-paper"),
                     trials=1,
                     seed=seed,
-                    overrides=changes,
+                    overrides={"augment.share": 0} | changes,  # no paper drops channels
                     cpus_per_trial=cpus_per_trial,
                     gpus_per_trial=gpus_per_trial,
                     home=home,

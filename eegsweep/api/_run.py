@@ -13,8 +13,8 @@ from eegsweep._progress import Reporter
 from eegsweep._results.sweeps import SweepSummary
 from eegsweep.api._sweeping.arguments import check_seed, check_trials, parse_time
 from eegsweep.api._sweeping.drive import drive
-from eegsweep.api._sweeping.staging import label, restage, source_name, stage
-from eegsweep.data import DataSource, open_dataset
+from eegsweep.api._sweeping.staging import label, restage, stage, stored_paths
+from eegsweep.data import IN_MEMORY, DataSource, open_data
 from eegsweep.search import (
     Problem,
     Request,
@@ -62,7 +62,8 @@ def run(
 
     Args:
         space: A shipped space's name, a YAML file, or the same content as a mapping.
-        data: A path, `"simulated"`, `(signals, labels)` arrays, or MNE objects.
+        data: A path, `"simulated"`, `(signals, labels)` arrays, or MNE objects. A list of paths
+            gives several sources, each named after its folder.
         task: For labelled segments, classes between commas, joined by `+`; by default all. For
             annotated recordings, `detection` (the default), `prediction` or `stages`.
         sfreq: The rate in Hz, for files that do not state it.
@@ -104,7 +105,7 @@ def run(
     with joined(address):
         Request(cpus_per_trial, gpus_per_trial).check()
         size_limit()
-        dataset = open_dataset(data, sfreq)
+        dataset, paths = open_data(data, sfreq, task), stored_paths(data)
         if uri := named_tracking_uri(tracking_uri):
             require_reachable(uri)
         labelled = label(dataset, task, searched)
@@ -123,7 +124,8 @@ def run(
             created=clock.time(),
             space=problem.space.to_dict(),
             seed=seed,
-            source=source_name(data),
+            source=", ".join(paths.values()) or IN_MEMORY,
+            sources=paths,
             sfreq=sfreq,
             task=task,
             data={"layout": dataset.layout, **corpus.describe()},

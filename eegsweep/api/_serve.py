@@ -11,7 +11,7 @@ from eegsweep._progress import Reporter
 from eegsweep.api._predict import load_model, predict
 from eegsweep.serving import make_app
 from eegsweep.store import PathLike
-from eegsweep.trainables import Model
+from eegsweep.trainables import Model, event_rule, unchecked
 
 
 def serve(
@@ -19,6 +19,7 @@ def serve(
     *,
     port: int = 5001,
     host: str = "127.0.0.1",
+    false_alarms: float | None = None,
     home: PathLike | None = None,
     tracking_uri: str | None = None,
 ) -> None:
@@ -28,6 +29,7 @@ def serve(
         model: A `Model`, or what `load_model` takes.
         port: The port to listen on.
         host: The address to listen on. By default, only this machine can connect.
+        false_alarms: The false alarms a day to allow at /edf. By default, the model's own rule.
         home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
         tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
 
@@ -35,7 +37,7 @@ def serve(
         None, once the server has stopped.
 
     Raises:
-        InputError: The model cannot be loaded, or the port cannot be used.
+        InputError: The model cannot be loaded, or the port or `false_alarms` cannot be used.
 
     Example:
         >>> import eegsweep
@@ -43,12 +45,15 @@ def serve(
     """
     if not isinstance(model, Model):
         model = load_model(model, home=home, tracking_uri=tracking_uri)
+    for warning in [*event_rule(model, false_alarms)[1], *unchecked(model)]:
+        Reporter(quiet=False).warn(warning)
 
     def classify_file(path: Path, patient: str | None) -> dict[str, Any]:
         with path.open("rb") as file:
             is_bdf = file.read(1) == b"\xff"
         path = path.rename(path.with_suffix(".bdf")) if is_bdf else path
-        [found] = predict(model, path, patient=patient, quiet=True)
+        [found] = predict(model, path, patient=patient, false_alarms=false_alarms, quiet=True)
+        found["warnings"] = [text.replace(f"{path.parent}/", "") for text in found["warnings"]]
         return {key: value for key, value in found.items() if key != "file"}
 
     if not model.uses_ica:  # so that the first request does not pay for loading the kernels

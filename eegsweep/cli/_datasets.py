@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import eegsweep
+from eegsweep._errors import InputError
 from eegsweep._results.data import DataDescription, DownloadedData, SimulatedData
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
@@ -14,14 +15,21 @@ from eegsweep.cli._format import table
 
 @app.command()
 def data(
-    path: Annotated[str, Argument(metavar="PATH", help="The recordings, or `simulated`.")],
+    paths: Annotated[
+        list[str] | None, Argument(metavar="PATH...", help="The recordings, or `simulated`.")
+    ] = None,
+    data: Annotated[
+        list[str] | None, Option(metavar="PATH", help="The same, as for `run`. Can be repeated.")
+    ] = None,
     sfreq: options.Sfreq = None,
     home: options.UnusedHome = None,
     tracking_uri: options.UnusedTrackingUri = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Describe a data set."""
-    answer(lambda: eegsweep.describe_data(path, sfreq=sfreq), as_json, print_data)
+    """Describe a data set, or several as sources."""
+    if not (sources := [*(paths or ()), *(data or ())]):
+        raise InputError("Missing argument 'PATH'. Give a folder or zip of recordings.")
+    answer(lambda: eegsweep.describe_data(sources, sfreq=sfreq), as_json, print_data)
 
 
 @app.command()
@@ -86,5 +94,18 @@ def print_data(found: DataDescription) -> None:
             ["rate", f"{found['sfreq']:g} Hz" if found["sfreq"] else "unknown"],
         ]
     )
+    if sources := found.get("sources"):
+        print()
+        table(
+            [["source", "layout", "recordings", "patients", "hours", "seizures", "channels", "Hz"]]
+            + [
+                [
+                    *(name, own["layout"], own["recordings"], own["patients"] or "unknown"),
+                    *(f"{own['hours']:.2f}", own["seizures"], len(own["montage"])),
+                    f"{own['sfreq'] or 0:g}",
+                ]
+                for name, own in sources.items()
+            ]
+        )
     for warning in found["warnings"]:
         print(f"Warning: {warning}")

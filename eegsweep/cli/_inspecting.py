@@ -118,7 +118,9 @@ def print_sweeps(summaries: list[SweepOverview]) -> None:
                 each["name"],
                 each["state"] + (", leaky" if each["leaky"] else ""),
                 Path(each["trainable"]).name,
-                Path(each["data"]["source"]).name,
+                ", ".join(each["data"]["sources"])
+                if len(each["data"]["sources"]) > 1
+                else Path(each["data"]["source"]).name,
                 str(sum(each["trials"].values())),
                 metric,
                 number(winner["validation"][metric] if winner else None),

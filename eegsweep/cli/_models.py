@@ -6,9 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 import eegsweep
-from eegsweep._results.models import AliasMove, RecordingPrediction
+from eegsweep._results.models import AliasMove, Promotion, RecordingPrediction
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
+from eegsweep.cli._evaluation import print_check, print_evaluation
 from eegsweep.cli._format import number, table
 
 
@@ -18,9 +19,14 @@ def promote(
     model: Annotated[str, Option(metavar="M", help="The model's name in the registry.")],
     alias: Annotated[str, Option(metavar="A", help="The alias to point at it.")] = "champion",
     force: Annotated[
-        bool, Option("--force", help="Replace even a model that validated better.")
+        bool, Option("--force", help="Replace even a model that validated or checked better.")
     ] = False,
     trial: Annotated[int | None, Option(metavar="N", help="This trial, not the winner.")] = None,
+    check: Annotated[
+        list[str] | None,
+        Option(metavar="PATH", help="Refuse it if it is worse on this data. Can be repeated."),
+    ] = None,
+    sfreq: options.Sfreq = None,
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
     as_json: options.AsJson = False,
@@ -33,6 +39,8 @@ def promote(
             alias=alias,
             force=force,
             trial=trial,
+            check=check or None,
+            sfreq=sfreq,
             home=home,
             tracking_uri=tracking_uri,
         ),
@@ -53,7 +61,7 @@ def rollback(
     answer(
         lambda: eegsweep.rollback(model, alias=alias, home=home, tracking_uri=tracking_uri),
         as_json,
-        print_promotion,
+        print_alias,
     )
 
 
@@ -68,6 +76,7 @@ def predict(
     out: Annotated[
         str | None, Option(metavar="FOLDER", help="Write events.tsv files and plots there.")
     ] = None,
+    false_alarms: options.FalseAlarms = None,
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
     as_json: options.AsJson = False,
@@ -80,6 +89,7 @@ def predict(
             sfreq=sfreq,
             patient=patient,
             out=out,
+            false_alarms=false_alarms,
             home=home,
             tracking_uri=tracking_uri,
         ),
@@ -89,18 +99,59 @@ def predict(
 
 
 @app.command()
+def evaluate(
+    model: options.Model,
+    data: options.Sources,
+    more: Annotated[list[str] | None, Argument(metavar="PATH...", hidden=True)] = None,
+    sfreq: options.Sfreq = None,
+    false_alarms: options.FalseAlarms = None,
+    out: Annotated[str | None, Option(metavar="FILE", help="Write the HTML report there.")] = None,
+    no_traces: Annotated[
+        bool, Option("--no-traces", help="Draw no EEG, in the report or in MLflow.")
+    ] = False,
+    home: options.Home = None,
+    tracking_uri: options.TrackingUri = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Score a model on labelled data, with no training."""
+    answer(
+        lambda: eegsweep.evaluate(
+            model,
+            [*data, *(more or ())],
+            sfreq=sfreq,
+            false_alarms=false_alarms,
+            out=out,
+            traces=not no_traces,
+            home=home,
+            tracking_uri=tracking_uri,
+        ),
+        as_json,
+        print_evaluation,
+    )
+
+
+@app.command()
 def serve(
     model: options.Model,
     port: options.Port = 5001,
     host: Annotated[str, Option(metavar="IP", help="The address to listen on.")] = "127.0.0.1",
+    false_alarms: options.FalseAlarms = None,
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
 ) -> None:
     """Serve a registered model over HTTP."""
-    eegsweep.serve(model, port=port, host=host, home=home, tracking_uri=tracking_uri)
+    eegsweep.serve(
+        model, port=port, host=host, false_alarms=false_alarms, home=home, tracking_uri=tracking_uri
+    )
 
 
-def print_promotion(promoted: AliasMove) -> None:
+def print_promotion(promoted: Promotion) -> None:
+    if promoted["check"]:
+        print_check(promoted["check"])
+    print_alias(promoted)
+
+
+def print_alias(promoted: AliasMove) -> None:
     previous = promoted["previous_version"]
     replaced = (
         f", in place of version {previous}" if previous not in (None, promoted["version"]) else ""
@@ -112,9 +163,13 @@ def print_predictions(results: list[RecordingPrediction]) -> None:
     classes = list(results[0]["probabilities"])
     table(
         [["file", "label", *classes]]
-        + [[r["file"], r["label"], *map(number, r["probabilities"].values())] for r in results]
+        + [[r["file"], _label(r), *map(number, r["probabilities"].values())] for r in results]
     )
     for each in results:
         for event in each.get("events", ()):
             onset = timedelta(seconds=round(event["onset"]))
             print(f"{each['file']}: seizure at {onset}, for {event['duration']:.0f} s")
+
+
+def _label(found: RecordingPrediction) -> str:
+    return found["label"] + (" (unfamiliar)" if found["unfamiliar"] else "")

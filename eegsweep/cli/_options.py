@@ -31,6 +31,13 @@ Gpus = Annotated[
 ]
 Port = Annotated[int, Option(metavar="P", help="The port to listen on.")]
 Data = Annotated[str, Option(metavar="PATH", help="The recordings, or `simulated`.")]
+Sources = Annotated[
+    list[str], Option(metavar="PATH", help="The recordings, or `simulated`. Can be repeated.")
+]
+FalseAlarms = Annotated[
+    float | None,
+    Option(metavar="N", help="The false alarms a day to allow. Else the model's rule."),
+]
 Seed = Annotated[int, Option(metavar="S", help="Seeds the sampler and the models.")]
 Overrides = Annotated[
     list[str] | None,

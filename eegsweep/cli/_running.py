@@ -21,7 +21,7 @@ from eegsweep.cli._summary import print_result
 @app.command()
 def run(
     space: Annotated[str, Argument(metavar="SPACE", help="A shipped name or a YAML file.")],
-    data: options.Data,
+    data: options.Sources,
     task: Annotated[
         str | None, Option(metavar="T", help="detection, prediction, stages, or classes: Z,F+S.")
     ] = None,

@@ -3,6 +3,7 @@
 from eegsweep._results.leakage import LeakageScores
 from eegsweep._results.scores import EnsembleSummary, ModelCost, ScoresByMetric, TrialSummary
 from eegsweep._results.sweeps import SweepOverview, SweepSummary
+from eegsweep.cli._evaluation import print_sources
 from eegsweep.cli._format import duration, interval, number, setting, table
 
 _LEADERS = 5
@@ -68,7 +69,16 @@ def _scores(summary: SweepSummary) -> None:
         [["", "validation", "test"][: len(columns) + 1]]
         + [[name, *(number(column.get(name)) for column in columns)] for name in columns[0]]
     )
+    if not (test and split["by"] == "source"):
+        print_sources(winner["sources"], metric, "validation by source")
+    if test:
+        print_sources(test["sources"], metric, "test by source")
     _patients(winner["patients"], test["patients"] if test else {}, metric)
+    if test and (cost := test["missing_channels"]):
+        print(
+            f"\nWithout {cost['channels']} of its {len(data['channels'])} channels, its test "
+            f"{metric} is {number(cost['scores'][metric])}."
+        )
     if summary["leakage"]:
         print()
         print_leakage(summary["leakage"])

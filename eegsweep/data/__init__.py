@@ -3,7 +3,7 @@
 `_open` lists a path's files (`_files`) and hands them to the first of `_readers` that recognises
 them, or takes objects (`_memory`). Readers share `_formats` and `_text`, and give a `Dataset`
 (`_core`). `_prepare` labels it, brings it to one montage and rate, and cuts it into windows.
-Beside that path stand `_inspect`, `_download` and `_simulate`.
+`_sources` joins several data sets. Beside that path stand `_inspect`, `_download` and `_simulate`.
 """
 
 import lazy_loader

@@ -1,9 +1,20 @@
 from ._blending import Blend as Blend, fit_blend as fit_blend
+from ._caveats import caveats as caveats
+from ._evaluated import Evaluated as Evaluated
 from ._paired import paired_event_test as paired_event_test, paired_test as paired_test
 from ._predictions import Predictions as Predictions
 from ._scores.curves import Curve as Curve, roc_and_precision_recall as roc_and_precision_recall
-from ._scores.events import EventCounts as EventCounts, count_events as count_events
+from ._scores.events import (
+    EventCounts as EventCounts,
+    alarm_curve as alarm_curve,
+    count_events as count_events,
+)
 from ._scores.metrics import Scores as Scores, confusion_matrix as confusion_matrix
 from ._scores.scorer import Scorer as Scorer, Validation as Validation
-from ._splits.make import FEW_TEST_GROUPS as FEW_TEST_GROUPS, Plan as Plan, make_split as make_split
+from ._splits.make import (
+    FEW_TEST_GROUPS as FEW_TEST_GROUPS,
+    Plan as Plan,
+    make_split as make_split,
+    undivided as undivided,
+)
 from ._splits.types import Fold as Fold, Split as Split

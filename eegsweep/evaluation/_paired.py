@@ -27,14 +27,16 @@ def paired_test(
     second: np.ndarray,
     groups: np.ndarray,
     positive: int | None,
+    weights: np.ndarray | None = None,
 ) -> dict[str, Any] | None:
     """The second's score less the first's, its interval and a two-sided p; None if undefined."""
     both, n = _number_both(groups)
     labels = np.r_[labels, labels]
+    shares = None if weights is None else np.r_[weights, weights]
     if metric == "auc":
         # Ranks, or swapping would mix two scales of probability and lose its power.
-        return _test(_auc(labels, np.r_[_ranks(first), _ranks(second)], both, positive), n)
-    matrices = confusion_by_group(labels, np.r_[first, second], both, 2 * n)
+        return _test(_auc(labels, np.r_[_ranks(first), _ranks(second)], both, positive, shares), n)
+    matrices = confusion_by_group(labels, np.r_[first, second], both, 2 * n, shares)
     return _test(lambda w: matrix_scores(np.tensordot(w, matrices, 1), positive)[metric], n)
 
 
@@ -84,12 +86,16 @@ def _ranks(probabilities: np.ndarray) -> np.ndarray:
 
 
 def _auc(
-    labels: np.ndarray, ranks: np.ndarray, groups: np.ndarray, positive: int | None
+    labels: np.ndarray,
+    ranks: np.ndarray,
+    groups: np.ndarray,
+    positive: int | None,
+    shares: np.ndarray | None = None,
 ) -> _ScoreOf:
     n = groups.max() + 1
-    if n * n > len(labels):
+    if n * n > len(labels) or shares is not None:
         auc = weighted_auc(labels, ranks, positive)
-        return lambda weights: auc(weights[groups])
+        return lambda weights: auc(weights[groups] * (1 if shares is None else shares))
     # With large groups, count once how often each one's units outrank each other one's.
     classes = range(ranks.shape[1]) if positive is None else [positive]
     tables = [_wins(labels == number, ranks[:, number], groups, n) for number in classes]

@@ -1,4 +1,5 @@
 from ._comparison import set_against as set_against
+from ._html.evaluation import render_evaluation as render_evaluation
 from ._html.page import render_report as render_report
 from ._pictures.confusion import draw_confusion as draw_confusion
 from ._pictures.explanations import draw_explanation as draw_explanation
@@ -12,4 +13,5 @@ from ._tables import (
     write_patients as write_patients,
     write_predictions as write_predictions,
     write_rows as write_rows,
+    write_sources as write_sources,
 )

@@ -5,7 +5,7 @@ from typing import cast
 import numpy as np
 
 from eegsweep._results.comparisons import PairedDifference, SweepContrast
-from eegsweep.data import EventRule
+from eegsweep.data import EventRule, source_weights
 from eegsweep.evaluation import (
     FEW_TEST_GROUPS,
     EventCounts,
@@ -95,8 +95,9 @@ def _paired(first: Results, other: Results, basis: str) -> PairedDifference | No
     else:
         one, two = (each.tested if basis == _TEST else each.validated for each in (first, other))
         groups, positive = group_at(one.ranges[:, 0]), first.corpus.positive
+        weights = source_weights(one.labels, first.corpus.source_at(one.ranges[:, 0]))
         found = paired_test(
-            metric, one.labels, one.probabilities, two.probabilities, groups, positive
+            metric, one.labels, one.probabilities, two.probabilities, groups, positive, weights
         )
     if found is None:
         return None

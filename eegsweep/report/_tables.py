@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from eegsweep._results.scores import SourceScores
 from eegsweep.data import Corpus
 from eegsweep.evaluation import Predictions, Scores
 from eegsweep.store import COMPLETE, Sweep, TrialRecord
@@ -16,7 +17,13 @@ Row = dict[str, Any]
 
 _MOST_ROWS = 100_000  # past it, writing text would take longer than the trial
 _ALWAYS = ("outer_fold", "trial", "state", "pruned_for", "folds", "seconds", "error")
-_LAST = {"validation": 1, "partial": 2, "param": 3, "error": 4}  # columns, by their first word
+_LAST = {
+    "validation": 1,
+    "partial": 2,
+    "source": 3,
+    "param": 4,
+    "error": 5,
+}  # columns, by their first word
 
 
 def write_confusion(matrix: list[list[int]], classes: Sequence[str], path: Path) -> None:
@@ -49,6 +56,16 @@ def write_patients(patients: Mapping[str, Scores], path: Path) -> None:
         metrics = list(next(iter(patients.values())))
         rows = ([_text(name), *map(scores.get, metrics)] for name, scores in patients.items())
         _write(path, ["patient", *metrics], rows)
+
+
+def write_sources(sources: Mapping[str, SourceScores], path: Path) -> None:
+    counts = ("hours", "seizures", "found", "false_alarms")
+    rows = [
+        _given(source=name, **{key: dict(own)[key] for key in counts}, **own["scores"])
+        for name, own in sources.items()
+    ]
+    if rows:
+        write_rows(list(dict.fromkeys(key for row in rows for key in row)), rows, path)
 
 
 def write_leaderboard(ranked: Sequence[TrialRecord], path: Path) -> None:
@@ -89,6 +106,11 @@ def _trial_row(record: TrialRecord) -> Row:
         "seconds": record.seconds,
         **_given(pruned_for=record.pruned_for, error=cause_of(record)),
         **_given(**{f"{side}_{name}": score for name, score in record.validation.items()}),
+        **{
+            f"source_{source}_{name}": score
+            for source, own in record.sources.items()
+            for name, score in _given(**own["scores"]).items()
+        },
         **record.cost,
         **{f"param_{name}": value for name, value in record.params.items()},
     }

@@ -1,3 +1,4 @@
+from ._driver.model_saving import save_model as save_model
 from ._driver.schedule import Schedule as Schedule
 from ._problem.drop_misfits import pose_narrowed as pose_narrowed
 from ._problem.messages import Job as Job

@@ -15,7 +15,7 @@ _Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 class SplitOptions(BaseModel):
     model_config = STRICT
 
-    by: Literal["auto", "patient", "record", "time", "window"] = "auto"
+    by: Literal["auto", "source", "patient", "record", "time", "window"] = "auto"
     folds: int | Literal["leave_one_out"] = 5
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
     test_fraction: Annotated[float, Field(gt=0, lt=1)] = 0.2
@@ -57,4 +57,13 @@ class Labels(BaseModel):
         return hours
 
 
-SECTIONS: dict[str, type[BaseModel]] = {"split": SplitOptions, "labels": Labels}
+class Augment(BaseModel):
+    """Changed copies of training windows."""
+
+    model_config = STRICT
+
+    share: Annotated[float, Field(ge=0, le=1)] = 0.25
+    gain: Annotated[float, Field(ge=1, le=100)] = 1.0
+
+
+SECTIONS: dict[str, type[BaseModel]] = {"split": SplitOptions, "labels": Labels, "augment": Augment}

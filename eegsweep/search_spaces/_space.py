@@ -18,7 +18,7 @@ from eegsweep._errors import suggest
 from eegsweep.search_spaces import _conditions
 from eegsweep.search_spaces._faults import TRAINABLE_FORMS, explain
 from eegsweep.search_spaces._params import Constant, Param, parse_param
-from eegsweep.search_spaces._sections import SECTIONS, STRICT, Labels, SplitOptions
+from eegsweep.search_spaces._sections import SECTIONS, STRICT, Augment, Labels, SplitOptions
 from eegsweep.search_spaces._values import Key, Setting, SpaceError, plain, show
 from eegsweep.search_spaces._yaml import write_yaml
 
@@ -59,8 +59,11 @@ class Space(BaseModel):
     limits: dict[Cost, Annotated[float, Field(gt=0, allow_inf_nan=False)]] = {}
     score_by: Literal["segment", "window"] = "segment"
     channels: str | list[str] = "auto"
+    rate: str | float = "auto"
     patients: list[str] = []
     labels: Labels = Labels()
+    augment: Augment = Augment()
+    traces: bool = True
     max_false_alarms: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 12.0
     trial_time: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     trials: Annotated[int, Field(ge=1)] | None = None
@@ -84,8 +87,9 @@ class Space(BaseModel):
 
     def to_yaml(self) -> str:
         document = self.to_dict()
-        if self.labels == Labels():
-            del document["labels"]
+        for name in ("labels", "augment", "rate", "traces"):
+            if getattr(self, name) == Space.model_fields[name].default:
+                del document[name]
         if self.families:
             del document["trainable"]
         unset = [name for name in ("limits", "families") if not document[name]]
@@ -165,6 +169,15 @@ class Space(BaseModel):
                 "names such as [F7-T7, F8-T8]."
             )
         return channels
+
+    @field_validator("rate", mode="before")
+    @classmethod
+    def _check_rate(cls, rate: Any) -> Any:
+        if type(rate) in (int, float) and 1 <= rate <= 100_000:
+            return float(rate)
+        if rate not in ("auto", "recorded"):
+            raise SpaceError(f"{show(rate)} cannot be used. Give auto, recorded, or a rate in Hz.")
+        return rate
 
     @field_validator("patients", mode="before")
     @classmethod

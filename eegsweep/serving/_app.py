@@ -16,7 +16,7 @@ from starlette.routing import Route
 
 from eegsweep._errors import InputError
 from eegsweep._files import is_disk_full
-from eegsweep.trainables import Model
+from eegsweep.trainables import Model, unfamiliar_windows
 
 MOST_JSON_BYTES = 32 << 20
 MOST_EDF_BYTES = 8 << 30
@@ -91,7 +91,11 @@ def _invoke(model: Model, body: bytes) -> JSONResponse:
         )
     patient = params.get("patient")
     rows = model.predict_proba(windows, patient=str(patient) if patient else None).tolist()
-    return JSONResponse({"predictions": [dict(zip(model.classes, r, strict=True)) for r in rows]})
+    predictions = [dict(zip(model.classes, row, strict=True)) for row in rows]
+    warnings = unfamiliar_windows(model, windows)
+    return JSONResponse(
+        {"predictions": predictions, "unfamiliar": bool(warnings), "warnings": warnings}
+    )
 
 
 def _refuse(request: Request, error: Exception) -> JSONResponse:

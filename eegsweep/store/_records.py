@@ -1,6 +1,7 @@
 """The stored records. A new field needs a default, so that older sweeps still open."""
 
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any
 
 COMPLETE, PRUNED, FAILED = "complete", "pruned", "failed"
@@ -16,7 +17,7 @@ class Definition:
     created: float
     space: dict[str, Any]
     seed: int
-    source: str  # an absolute path, `simulated` or `memory`
+    source: str  # an absolute path, `simulated` or `memory`; several are joined by commas
     sfreq: float | None  # as the user gave them, to read the source again
     task: str | None
     data: dict[str, Any]  # layout, task, classes, channels, sfreq, recordings, fingerprint
@@ -26,6 +27,12 @@ class Definition:
     versions: dict[str, str]
     space_source: str | None = None  # a shipped name or a path; None if it was a mapping
     overrides: dict[str, Any] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)  # each one's path by its name
+
+    @property
+    def first_source(self) -> str:
+        """Its name. Format 1 keeps only the path."""
+        return next(iter(self.sources), PurePath(self.source).stem)
 
 
 @dataclass
@@ -60,6 +67,7 @@ class TrialRecord:
     fold_scores: list[float] = field(default_factory=list)  # the pooled score after each fold
     epochs: list[list[dict[str, float | None]]] = field(default_factory=list)  # [fold][epoch]
     patients: dict[str, dict[str, float | None]] = field(default_factory=dict)  # validation
+    sources: dict[str, Any] = field(default_factory=dict)  # validation, if there are several
     event_rule: dict[str, Any] | None = None  # chosen on all the folds
     cost: dict[str, float] = field(default_factory=dict)  # of the first fold's model
     computed: list[str] = field(default_factory=list)  # the steps that were not in the cache
@@ -89,7 +97,7 @@ class Winner:
         return f"winner{self.refits}"
 
     def chosen(self, best: TrialRecord) -> dict[str, Any]:
-        """Its `validation`, `patients`, `confusion` and `cost`."""
+        """Its `validation`, `patients`, `sources`, `confusion` and `cost`."""
         return self.ensemble if self.ensemble and self.is_ensemble else vars(best)
 
     def event_rule(self, best: TrialRecord) -> dict[str, Any] | None:

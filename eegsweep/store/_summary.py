@@ -31,6 +31,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
             "params": record.params,
             "validation": record.validation,
             "patients": record.patients,
+            "sources": record.sources,
             "event_rule": cast(EventSettings | None, record.event_rule),
             "seconds": record.seconds,
             "cost": cast(ModelCost, record.cost),
@@ -39,7 +40,12 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
     leaders, objectives = [*map(entry, ranked(records)[:_LEADERS])], definition.space["objectives"]
     if winner and winner.budget != status.budget:
         winner = None  # an extension is running, and may choose another
-    ensemble = winner and winner.ensemble and {**winner.ensemble, "run_id": run_ids.get(winner.key)}
+    # The defaults are for format 1, which lacks those keys.
+    ensemble, test = winner and winner.ensemble, winner and winner.test
+    if winner and ensemble:
+        ensemble = {"sources": {}, **ensemble, "run_id": run_ids.get(winner.key)}
+    test = test and {"sources": {}, "missing_channels": None, **test}
+    data = {"source": definition.source, "sources": definition.sources, "may_lack": 0}
     counts = {state: sum(r.state == state for r in records) for state in TRIAL_STATES}
     leakage = sweep.leakage()
     notices = list(definition.notices)
@@ -55,7 +61,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
         "created": definition.created,
         "seconds": status.elapsed,
         "trainable": definition.space["trainable"],
-        "data": cast(SweepData, {"source": definition.source, **definition.data}),
+        "data": cast(SweepData, data | definition.data),
         "tracking_uri": without_password(home.tracking_uri(definition.tracking_uri)),
         "run_id": run_ids.get("sweep"),
         "metric": definition.space["metric"],
@@ -64,7 +70,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
         "trials": cast(TrialCounts, counts),
         "best": leaders[0] if leaders else None,
         "leaderboard": leaders,
-        "test": cast(HeldOutSummary | None, winner.test) if winner else None,
+        "test": cast(HeldOutSummary | None, test),
         "ensemble": cast(EnsembleSummary | None, ensemble),
         "pareto": [*map(entry, pareto_front(records, objectives))] if objectives else None,
         "leakage": leakage["splits"] if leakage else None,

@@ -22,7 +22,7 @@ from eegsweep.store._records import (
 if TYPE_CHECKING:
     from numpy import ndarray
 
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True)

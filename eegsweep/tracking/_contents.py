@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from eegsweep._results.scores import SourceScores
 from eegsweep.data import Corpus
 from eegsweep.evaluation import Predictions
 from eegsweep.report import (
@@ -17,6 +18,7 @@ from eegsweep.report import (
     write_leaderboard,
     write_patients,
     write_predictions,
+    write_sources,
 )
 from eegsweep.search_spaces import FAMILY
 from eegsweep.store import (
@@ -46,14 +48,25 @@ class Contents:
     def add_params(self, values: Mapping[str, Any], prefix: str = "") -> None:
         for name, value in values.items():
             text = value if isinstance(value, str) else json.dumps(value)
-            self.params[_key(prefix + name)] = text[:_LONGEST_PARAM]
+            self.params[safe_key(prefix + name)] = text[:_LONGEST_PARAM]
 
     def add_metrics(self, values: Mapping[str, Any], prefix: str = "", step: int = 0) -> None:
-        self.metrics += [(_key(prefix + k), v, step) for k, v in values.items() if v is not None]
+        self.metrics += [
+            (safe_key(prefix + k), v, step) for k, v in values.items() if v is not None
+        ]
 
 
-def _key(name: str) -> str:
+def safe_key(name: str) -> str:
     return re.sub(r"[^\w./ -]", "_", name)
+
+
+def add_sources(
+    contents: Contents, sources: Mapping[str, SourceScores], side: str, path: Path, step: int = 0
+) -> None:
+    for name, own in sources.items():
+        counts = {key: own[key] for key in ("seizures", "found", "false_alarms", "hours")}
+        contents.add_metrics(own["scores"] | counts, f"source/{name.strip('. ')}/{side}", step)
+    write_sources(sources, path)
 
 
 def trial_contents(
@@ -81,6 +94,7 @@ def trial_contents(
         out_of_fold = Predictions(**search.out_of_fold(record.number))
         write_predictions(out_of_fold, corpus, folder / "out_of_fold.csv")
         write_patients(record.patients, folder / "patients.csv")
+        add_sources(contents, record.sources, "val_", folder / "sources.csv")
     return contents
 
 
@@ -102,6 +116,7 @@ def ensemble_contents(sweep: Sweep, corpus: Corpus, winner: Winner, folder: Path
     out_of_fold = Predictions(**sweep.out_of_fold(winner.key))
     write_predictions(out_of_fold, corpus, folder / "out_of_fold.csv")
     write_patients(ensemble["patients"], folder / "patients.csv")
+    add_sources(contents, ensemble.get("sources", {}), "val_", folder / "sources.csv")
     return contents
 
 
@@ -142,6 +157,7 @@ def closing_contents(
     is_final = winner and status.state == FINISHED
     chosen = winner.chosen(leaders[0]) if winner and is_final else vars(leaders[0])
     contents.add_metrics(chosen["validation"], "val_", step)
+    add_sources(contents, chosen.get("sources", {}), "val_", folder / "sources.csv", step)
     if not winner or not is_final:
         return contents
     from eegsweep.report import draw_confusion, draw_explanation
@@ -158,6 +174,10 @@ def closing_contents(
         low, high = winner.test["interval"]
         scores = {**winner.test["scores"], "interval_low": low, "interval_high": high}
         contents.add_metrics(scores, "test_", step)
+        tested = winner.test.get("sources", {})
+        add_sources(contents, tested, "test_", folder / "test_sources.csv", step)
+        if cost := winner.test.get("missing_channels"):
+            contents.add_metrics(cost["scores"], "missing_channels/test_", step)
         matrix = winner.test["confusion"]
         title = f"Test, {'the outer folds' if summary['split']['nested'] else name}"
         write_confusion(matrix, corpus.classes, folder / "test_confusion_matrix.csv")

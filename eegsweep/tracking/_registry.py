@@ -166,9 +166,13 @@ def require_model(client: "MlflowClient", name: str, alias: str | None) -> "Regi
     return registered
 
 
-def fetch(client: "MlflowClient", uri: str, destination: Path) -> Path:
-    from mlflow.artifacts import download_artifacts
+def alias_holder(client: "MlflowClient", model: str, alias: str) -> "ModelVersion | None":
+    registered = _find_model(client, model)
+    version = registered.aliases.get(alias) if registered else None
+    return client.get_model_version(model, version) if version else None
 
+
+def find_version(client: "MlflowClient", uri: str) -> "ModelVersion":
     name, alias, version = parse_model_uri(uri)
     registered = require_model(client, name, alias)
     version = registered.aliases[alias] if alias else version
@@ -176,7 +180,14 @@ def fetch(client: "MlflowClient", uri: str, destination: Path) -> Path:
     number = max(versions, default=0) if version == "latest" else int(version or 0)
     if number not in versions:
         raise InputError(f"Model '{name}' has no version {version}. It has: {versions}.")
-    source = client.get_model_version_download_uri(name, str(number))
+    return client.get_model_version(name, str(number))
+
+
+def fetch(client: "MlflowClient", uri: str, destination: Path) -> Path:
+    from mlflow.artifacts import download_artifacts
+
+    version = find_version(client, uri)
+    source = client.get_model_version_download_uri(version.name, version.version)
     return Path(
         download_artifacts(source, dst_path=str(destination), tracking_uri=client.tracking_uri)
     )

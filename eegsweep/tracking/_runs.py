@@ -22,6 +22,7 @@ from eegsweep.tracking._contents import (
 from eegsweep.tracking._database import Database
 
 if TYPE_CHECKING:
+    from mlflow import MlflowClient
     from mlflow.entities import Run
 
 _Fill = Callable[[Path], Contents]
@@ -167,20 +168,24 @@ class SweepRuns:
         return tags | {"eegsweep.key": key, **own}
 
     def _log(self, run_id: str, moment: float, fill: _Fill) -> None:
-        from mlflow.entities import Metric, Param, RunTag
+        log_contents(self._client, run_id, moment, fill)
 
-        with tempfile.TemporaryDirectory() as folder:
-            contents = fill(Path(folder))
-            # With a fixed timestamp, MLflow takes a metric that is sent twice for one.
-            timestamp = _milliseconds(moment)
-            self._client.log_batch(
-                run_id,
-                [Metric(key, value, timestamp, step) for key, value, step in contents.metrics],
-                [Param(*item) for item in contents.params.items()],
-                [RunTag(*item) for item in contents.tags.items()],
-                synchronous=True,
-            )
-            self._client.log_artifacts(run_id, folder)
+
+def log_contents(client: "MlflowClient", run_id: str, moment: float, fill: _Fill) -> None:
+    from mlflow.entities import Metric, Param, RunTag
+
+    with tempfile.TemporaryDirectory() as folder:
+        contents = fill(Path(folder))
+        # With a fixed timestamp, MLflow takes a metric that is sent twice for one.
+        timestamp = _milliseconds(moment)
+        client.log_batch(
+            run_id,
+            [Metric(key, value, timestamp, step) for key, value, step in contents.metrics],
+            [Param(*item) for item in contents.params.items()],
+            [RunTag(*item) for item in contents.tags.items()],
+            synchronous=True,
+        )
+        client.log_artifacts(run_id, folder)
 
 
 def _milliseconds(seconds: float) -> int:

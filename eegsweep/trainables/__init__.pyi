@@ -1,4 +1,11 @@
 from ._catalog.trainable import Trainable as Trainable, validated as validated
+from ._fitted.admission import (
+    Admitted as Admitted,
+    admit as admit,
+    event_rule as event_rule,
+    unchecked as unchecked,
+    unfamiliar_windows as unfamiliar_windows,
+)
 from ._fitted.model import Model as Model
 from ._fitted.stored import Member as Member, StoredModel as StoredModel
 from ._graph.balancing import balanced_weights as balanced_weights, capped_rows as capped_rows

@@ -1,5 +1,6 @@
 """What every reader returns: recordings, whose signals are read on demand."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -37,6 +38,8 @@ class Recording:
     # Onsets and offsets in seconds: sorted, apart and inside the recording. None is unannotated.
     seizures: tuple[tuple[float, float], ...] | None = None
     start: float | None = None  # seconds since 1970 on the ward's own clock, where that is known
+    source: str | None = None  # which of several data sets it is from
+    filled: tuple[str, ...] = ()  # the channels that it lacked, which hold a neighbour's signal
 
     @property
     def seconds(self) -> float:
@@ -51,3 +54,11 @@ class Dataset:
     seizure_classes: tuple[str, ...] = ()  # those of them that are known to be ictal
     class_aliases: tuple[tuple[str, str], ...] = ()  # (other name, class), as Bonn's ("E", "S")
     warnings: tuple[str, ...] = ()
+
+
+def by_source(recordings: Iterable[Recording]) -> dict[str | None, list[Recording]]:
+    """A single data set's recordings are all under None."""
+    sources: dict[str | None, list[Recording]] = {}
+    for recording in recordings:
+        sources.setdefault(recording.source, []).append(recording)
+    return sources

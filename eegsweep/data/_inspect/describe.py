@@ -12,7 +12,7 @@ from eegsweep.data._inspect.duplicates import find_duplicates
 from eegsweep.data._inspect.probes import flat_channels
 
 
-def describe(dataset: Dataset) -> DataDescription:
+def describe(dataset: Dataset, montage: Sequence[str] | None = None) -> DataDescription:
     """A summary made of JSON types. `sfreq` is the commonest rate."""
     recordings = dataset.recordings
     marked = [offset - onset for each in recordings for onset, offset in each.seizures or ()]
@@ -22,7 +22,8 @@ def describe(dataset: Dataset) -> DataDescription:
         if each.seizures is None and each.label in dataset.seizure_classes
     ]
     layouts = [each.channels for each in recordings]
-    montage = choose_channels(layouts) if layouts else ()
+    if montage is None:
+        montage = choose_channels(layouts) if layouts else ()
     rates = Counter(each.sfreq for each in recordings)
     flat = {each: flat_channels(each) for each in recordings}
     blank = [each for each in recordings if len(flat[each]) == len(each.channels)]

@@ -9,6 +9,7 @@ import numpy as np
 from eegsweep._errors import InputError
 from eegsweep.data._core.channels import Recipe, electrodes, is_scalp, recipe
 from eegsweep.data._core.messages import some_of
+from eegsweep.data._core.neighbours import stand_ins
 from eegsweep.data._core.recording import Recording, Signal
 from eegsweep.data._core.resampling import Resampled
 
@@ -20,22 +21,38 @@ def missing_channels(recording: Recording, channels: Sequence[str]) -> list[str]
     return [name for name, made in zip(channels, found, strict=True) if made is None]
 
 
-def conform(recording: Recording, channels: Sequence[str], sfreq: float) -> Recording:
-    if missing := missing_channels(recording, channels):
+def conform(
+    recording: Recording, channels: Sequence[str], sfreq: float, may_lack: int = 0
+) -> Recording:
+    """Up to `may_lack` missing channels are filled from their neighbours."""
+    missing = missing_channels(recording, channels)
+    if len(missing) > may_lack:
+        limit = f" The model can do without {may_lack} of its {len(channels)}." if may_lack else ""
         raise InputError(
             f"{recording.name} lacks the channels {', '.join(missing)}, and they cannot be derived "
-            f"from those that it has: {some_of(recording.channels, shown=30)}."
+            f"from those that it has: {some_of(recording.channels, shown=30)}.{limit}"
         )
-    recipes = [made for made in _recipes(recording.channels, channels) if made]
-    signal: Signal = _Derived(recording.signal, recipes)
+    found = _recipes(recording.channels, channels)
+    rows = stand_ins(channels, [row for row, made in enumerate(found) if made is None])
+    signal: Signal = _Derived(recording.signal, [found[row] or () for row in rows])
     n_samples = recording.n_samples
     ratio = Fraction(sfreq / recording.sfreq).limit_denominator(2000)
     if ratio != 1:
         signal = Resampled(signal, n_samples, ratio.numerator, ratio.denominator)
         n_samples = -(-n_samples * ratio.numerator // ratio.denominator)
     return replace(
-        recording, signal=signal, channels=tuple(channels), sfreq=sfreq, n_samples=n_samples
+        recording,
+        signal=signal,
+        channels=tuple(channels),
+        sfreq=sfreq,
+        n_samples=n_samples,
+        filled=tuple(missing),
     )
+
+
+def rows_used(recording: Recording, channels: Sequence[str]) -> list[int]:
+    """Those of its own channels that `conform` reads."""
+    return sorted({row for made in _recipes(recording.channels, channels) for row, _ in made or ()})
 
 
 def read_checked(recording: Recording, start: int, stop: int) -> np.ndarray:

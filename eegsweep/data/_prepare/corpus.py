@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep._digest import digest
+from eegsweep.data._core.recording import ArraySignal, Recording
 from eegsweep.data._prepare.windows import seconds_of
 
 UNLABELLED = -1
@@ -24,6 +25,7 @@ class CorpusEntry:
     stretches: list[list[int]]  # start, stop and class, in the recording's own samples
     signal_digest: str
     start: float | None = None
+    source: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,8 @@ class Corpus:
     channels: list[str]
     entries: list[CorpusEntry]
     annotated: bool = False
+    may_lack: int = 0  # these two are as in Montage
+    highpass: float | None = None
 
     @property
     def positive(self) -> int | None:
@@ -59,6 +63,15 @@ class Corpus:
         """The patients' names, and each recording's place among them. Unknown ones count as one."""
         names, numbers = np.unique([e.patient or "" for e in self.entries], return_inverse=True)
         return names.tolist(), numbers
+
+    @cached_property
+    def sources(self) -> tuple[list[str], np.ndarray]:
+        """The sources' names, and each recording's place among them. A single one has no name."""
+        names, numbers = np.unique([e.source or "" for e in self.entries], return_inverse=True)
+        return names.tolist(), numbers
+
+    def source_at(self, positions: np.ndarray) -> np.ndarray:
+        return self.sources[1][self.recording_at(positions)]
 
     @cached_property
     def bounds(self) -> np.ndarray:
@@ -84,7 +97,12 @@ class Corpus:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for the same signals, labels and groups, wherever the files are kept."""
-        return digest(self.to_dict())
+        fields = self.to_dict()
+        # Without what format 1 lacks, so that its sweeps still compare with new ones.
+        del fields["may_lack"], fields["highpass"]
+        for entry in fields["entries"]:
+            del entry["source"]
+        return digest(fields)
 
     def recording_at(self, positions: np.ndarray) -> np.ndarray:
         return np.searchsorted(self.bounds, positions, side="right") - 1
@@ -107,6 +125,13 @@ class Corpus:
         shape = (int(self.bounds[-1]), len(self.channels))
         return np.asarray(np.memmap(self.signals_path(folder), "<f4", "r", shape=shape))
 
+    def recording(self, number: int, signals: np.ndarray) -> Recording:
+        """One entry of the mapped samples, without its labels."""
+        entry, (start, stop) = self.entries[number], self.ranges[number]
+        layout = ArraySignal(signals[start:stop].T), self.sfreq, tuple(self.channels)
+        owner = entry.record, entry.patient
+        return Recording(entry.name, *layout, entry.n_samples, *owner, source=entry.source)
+
     def describe(self) -> dict[str, Any]:
         return {
             "task": self.task,
@@ -115,6 +140,7 @@ class Corpus:
             "sfreq": self.sfreq,
             "recordings": len(self.entries),
             "fingerprint": self.fingerprint,
+            "may_lack": self.may_lack,
         }
 
     def to_dict(self) -> dict[str, Any]:

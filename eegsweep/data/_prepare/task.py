@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from eegsweep._errors import InputError, suggest
 from eegsweep.data._core.messages import some_of
-from eegsweep.data._core.recording import Dataset, Recording
+from eegsweep.data._core.recording import Dataset, Recording, by_source
 from eegsweep.data._prepare.timeline import CLASSES, Rules, Stretch, label_timeline, on_one_clock
 
 _TOO_SHORT = "Use longer recordings, or shorten labels.gap, labels.horizon or labels.postictal."
@@ -20,34 +20,55 @@ class Task:
     labelled: tuple[tuple[Recording, tuple[Stretch, ...]], ...]
     annotated: bool = False  # scored by the second, and not by the segment
     notices: tuple[str, ...] = ()
+    may_lack: int = 0  # these two are set when it is conformed, as in Montage
+    highpass: float | None = None
 
 
 def only_patients(dataset: Dataset, names: Sequence[str]) -> Dataset:
-    known = {each.patient for each in dataset.recordings if each.patient}
+    """With several sources, a name without its source means that patient of each."""
+
+    def aliases(recording: Recording) -> set[str]:
+        name = recording.patient
+        return {name, name.removeprefix(f"{recording.source}/")} if name else set()
+
+    known = {name for each in dataset.recordings for name in aliases(each)}
     for name in names:
         if name not in known:
             raise InputError(
                 f"The space names patient '{name}', whom the data lacks. "
                 f"{suggest(name, sorted(known))}"
             )
-    return replace(dataset, recordings=tuple(r for r in dataset.recordings if r.patient in names))
+    return replace(
+        dataset, recordings=tuple(r for r in dataset.recordings if aliases(r) & {*names})
+    )
 
 
-def make_task(dataset: Dataset, text: str | None, rules: Rules | None = None) -> Task:
+def make_task(
+    dataset: Dataset, text: str | None, rules: Rules | None = None, *, for_training: bool = True
+) -> Task:
+    """Data that is only scored need not hold every class."""
     if dataset.classes:
-        return _segment_task(dataset, text)
-    if all(each.seizures is None for each in dataset.recordings):
+        task = _segment_task(dataset, text)
+    elif all(each.seizures is None for each in dataset.recordings):
         raise InputError(
             "The recordings have no labels, so they can be described and predicted but not "
             "trained on. List their seizures in a recordings.csv beside them."
         )
-    name = (text or "detection").strip().lower()
-    if name not in CLASSES:
+    elif (name := (text or "detection").strip().lower()) in CLASSES:
+        task = _annotated_task(dataset, name, rules or Rules(), for_training)
+    else:
         raise InputError(f"'{text}' is no task for annotated recordings. {suggest(name, CLASSES)}")
-    return _annotated_task(dataset, name, rules or Rules())
+    used = {recording.source for recording, _ in task.labelled}
+    for source in by_source(dataset.recordings):
+        if source and source not in used:
+            raise InputError(
+                f"Source {source} holds nothing of the classes {', '.join(task.classes)}. "
+                "Leave it out, or choose another --task."
+            )
+    return task
 
 
-def _annotated_task(dataset: Dataset, name: str, rules: Rules) -> Task:
+def _annotated_task(dataset: Dataset, name: str, rules: Rules, for_training: bool) -> Task:
     by_patient = defaultdict(list)
     for each in dataset.recordings:
         if each.seizures is not None:
@@ -65,7 +86,8 @@ def _annotated_task(dataset: Dataset, name: str, rules: Rules) -> Task:
             stretches |= zip(timeline, label_timeline(timeline, name, rules), strict=True)
     classes = CLASSES[name]
     found = {label for labelled in stretches.values() for _, _, label in labelled}
-    if missing := [label for number, label in enumerate(classes) if number not in found]:
+    missing = [label for number, label in enumerate(classes) if number not in found]
+    if missing and (for_training or not found):
         remedy = "Check the labels with `eegsweep data`." if name == "detection" else _TOO_SHORT
         raise InputError(f"The recordings hold no {' or '.join(missing)} time for {name}. {remedy}")
     notices = []

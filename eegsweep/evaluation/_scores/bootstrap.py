@@ -32,12 +32,14 @@ def metric_interval(
     probabilities: np.ndarray,
     groups: np.ndarray,
     positive: int | None,
+    weights: np.ndarray | None = None,
 ) -> list[float]:
     distinct, group = np.unique(groups, return_inverse=True)
     if metric == "auc":
         auc = weighted_auc(labels, probabilities, positive)
-        return group_interval(lambda counts: auc(counts[group]), len(distinct))
-    matrices = confusion_by_group(labels, probabilities, group, len(distinct))
+        shares = 1 if weights is None else weights
+        return group_interval(lambda counts: auc(shares * counts[group]), len(distinct))
+    matrices = confusion_by_group(labels, probabilities, group, len(distinct), weights)
     return group_interval(
         lambda counts: matrix_scores(np.tensordot(counts, matrices, 1), positive)[metric],
         len(distinct),

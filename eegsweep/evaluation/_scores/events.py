@@ -1,14 +1,14 @@
 """Score events as SzCORE does, and choose the rule that makes them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
 
 import numpy as np
 from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
 
-from eegsweep.data import Corpus, EventRule
+from eegsweep.data import AlarmCurve, Corpus, EventRule
 from eegsweep.evaluation._predictions import Predictions
 
 # The plainest rule is first, and wins a tie. The last never raises an alarm.
@@ -21,6 +21,8 @@ RULES = (
     ),
     EventRule(threshold=2.0),
 )
+# Even in log odds, after one that is never passed.
+_THRESHOLDS = (2.0, *(1 / (1 + np.exp(-np.arange(9, -3.1, -0.2)))).round(5).tolist())
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,9 @@ class EventCounts:
 
     def under(self, rule: int) -> "EventCounts":
         return EventCounts(self.counts[rule : rule + 1], self.starts, self.patients)
+
+    def take(self, pieces: np.ndarray) -> "EventCounts":
+        return EventCounts(self.counts[:, pieces], self.starts[pieces], self.patients[pieces])
 
     def scores(self, weights: np.ndarray | None = None) -> dict[str, np.ndarray]:
         """For each rule. Counts are summed for each patient, and scores averaged over patients."""
@@ -88,6 +93,21 @@ def count_events(
         counts.append(_count(truth, predictions.probabilities[first:last, 1], rules))
     firsts = edges[:-1]
     return EventCounts(np.stack(counts, 1), starts[firsts], corpus.patients[1][recordings[firsts]])
+
+
+def alarm_curve(predictions: Predictions, corpus: Corpus, rule: EventRule) -> AlarmCurve:
+    """The rule at every threshold, with its counts summed over all recordings."""
+    thresholds = sorted({*_THRESHOLDS, rule.threshold}, reverse=True)
+    rules = [replace(rule, threshold=threshold) for threshold in thresholds]
+    seizures, found, false, _ = count_events(predictions, corpus, rules).counts.sum(axis=1).T
+    return AlarmCurve(
+        thresholds,
+        # At a low threshold alarms merge, and their count falls though the model is no better.
+        np.maximum.accumulate(found).astype(int).tolist(),
+        np.maximum.accumulate(false).astype(int).tolist(),
+        int(seizures[0]),
+        float(np.count_nonzero(predictions.labels == 0) / 3600),
+    )
 
 
 def _count(

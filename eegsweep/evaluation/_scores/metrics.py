@@ -13,17 +13,27 @@ def confusion_matrix(labels: np.ndarray, probabilities: np.ndarray) -> np.ndarra
 
 
 def confusion_by_group(
-    labels: np.ndarray, probabilities: np.ndarray, groups: np.ndarray, n_groups: int
+    labels: np.ndarray,
+    probabilities: np.ndarray,
+    groups: np.ndarray,
+    n_groups: int,
+    weights: np.ndarray | None = None,
 ) -> np.ndarray:
     n = probabilities.shape[1]
     cells = (groups * n + labels) * n + probabilities.argmax(axis=1)
-    return np.bincount(cells, minlength=n_groups * n * n).reshape(n_groups, n, n)
+    return np.bincount(cells, weights, minlength=n_groups * n * n).reshape(n_groups, n, n)
 
 
-def score(labels: np.ndarray, probabilities: np.ndarray, positive: int | None) -> Scores:
+def score(
+    labels: np.ndarray,
+    probabilities: np.ndarray,
+    positive: int | None,
+    weights: np.ndarray | None = None,
+) -> Scores:
     """Every score. Without a positive class, one-sided scores are means over the classes."""
-    scores = matrix_scores(confusion_matrix(labels, probabilities), positive)
-    scores["auc"] = weighted_auc(labels, probabilities, positive)(np.ones(len(labels)))
+    [matrix] = confusion_by_group(labels, probabilities, np.zeros_like(labels), 1, weights)
+    scores, auc = matrix_scores(matrix, positive), weighted_auc(labels, probabilities, positive)
+    scores["auc"] = auc(np.ones(len(labels)) if weights is None else weights)
     return defined(scores)
 
 
@@ -31,9 +41,15 @@ def defined(scores: Mapping[str, float]) -> Scores:
     return {name: float(value) if np.isfinite(value) else None for name, value in scores.items()}
 
 
-def stage_scores(labels: np.ndarray, probabilities: np.ndarray, classes: list[str]) -> Scores:
+def stage_scores(
+    labels: np.ndarray,
+    probabilities: np.ndarray,
+    classes: list[str],
+    weights: np.ndarray | None = None,
+) -> Scores:
     """Prediction and detection, read from the four stages as one against the rest."""
-    matrix, scores = confusion_matrix(labels, probabilities), {}
+    [matrix] = confusion_by_group(labels, probabilities, np.zeros_like(labels), 1, weights)
+    scores = {}
     for task, stage in (("prediction", "preictal"), ("detection", "ictal")):
         against_the_rest = matrix_scores(matrix, classes.index(stage))
         for name in ("sensitivity", "specificity"):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.data import Corpus, EventRule
+from eegsweep.data import Corpus, EventRule, source_weights
 from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._scores.bootstrap import group_interval, metric_interval
 from eegsweep.evaluation._scores.events import RULES, EventCounts, count_events
@@ -18,6 +18,8 @@ from eegsweep.evaluation._scores.metrics import (
     stage_scores,
 )
 from eegsweep.evaluation._splits.types import Split
+
+_COUNTS = ("seizures", "found", "false_alarms")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +36,41 @@ class Scorer:
 
     def scores(self, predictions: Predictions, events: EventCounts | None = None) -> Scores:
         labels, probabilities = predictions.labels, predictions.probabilities
-        scores = score(labels, probabilities, self.corpus.positive)
+        weights = self._weights(predictions)
+        scores = score(labels, probabilities, self.corpus.positive, weights)
         if self.corpus.annotated and self.corpus.task == "stages":
-            scores |= stage_scores(labels, probabilities, self.corpus.classes)
+            scores |= stage_scores(labels, probabilities, self.corpus.classes, weights)
         return scores | (_only_rule(events.scores()) if events else {})
+
+    def _weights(self, predictions: Predictions) -> np.ndarray | None:
+        if len(self.corpus.sources[0]) == 1:
+            return None
+        return source_weights(predictions.labels, self.corpus.source_at(predictions.ranges[:, 0]))
+
+    def by_source(self, predictions: Predictions, events: EventCounts | None) -> dict[str, Any]:
+        """Each source's scores and counts. Empty for a single data set, which has no name."""
+        corpus, found = self.corpus, {}
+        if not corpus.sources[0][0]:
+            return {}
+        owners = corpus.source_at(predictions.ranges[:, 0])
+        for source in np.unique(owners):
+            own = predictions.take(owners == source)
+            alarms = events and events.take(corpus.source_at(events.starts) == source)
+            found[corpus.sources[0][source]] = {
+                "scores": self.scores(own, alarms),
+                **dict(zip(_COUNTS, self._counts(own, alarms), strict=True)),
+                "hours": float(np.diff(own.ranges).sum() / corpus.sfreq / 3600),
+            }
+        return found
+
+    def _counts(self, predictions: Predictions, events: EventCounts | None) -> list[Any]:
+        """Events of a detector, or else segments. Other tasks have nothing to count."""
+        if events:
+            return events.counts[0, :, :3].sum(axis=0).astype(int).tolist()
+        if self.corpus.annotated or (ictal := self.corpus.seizure_class) is None:
+            return [None] * len(_COUNTS)
+        true, called = predictions.labels == ictal, predictions.probabilities.argmax(1) == ictal
+        return [int(each.sum()) for each in (true, true & called, ~true & called)]
 
     def by_patient(self, predictions: Predictions, events: EventCounts | None) -> dict[str, Scores]:
         names, numbers = self.corpus.patients
@@ -59,27 +92,51 @@ class Scorer:
             chosen.append(fold.under(EventCounts.join(others).best_rule(limit) if others else 0))
         return EventCounts.join(chosen), RULES[EventCounts.join(folds).best_rule(limit)]
 
-    def test(self, parts: list[Predictions], rules: Sequence[EventRule | None]) -> dict[str, Any]:
-        """The pooled scores of parts that may each have their own event rule."""
-        pairs = zip(parts, rules, strict=True)
-        counts = [count_events(part, self.corpus, [rule]) for part, rule in pairs if rule]
-        predictions, events = Predictions.join(parts), EventCounts.join(counts) if counts else None
+    def test(
+        self,
+        parts: list[Predictions],
+        rules: Sequence[EventRule | None],
+        lacking: Sequence[Predictions] = (),
+    ) -> dict[str, Any]:
+        """The pooled scores of parts that may each have their own event rule.
+
+        `lacking` are the same parts, predicted with as many channels missing as a model may lack.
+        """
+        predictions, events = self.pool(parts, rules)
+        cost = None
+        if lacking:
+            cost = {
+                "channels": self.corpus.may_lack,
+                "scores": self.scores(*self.pool(lacking, rules)),
+            }
         return {
             "scores": self.scores(predictions, events),
-            "interval": self._interval(predictions, events),
+            "interval": self.interval(self.metric, predictions, events),
             "confusion": confusion_matrix(predictions.labels, predictions.probabilities).tolist(),
             "patients": self.by_patient(predictions, events),
+            "sources": self.by_source(predictions, events),
+            "missing_channels": cost,
         }
 
-    def _interval(self, predictions: Predictions, events: EventCounts | None) -> list[float]:
-        if events and self.metric_needs_events:
+    def pool(
+        self, parts: Sequence[Predictions], rules: Sequence[EventRule | None]
+    ) -> tuple[Predictions, EventCounts | None]:
+        pairs = zip(parts, rules, strict=True)
+        counts = [count_events(part, self.corpus, [rule]) for part, rule in pairs if rule]
+        return Predictions.join(list(parts)), EventCounts.join(counts) if counts else None
+
+    def interval(
+        self, metric: str, predictions: Predictions, events: EventCounts | None
+    ) -> list[float]:
+        if events and metric.startswith("event_"):
             distinct, group = np.unique(self.split.group_at(events.starts), return_inverse=True)
             return group_interval(
-                lambda counts: events.scores(counts[group])[self.metric][0], len(distinct)
+                lambda counts: events.scores(counts[group])[metric][0], len(distinct)
             )
         labels, probabilities = predictions.labels, predictions.probabilities
         groups = self.split.group_at(predictions.ranges[:, 0])
-        return metric_interval(self.metric, labels, probabilities, groups, self.corpus.positive)
+        positive, weights = self.corpus.positive, self._weights(predictions)
+        return metric_interval(metric, labels, probabilities, groups, positive, weights)
 
 
 class Validation:
@@ -91,6 +148,7 @@ class Validation:
         self._counts: list[EventCounts] = []
         self.rule: EventRule | None = None
         self.patients: dict[str, Scores] = {}
+        self.sources: dict[str, Any] = {}
 
     @property
     def is_whole(self) -> bool:
@@ -108,6 +166,7 @@ class Validation:
         self.scores = scorer.scores(self.pooled, events)
         if self.is_whole:
             self.patients = scorer.by_patient(self.pooled, events)
+            self.sources = scorer.by_source(self.pooled, events)
 
 
 def _only_rule(scores: Mapping[str, np.ndarray]) -> Scores:

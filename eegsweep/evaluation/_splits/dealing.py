@@ -17,8 +17,12 @@ def deal(
     n_folds: int,
     test_fraction: float,
     seed: int,
+    sources: Sequence[str | None] = (),
 ) -> list[Fold]:
-    """The folds and then the test, as positions in `holds`, which gives each group's classes."""
+    """The folds and then the test, as positions in `holds`, which gives each group's classes.
+
+    With each group's source, they get their share of every source too.
+    """
     left = Counter(label for held in holds for label in held)
     needed = 3 if test_fraction else 2
     for label, name in enumerate(classes):
@@ -29,13 +33,15 @@ def deal(
                 f"{needed} are needed ({'a test and ' if test_fraction else ''}two folds). "
                 f"Add data, or choose another split.by.{remedy}"
             )
-    strata = _shuffled_strata(holds, left, seed)
+    strata = _shuffled_strata(holds, sources or [None] * len(holds), left, seed)
     test: list[int] = []
     development: list[int] = []
     for stratum in strata:
         held = holds[stratum[0]]
         share = round(test_fraction * (len(test) + len(development) + len(stratum))) - len(test)
         if test_fraction and not held <= {label for group in test for label in holds[group]}:
+            share = max(share, 1)
+        if test_fraction and sources and _is_untested(sources, sources[stratum[0]], test):
             share = max(share, 1)
         spare = min((left[label] - 2 for label in held), default=len(stratum))
         share = max(0, min(share, spare, len(stratum)))
@@ -57,19 +63,27 @@ def deal(
     return [*validation, Fold(sorted(development), sorted(test))]
 
 
-def _shuffled_strata(
-    holds: Sequence[frozenset[int]], sizes: Counter[int], seed: int
-) -> list[list[int]]:
-    """Groups with the same classes. Those with the rarest class come first, to spread it."""
-    strata = defaultdict(list)
-    for group, held in enumerate(holds):
-        strata[held].append(group)
+def _is_untested(sources: Sequence[str | None], source: str | None, test: list[int]) -> bool:
+    """Whether a source that can spare a group has none in the test."""
+    can_spare = source is not None and sources.count(source) > 2
+    return can_spare and source not in {sources[group] for group in test}
 
-    def rarity(held: frozenset[int]) -> list[tuple[int, int]]:
-        return sorted((sizes[label], label) for label in held) or [(len(holds) + 1, 0)]
+
+def _shuffled_strata(
+    holds: Sequence[frozenset[int]], sources: Sequence[str | None], sizes: Counter[int], seed: int
+) -> list[list[int]]:
+    """Groups with the same classes and source. The rarest class comes first, to spread it."""
+    strata = defaultdict(list)
+    for group, key in enumerate(zip(holds, sources, strict=True)):
+        strata[key].append(group)
+
+    def rarity(key: tuple[frozenset[int], str | None]) -> tuple[list[tuple[int, int]], str]:
+        held, source = key
+        by_size = sorted((sizes[label], label) for label in held)
+        return by_size or [(len(holds) + 1, 0)], source or ""
 
     # A generator for each, so that a class's test groups do not depend on the task's other classes.
     return [
-        np.random.default_rng(seed).permutation(strata[held]).tolist()
-        for held in sorted(strata, key=rarity)
+        np.random.default_rng(seed).permutation(strata[key]).tolist()
+        for key in sorted(strata, key=rarity)
     ]

@@ -22,6 +22,7 @@ class Bundle:
     classes: frozenset[int]
     patient: str | None
     time: tuple[object, ...]  # sorts a patient's bundles from first to last
+    source: str | None = None
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def group_corpus(corpus: Corpus, by: str, block: int = 0) -> Grouping:
         entry, start = first_entries[groups[0]]
         if classes := frozenset().union(*(holds[group] for group in groups)):
             time = (entry.start or 0.0, _natural(entry.name), start)
-            bundles.append(Bundle(groups, classes, entry.patient, time))
+            bundles.append(Bundle(groups, classes, entry.patient, time, entry.source))
     return Grouping(list(numbers), spans, [entry.patient for entry, _ in first_entries], bundles)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from eegsweep._errors import InputError
 from eegsweep.data import Corpus, some_of
+from eegsweep.evaluation._splits.by_source import deal_sources
 from eegsweep.evaluation._splits.chronology import deal_in_time
 from eegsweep.evaluation._splits.dealing import deal
 from eegsweep.evaluation._splits.groups import Bundle, Grouping, group_corpus
@@ -32,11 +33,13 @@ class Plan:
 
 def make_split(corpus: Corpus, plan: Plan) -> Split:
     named = all(entry.patient for entry in corpus.entries)
-    if plan.per_patient and (plan.by == "patient" or not named):
+    if plan.per_patient and (plan.by in ("patient", "source") or not named):
         raise InputError(
             "split.per_patient needs data that names its patients, and split.by time, record or "
             "window: a patient's own model cannot be scored on other patients."
         )
+    if plan.by == "source":
+        return _split_by_source(corpus, plan, "patient" if named else "record")
     if plan.by != "auto":
         return _split(corpus, plan)
     order = ["time", "record"] if plan.per_patient else ["patient", "record", "time"]
@@ -51,6 +54,13 @@ def make_split(corpus: Corpus, plan: Plan) -> Split:
             )
             return replace(split, notices=[notice, *split.notices])
     return _split(corpus, replace(plan, by="record"))  # for its error
+
+
+def undivided(corpus: Corpus) -> Split:
+    """No folds: only the groups that an interval draws, which are patients or else records."""
+    by = "patient" if all(entry.patient for entry in corpus.entries) else "record"
+    grouping = group_corpus(corpus, by)
+    return Split(by, grouping.names, grouping.spans, [], Fold([], []), [])
 
 
 def _split(corpus: Corpus, plan: Plan) -> Split:
@@ -71,6 +81,22 @@ def _split(corpus: Corpus, plan: Plan) -> Split:
     if undated and len(corpus.entries) > len(corpus.patients[0]):
         split.notices.append("Files with no start time are taken in the order of their names.")
     return split
+
+
+def _split_by_source(corpus: Corpus, plan: Plan, unit: str) -> Split:
+    """Each fold is one source. A search inside a fold deals out the other sources' patients."""
+    grouping = group_corpus(corpus, unit)
+    folds, notices = deal_sources(corpus, grouping)
+    inner = replace(plan, by=unit, test_fraction=0)
+    outer = []
+    for fold in folds.values() if plan.nested else []:
+        inside = [bundle for bundle in grouping.bundles if bundle.groups[0] in set(fold.train)]
+        outer.append([*_deal(corpus, inside, inner)[:-1], fold])
+    final = Fold(sorted(group for bundle in grouping.bundles for group in bundle.groups), [])
+    scored = list(folds.values())
+    return Split(
+        "source", grouping.names, grouping.spans, scored, final, notices, None, outer, list(folds)
+    )
 
 
 def _dealt(corpus: Corpus, grouping: Grouping, plan: Plan) -> Split:
@@ -118,6 +144,7 @@ def _deal(corpus: Corpus, bundles: Sequence[Bundle], plan: Plan) -> list[Fold]:
             n_folds=n_folds,
             test_fraction=test_fraction,
             seed=plan.seed,
+            sources=[bundle.source for bundle in bundles],
         )
 
     def groups(positions: list[int]) -> list[int]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep._digest import digest
+from eegsweep.data import Corpus
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Split:
     owners: list[str] | None = None  # each group's patient, if every patient has their own model
     # If nested: for each of `folds`, the folds within its training side, and then itself.
     outer: list[list[Fold]] = field(default_factory=list)
+    sources: list[str] | None = None  # if split by source: that of each of `folds`
 
     @property
     def is_leaky(self) -> bool:
@@ -58,6 +60,11 @@ class Split:
     def fingerprint(self) -> str:
         return digest(self.spans, [[f.train, f.scored] for f in [*self.folds, self.final]])
 
+    def trained_on(self, corpus: Corpus) -> list[int]:
+        """The recordings that the winner is fitted on, in whole or in part."""
+        spans = self.ranges[np.isin(self.span_groups, self.final.train)]
+        return np.unique(corpus.recording_at(spans[:, 0])).tolist()
+
     def group_at(self, positions: np.ndarray) -> np.ndarray:
         return self.span_groups[self._span_at(positions)]
 
@@ -73,9 +80,10 @@ class Split:
         return np.searchsorted(self.ranges[:, 0], positions, side="right") - 1
 
     def describe(self) -> dict[str, Any]:
+        folds = [[self.groups[group] for group in fold.scored] for fold in self.folds]
         return {
             "by": self.by,
-            "folds": [[self.groups[group] for group in fold.scored] for fold in self.folds],
+            "folds": [[source] for source in self.sources] if self.sources else folds,
             "test": [self.groups[group] for group in self.final.scored],
             "nested": bool(self.outer),
             "per_patient": self.owners is not None,

@@ -29,6 +29,7 @@ def choose_ensemble(
     """
     best, *_ = leaders = ranked(list(records))
     truth, metric = Predictions(**read(best.number)), problem.space.metric
+    sources = problem.corpus.source_at(truth.ranges[:, 0])
 
     @cache
     def out_of_fold(number: int) -> np.ndarray | None:
@@ -40,9 +41,9 @@ def choose_ensemble(
 
     def fit(trials: Sequence[TrialRecord], used: np.ndarray) -> Blend:
         rows = np.flatnonzero(used)
-        rows = rows[capped_rows(truth.labels[rows], _MOST_UNITS, seed=0)]
+        rows = rows[capped_rows(truth.labels[rows], _MOST_UNITS, 0, sources[rows])]
         labels = truth.labels[rows]
-        weights = balanced_weights(labels)
+        weights = balanced_weights(labels, sources[rows])
         if metric in ("accuracy", "kappa"):
             weights = weights * np.bincount(truth.labels[used])[labels]
         n_groups = len(np.unique(problem.split.group_at(truth.ranges[rows, 0])))
@@ -97,6 +98,7 @@ def choose_ensemble(
         "cost": cost,
         "event_rule": asdict(scored.rule) if scored.rule else None,
         "patients": scored.patients,
+        "sources": scored.sources,
         "confusion": confusion_matrix(pooled.labels, pooled.probabilities).tolist(),
         "predictions": pooled,
     }

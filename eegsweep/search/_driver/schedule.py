@@ -122,10 +122,12 @@ class Schedule:
 
     def _nested_test(self) -> tuple[dict[str, Any], Predictions]:
         """Each outer fold was predicted by its own winner, under that winner's event rule."""
-        parts, rules, folds = [], [], []
+        parts, lacking, rules, folds = [], [], [], []
         for search in self._outer:
             if (winner := search.winner) and winner.test and search.best:
                 parts.append(Predictions(**search.sweep.test_predictions(winner.key)))
+                if self.problem.corpus.may_lack:
+                    lacking.append(Predictions(**search.sweep.out_of_fold(f"{winner.key}.lacking")))
                 rule = winner.event_rule(search.best)
                 rules.append(EventRule(**rule) if rule else None)
                 folds.append(
@@ -135,5 +137,5 @@ class Schedule:
                         "members": winner.members(search.best),
                     }
                 )
-        test = self._own.problem.scorer.test(parts, rules)
+        test = self._own.problem.scorer.test(parts, rules, lacking)
         return {"protocol": "nested", **test, "folds": folds}, Predictions.join(parts)

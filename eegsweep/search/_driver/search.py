@@ -9,6 +9,7 @@ from typing import Any
 from eegsweep._errors import SweepError
 from eegsweep.search._driver.ensemble import choose_ensemble
 from eegsweep.search._driver.family_budget import FamilyBudget
+from eegsweep.search._driver.model_saving import save_model
 from eegsweep.search._optuna.study import Study
 from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
@@ -158,7 +159,10 @@ class Search:
             raise ValueError("No refit is running.")
         winner = replace(self._pending, test=refitted.test, explanations=refitted.explanations)
         if self.outer is None:  # an outer fold's model has done its work once it is scored
-            refitted.model.save(self.sweep.model_folder(winner.key))
+            validated = winner.key if winner.ensemble else winner.trial
+            save_model(refitted.model, self.sweep, self.problem, winner.key, validated)
+        elif refitted.lacking:
+            self.sweep.save_out_of_fold(f"{winner.key}.lacking", vars(refitted.lacking))
         self._keep(winner, vars(refitted.predictions) if refitted.predictions else None)
         del self._started[job.number]
 

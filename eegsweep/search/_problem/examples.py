@@ -18,6 +18,7 @@ class Examples:
         options: WindowOptions,
         score_by: str = "segment",
         training_hours: Sequence[Sequence[float]] = (),
+        augmented: float = 0.0,
     ) -> None:
         self._corpus, self._split, self._balance = corpus, split, options.balance
         self.length = options.length(corpus)
@@ -30,31 +31,43 @@ class Examples:
             used = np.unique(np.concatenate([self._chosen(fold) for fold in folds]))
         is_seizure = self._candidate_labels[used] == corpus.seizure_class
         copied = used[is_seizure & (options.noise > 0)]
+        changed = used[_shuffled(self._candidates[used, 0] + 1) < augmented * 2.0**64]
 
-        listed = np.r_[scored, self._candidates[used], self._candidates[copied]]
-        is_noisy = np.arange(len(listed)) >= len(scored) + len(used)
+        # Each window can stand plain, with noise and augmented.
+        kinds = [
+            np.r_[scored, self._candidates[used]],
+            *(self._candidates[c] for c in (copied, changed)),
+        ]
+        listed, kind = np.concatenate(kinds), np.repeat(range(3), [*map(len, kinds)])
         is_short = listed[:, 1] - listed[:, 0] < self.length
         _, first, rows = np.unique(
-            4 * listed[:, 0] + 2 * is_short + is_noisy, return_index=True, return_inverse=True
+            6 * listed[:, 0] + 3 * is_short + kind, return_index=True, return_inverse=True
         )
         self.windows = listed[first]
-        self.noise = is_noisy[first] * options.noise if len(copied) else None
+        self.noise = (kind[first] == 1) * options.noise if len(copied) else None
+        self.is_augmented = kind[first] == 2 if len(changed) else None
+        has_sources = len(corpus.sources[0]) > 1
+        self.sources = corpus.source_at(self.windows[:, 0]) if has_sources else None
         self.labels = corpus.labels_of(*self.windows.T)
         self.groups = split.group_at(self.windows[:, 0])
         self._scored_rows, self._training_rows = np.split(rows, [len(scored)])
-        self._training_sources = np.r_[used, copied]
+        self._training_origins = np.r_[used, copied, changed]
 
     def training_rows(self, fold: Fold) -> np.ndarray:
-        return np.sort(self._training_rows[np.isin(self._training_sources, self._chosen(fold))])
+        return np.sort(self._training_rows[np.isin(self._training_origins, self._chosen(fold))])
 
     def _chosen(self, fold: Fold) -> np.ndarray:
         """The fold's candidates, with no class more than `balance` times the rarest."""
         chosen = np.flatnonzero(self._split.within(self._candidates, fold.train))
         if not self._balance or not len(chosen):
             return chosen
-        # An order that depends on the place alone, so that folds share most of their windows.
-        places = self._candidates[chosen, 0].astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-        chosen = chosen[np.argsort((places ^ places >> 31) * np.uint64(0xBF58476D1CE4E5B9))]
+        chosen = chosen[np.argsort(_shuffled(self._candidates[chosen, 0]))]
+        # The sources take turns, so that what is left out is of the large ones.
+        cells = self._corpus.source_at(self._candidates[chosen, 0]) * len(self._corpus.classes)
+        cells, turns = cells + self._candidate_labels[chosen], np.empty(len(chosen), int)
+        for cell in np.unique(cells):
+            turns[cells == cell] = np.arange(np.count_nonzero(cells == cell))
+        chosen = chosen[np.argsort(turns, kind="stable")]
         labels = self._candidate_labels[chosen]
         classes, counts = np.unique(labels, return_counts=True)
         most = round(self._balance * counts.min())
@@ -73,3 +86,9 @@ class Examples:
             self._corpus.labels_at_middle(units),
             average_over(units, windows, probabilities).astype(np.float32),
         )
+
+
+def _shuffled(places: np.ndarray) -> np.ndarray:
+    """A hash of each place alone, so that folds share most of the windows that they draw."""
+    mixed = places.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    return (mixed ^ mixed >> 31) * np.uint64(0xBF58476D1CE4E5B9)

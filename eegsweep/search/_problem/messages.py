@@ -38,6 +38,7 @@ class Refitted:
     test: dict[str, Any] | None
     predictions: Predictions | None
     explanations: list[dict[str, Any]]
+    lacking: Predictions | None = None  # of the test, with the most channels missing
 
 
 def failure(job: Job, error: str, started: float, seconds: float) -> Scored:

@@ -4,6 +4,7 @@ import numpy as np
 
 from eegsweep._errors import InputError, MisfitError
 from eegsweep.data import WindowOptions
+from eegsweep.evaluation import caveats
 from eegsweep.features import LEAST_SECONDS
 from eegsweep.search._problem.problem import Problem
 
@@ -33,7 +34,7 @@ def check(problem: Problem) -> list[str]:
             f"ICA needs {LEAST_SECONDS:g} s, so it leaves {brief.sum()} of the recordings "
             "as they are."
         )
-    return list(dict.fromkeys(warnings))
+    return list(dict.fromkeys([*warnings, *caveats(corpus)]))
 
 
 def require_every_class(problem: Problem, options: WindowOptions) -> None:

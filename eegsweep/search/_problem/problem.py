@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from eegsweep._errors import InputError
-from eegsweep.data import Corpus, WindowOptions
+from eegsweep.data import Augmentation, Corpus, WindowOptions
 from eegsweep.evaluation import FEW_TEST_GROUPS, Plan, Scorer, Split, make_split
 from eegsweep.search._problem.examples import Examples
 from eegsweep.search_spaces import FAMILY, Space
@@ -39,6 +39,8 @@ class Problem:
         A split by window deals out `block` samples at a time, by default the longest window's.
         """
         wanted = space.split
+        if wanted.by == "source" and space.test != "none":  # each source is the test in turn
+            space = space.model_copy(update={"test": "nested"})
         settings = [each for lane in space.lanes().values() for each in lane.covering_settings()]
         plan = Plan(
             by=wanted.by,
@@ -61,7 +63,9 @@ class Problem:
     def outer(self, number: int) -> "Problem":
         """The search inside one outer fold, with that fold as its test."""
         *folds, final = self.split.outer[number]
-        return replace(self, split=replace(self.split, folds=folds, final=final, outer=[]))
+        return replace(
+            self, split=replace(self.split, folds=folds, final=final, outer=[], sources=None)
+        )
 
     def without_test(self) -> "Problem":
         final = replace(self.split.final, scored=[])
@@ -75,14 +79,21 @@ class Problem:
         return Scorer(corpus, self.split, space.metric, has_events, space.max_false_alarms)
 
     def examples(self, options: WindowOptions) -> Examples:
-        hours = self.space.labels.training_hours
-        return Examples(self.corpus, self.split, options, self.space.score_by, hours)
+        hours, share = self.space.labels.training_hours, self.augmentation.share
+        return Examples(self.corpus, self.split, options, self.space.score_by, hours, share)
+
+    @cached_property
+    def augmentation(self) -> Augmentation:
+        wanted, may_lack = self.space.augment, self.corpus.may_lack
+        share = wanted.share if may_lack or wanted.gain > 1 else 0.0
+        return Augmentation(share, may_lack, wanted.gain)
 
     def resolve(self, setting: dict[str, Any]) -> Resolved:
         space = self.space
         if family := space.family_of(setting):
             space = space.families[family]
             setting = {name: value for name, value in setting.items() if name != FAMILY}
+        setting = {"highpass": self.corpus.highpass} | setting
         return Resolved(self.trainables[space.trainable], *divide(setting))
 
     def nodes(self, setting: dict[str, Any]) -> list[Node]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep._digest import digest
-from eegsweep.data import WindowOptions, WindowRows
+from eegsweep.data import AugmentedRows, WindowOptions, WindowRows
 from eegsweep.evaluation import Fold, Predictions
 from eegsweep.features import Filters
 from eegsweep.search._problem.examples import Examples
@@ -33,6 +33,9 @@ class FoldData:
         self.problem, self._signals, self._cache, self._device = problem, signals, cache, device
         self._prepared = lru_cache(maxsize=4)(self._prepare)
 
+    def signals(self) -> np.ndarray:
+        return self.problem.corpus.open_signals(self._signals)
+
     def windows(self, setting: dict[str, Any]) -> PreparedWindows:
         return self._prepared(self.problem.resolve(setting).options)
 
@@ -51,6 +54,7 @@ class FoldData:
             n_classes=len(problem.corpus.classes),
             seed=problem.seed,
             device=self._device,
+            sources=None if (sources := prepared.examples.sources) is None else sources[rows],
         )
         return FoldFit(
             problem.nodes(setting),
@@ -78,11 +82,16 @@ class FoldData:
 
     def _prepare(self, options: WindowOptions) -> PreparedWindows:
         corpus, examples = self.problem.corpus, self.problem.examples(options)
-        signals = corpus.open_signals(self._signals)
+        signals = self.signals()
         raw: Rows = WindowRows(signals, examples.windows, examples.length, examples.noise)
         matrices = cleaning_matrices(corpus, signals, self._cache) if options.ica else None
         if matrices is not None:
             raw = CleanedRows(raw, matrices, corpus.recording_at(examples.windows[:, 0]))
+        changes = []
+        if examples.is_augmented is not None:
+            how, starts = self.problem.augmentation, examples.windows[:, 0]
+            raw = AugmentedRows(raw, starts, examples.is_augmented, corpus.channels, how)
+            changes = [examples.is_augmented, corpus.channels, asdict(how)]
         filters = Filters(options.highpass, options.lowpass, options.notch)
         key = digest(
             corpus.signals_digest,
@@ -91,5 +100,6 @@ class FoldData:
             examples.length,
             asdict(filters),
             matrices,
+            *changes,
         )
         return PreparedWindows(examples, raw, FilteredRows(raw, filters, corpus.sfreq), key)

@@ -77,6 +77,7 @@ class FoldFit:
             training.labels,
             training.groups,
             [training.n_classes, training.seed, training.device],
+            training.sources,
         )
         for node in nodes:
             learns = isinstance(node.step, FittedStep)

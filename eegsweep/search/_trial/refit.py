@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from eegsweep.data import EventRule
+from eegsweep.data import EventRule, Familiarity, LackingRows
 from eegsweep.evaluation import Fold, Predictions
 from eegsweep.search._problem.messages import Job, Refitted
 from eegsweep.search._trial.fold_data import FoldData
 from eegsweep.search._trial.fold_fit import Selection
-from eegsweep.trainables import Member, Model, Pipeline, Sample, StoredModel, capped_rows
+from eegsweep.trainables import Member, Model, Pipeline, Rows, Sample, StoredModel, capped_rows
 
 _EXPLAINED_WINDOWS = 400
 
@@ -35,16 +35,30 @@ def refit(data: FoldData, job: Job) -> Refitted:
         job.event_rule,
         members,
         job.ensemble["temperature"] if job.ensemble else None,
+        corpus.may_lack,
+        familiarity=asdict(_familiarity(data)) if job.outer is None else None,
     )
     # The test scores the model as it comes back from storage, because that one is served.
     model, settings = Model(stored), [each["params"] for each in chosen]
-    tested = [_test(data, model, settings, part) for part in parts if part.scored]
-    if not tested:
+    if not (parts := [part for part in parts if part.scored]):
         return Refitted(stored, None, None, list(explanations.values()))
-    predictions = Predictions.join(tested)
+
+    def predict(missing: int) -> Predictions:
+        return Predictions.join([_test(data, model, settings, part, missing) for part in parts])
+
+    predictions, lacking = predict(0), predict(corpus.may_lack) if corpus.may_lack else None
     rule = EventRule(**job.event_rule) if job.event_rule else None
-    test = {"protocol": "holdout", **problem.scorer.test([predictions], [rule])}
-    return Refitted(stored, test, predictions, list(explanations.values()))
+    tested = problem.scorer.test([predictions], [rule], [lacking] if lacking else [])
+    test = {"protocol": "holdout", **tested}
+    return Refitted(stored, test, predictions, list(explanations.values()), lacking)
+
+
+def _familiarity(data: FoldData) -> Familiarity:
+    corpus, signals = data.problem.corpus, data.signals()
+    recordings = (
+        corpus.recording(number, signals) for number in data.problem.split.trained_on(corpus)
+    )
+    return Familiarity.of(recordings, corpus.highpass)
 
 
 def _fit_member(data: FoldData, setting: dict[str, Any], part: Fold) -> tuple[Member, Pipeline]:
@@ -62,11 +76,18 @@ def _fit_member(data: FoldData, setting: dict[str, Any], part: Fold) -> tuple[Me
     return member, pipeline
 
 
-def _test(data: FoldData, model: Model, settings: list[dict[str, Any]], part: Fold) -> Predictions:
+def _test(
+    data: FoldData, model: Model, settings: list[dict[str, Any]], part: Fold, missing: int
+) -> Predictions:
     members, predicted = model._members_for(part.patient), []
     for member, setting in zip(members, settings, strict=True):
         prepared = data.windows(setting)
-        windows = Selection(prepared.raw, prepared.examples.scored_rows(part))
+        rows = prepared.examples.scored_rows(part)
+        windows: Rows = Selection(prepared.raw, rows)
+        if missing:
+            corpus = data.problem.corpus
+            recordings = corpus.recording_at(prepared.examples.windows[rows, 0])
+            windows = LackingRows(windows, recordings, corpus.channels, missing)
         predicted.append(data.predictions(prepared, part, member.predict_windows(windows)))
     blended = model._blend(members, [each.probabilities for each in predicted])
     return replace(predicted[0], probabilities=blended.astype(np.float32))

@@ -83,6 +83,7 @@ def _predict_fold(
 def _update(record: TrialRecord, validation: Validation, metric: str) -> None:
     pooled = validation.pooled
     record.validation, record.patients = validation.scores, validation.patients
+    record.sources = validation.sources
     record.event_rule = asdict(validation.rule) if validation.rule else None
     record.confusion = confusion_matrix(pooled.labels, pooled.probabilities).tolist()
     record.score = record.validation[metric]

@@ -12,6 +12,7 @@ from typing import ClassVar
 import numpy as np
 from numba import njit
 
+from eegsweep.data import source_weights
 from eegsweep.features import gaussian_kernel
 from eegsweep.trainables._graph.balancing import balanced_weights, capped_rows
 from eegsweep.trainables._graph.step import FittedStep, Rows, State, Training
@@ -31,12 +32,13 @@ class Classifier(FittedStep):
     def _probabilities(self, features: np.ndarray) -> np.ndarray: ...
 
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
-        rows = capped_rows(training.labels, self.max_rows, training.seed)
+        rows = capped_rows(training.labels, self.max_rows, training.seed, training.sources)
         present, labels = np.unique(training.labels[rows], return_inverse=True)
         self._state = {"present": np.isin(np.arange(training.n_classes), present)}
         if len(present) > 1:
             features = _join([source[rows] for source in inputs])
-            kept = replace(training, labels=labels, groups=training.groups[rows])
+            sources = None if training.sources is None else training.sources[rows]
+            kept = replace(training, labels=labels, groups=training.groups[rows], sources=sources)
             self._state |= self._learn(features, kept)
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
@@ -66,7 +68,11 @@ class ExtraTrees(Classifier):
             min_samples_leaf=self.min_leaf,
             max_features=float(self.max_features),
             random_state=training.seed,
-        ).fit(features, training.labels, sample_weight=balanced_weights(training.labels))
+        ).fit(
+            features,
+            training.labels,
+            sample_weight=balanced_weights(training.labels, training.sources),
+        )
         trees = [estimator.tree_ for estimator in forest.estimators_]
         children = [np.column_stack([tree.children_left, tree.children_right]) for tree in trees]
         return {
@@ -106,7 +112,7 @@ class Svm(Classifier):
         weights, intercepts = np.zeros((len(points), len(targets))), np.zeros(len(targets))
         for column, target in enumerate(targets):
             machine = SVC(C=self.c, kernel="precomputed", class_weight="balanced", random_state=0)
-            machine.fit(kernel, labels == target)
+            machine.fit(kernel, labels == target, source_weights(labels, training.sources))
             weights[machine.support_, column] = machine.dual_coef_[0]
             intercepts[column] = machine.intercept_[0]
         used = weights.any(axis=1)
@@ -136,7 +142,8 @@ class Logistic(Classifier):
 
         scaling = _fit_scaling(features)
         model = LogisticRegression(C=self.c, class_weight="balanced", max_iter=2000)
-        model.fit(_scale(features, scaling), training.labels)
+        shares = source_weights(training.labels, training.sources)
+        model.fit(_scale(features, scaling), training.labels, shares)
         return scaling | {"weights": model.coef_.T.copy(), "bias": model.intercept_}
 
     def _probabilities(self, features: np.ndarray) -> np.ndarray:

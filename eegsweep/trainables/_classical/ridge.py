@@ -27,7 +27,7 @@ class Ridge(Classifier):
     penalty: float | None = None
 
     def _learn(self, features: np.ndarray, training: Training) -> State:
-        labels, shares = training.labels, balanced_weights(training.labels)
+        labels, shares = training.labels, balanced_weights(training.labels, training.sources)
         targets = 2 * np.eye(labels.max() + 1)[labels] - 1
         targets = targets[:, 1:] if labels.max() == 1 else targets
         mean = (shares / len(labels)).astype(np.float32) @ features

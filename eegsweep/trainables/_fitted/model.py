@@ -9,8 +9,11 @@ from numpy.typing import ArrayLike
 
 from eegsweep._errors import InputError, suggest
 from eegsweep.data import (
+    AlarmCurve,
     ArraySignal,
     EventRule,
+    Familiarity,
+    Provenance,
     Recording,
     WindowRows,
     average_over,
@@ -86,7 +89,15 @@ class Model:
         task: `detection`, `prediction` or `stages`; None if it classifies segments.
         patients: Those who each have their own model; empty if one model serves everyone.
         uses_ica: Whether it cleans its input with ICA, and so takes whole recordings only.
+        may_lack: How many of its channels a recording that is given to `predict` may lack.
     """
+
+    # For a model that an earlier release pickled.
+    may_lack = 0
+    _familiarity: Familiarity | None = None
+    _alarm_curve: AlarmCurve | None = None
+    _trained_on: Provenance | None = None
+    _scoring: dict[str, Any] | None = None
 
     def __init__(self, stored: StoredModel) -> None:
         self.classes = tuple(stored.classes)
@@ -99,6 +110,10 @@ class Model:
         self._event_rule = (
             EventRule(**stored.event_rule or {}) if self.task == "detection" else None
         )
+        self.may_lack, self._scoring = stored.may_lack, stored.scoring
+        self._familiarity = Familiarity(**stored.familiarity) if stored.familiarity else None
+        self._alarm_curve = AlarmCurve(**stored.alarm_curve) if stored.alarm_curve else None
+        self._trained_on = Provenance(**stored.trained_on) if stored.trained_on else None
         self._temperature = stored.temperature
         self._members = [_Fitted(member, stored) for member in stored.members]
 

@@ -10,7 +10,7 @@ from eegsweep._errors import InputError
 from eegsweep._files import atomic_write, read_json, write_json
 from eegsweep.trainables._graph.step import State
 
-_FORMAT = 1
+_FORMAT = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,12 @@ class StoredModel:
     event_rule: dict[str, Any] | None
     members: list[Member]
     temperature: float | None = None  # of the members' weighted mean
+    # Format 1 has none of these.
+    may_lack: int = 0  # of its channels
+    familiarity: dict[str, Any] | None = None
+    alarm_curve: dict[str, Any] | None = None
+    trained_on: dict[str, Any] | None = None
+    scoring: dict[str, Any] | None = None  # the keys of its space that `evaluate` follows
 
     def save(self, folder: Path) -> None:
         members = []

@@ -2,17 +2,23 @@
 
 import numpy as np
 
+from eegsweep.data import source_weights
 
-def balanced_weights(labels: np.ndarray) -> np.ndarray:
+
+def balanced_weights(labels: np.ndarray, sources: np.ndarray | None = None) -> np.ndarray:
     """A weight for each row. Their mean is 1, and each class present has the same total."""
-    counts = np.bincount(labels)
-    return len(labels) / (np.count_nonzero(counts) * counts[labels])
+    counts, by_source = np.bincount(labels), source_weights(labels, sources)
+    weights = len(labels) / (np.count_nonzero(counts) * counts[labels])
+    return weights if by_source is None else weights * by_source
 
 
-def capped_rows(labels: np.ndarray, limit: int, seed: int) -> np.ndarray:
-    """At most `limit` row numbers, in order. Rows are dropped from the largest classes first."""
+def capped_rows(
+    labels: np.ndarray, limit: int, seed: int, sources: np.ndarray | None = None
+) -> np.ndarray:
+    """At most `limit` row numbers, in order. The largest classes and sources lose rows first."""
     if len(labels) <= limit:
         return np.arange(len(labels))
+    labels = labels if sources is None else labels * (sources.max() + 1) + sources
     shuffled = np.random.default_rng(seed).permutation(len(labels))
     place_in_class = np.empty(len(labels), np.int64)
     for label in np.unique(labels):

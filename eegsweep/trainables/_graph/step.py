@@ -48,6 +48,7 @@ class Training:
     seed: int
     device: str = "cpu"
     report_epoch: Callable[[dict[str, float]], None] = field(default=lambda metrics: None)
+    sources: np.ndarray | None = None  # each window's, if there are several; only for weighing
 
 
 class Step(ABC):

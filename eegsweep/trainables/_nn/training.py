@@ -53,7 +53,7 @@ class _Examples:
     def __init__(self, inputs: Sequence[Rows], training: Training, is_frugal: bool) -> None:
         self.inputs, self.device = inputs, training.device
         self.labels = torch.tensor(training.labels, dtype=torch.int64, device=self.device)
-        self.weights = to_tensor(balanced_weights(training.labels), self.device)
+        self.weights = to_tensor(balanced_weights(training.labels, training.sources), self.device)
         self.row_values = sum(math.prod(rows.shape[1:]) for rows in inputs)
         fits = self.row_values * len(self.labels) <= _RESIDENT_VALUES and not is_frugal
         self.resident = [to_tensor(rows[:], self.device) for rows in inputs] if fits else None

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from eegsweep.data import source_weights
 from eegsweep.trainables._graph.step import FittedStep, Rows, SignalSpec, State, Training
 from eegsweep.trainables._users.function import PROVIDED, UserFunction
 
@@ -34,8 +35,15 @@ class UserEstimator(FittedStep):
                     f"{self.function.name}() returned a {type(self._estimator).__name__}, "
                     f"which has no {method} method."
                 )
+        weights, options = source_weights(training.labels, training.sources), {}
+        if (
+            weights is not None
+            and "sample_weight" in inspect.signature(self._estimator.fit).parameters
+        ):
+            options["sample_weight"] = weights
         # The estimator may write to them. Rows that were just read are its own already.
-        self._estimator.fit(np.require(inputs[0][:], None, ["O", "W"]), training.labels.copy())
+        windows = np.require(inputs[0][:], None, ["O", "W"])
+        self._estimator.fit(windows, training.labels.copy(), **options)
         self._columns = np.bincount(training.labels, minlength=training.n_classes) > 0
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:

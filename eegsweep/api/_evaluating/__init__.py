@@ -1,0 +1,1 @@
+"""Score a fitted model on labelled data, for `evaluate` and for `promote`."""

@@ -1,0 +1,114 @@
+"""Predict a selection one recording at a time, and score it as a sweep's test is scored."""
+
+from dataclasses import asdict, replace
+from typing import cast
+
+import numpy as np
+
+from eegsweep._progress import Reporter
+from eegsweep._results.evaluations import Evaluation
+from eegsweep._results.scores import EventSettings
+from eegsweep.api._evaluating.selection import Selection, own_model
+from eegsweep.api._evaluating.subject import Subject
+from eegsweep.data import (
+    Corpus,
+    Recording,
+    by_source,
+    corpus_of,
+    entry_of,
+    folded,
+    scored_windows,
+)
+from eegsweep.evaluation import (
+    Evaluated,
+    EventCounts,
+    Predictions,
+    Scorer,
+    caveats,
+    undivided,
+)
+from eegsweep.trainables import Admitted, admit, event_rule, unchecked
+
+_MAIN = ("balanced_accuracy", "sensitivity", "specificity", "event_sensitivity", "event_f1")
+_UNFAMILIAR_SHOWN = 2  # of each source
+
+
+def score(
+    subject: Subject, selection: Selection, false_alarms: float | None, reporter: Reporter
+) -> Evaluated:
+    model, pairs = subject.model, selection.task.labelled
+    rule, doubts = event_rule(model, false_alarms)
+    admitted = [admit(model, recording) for recording, _ in pairs]
+    recordings = [each.recording for each in admitted]
+    labelled = tuple(zip(recordings, (stretches for _, stretches in pairs), strict=True))
+    entries = [entry_of(each, stretches, each.name) for each, stretches in labelled]
+    corpus = corpus_of(replace(selection.task, labelled=labelled), entries)
+    predictions = _predict(subject, corpus, recordings, reporter)
+
+    rule = rule if subject.space.score_by == "segment" else None
+    metric = subject.space.metric
+    scorer = Scorer(corpus, undivided(corpus), metric, rule is not None, 0)
+    tested, (_, events) = scorer.test([predictions], [rule]), scorer.pool([predictions], [rule])
+    for number, source in enumerate(corpus.sources[0]):
+        own = predictions.take(corpus.source_at(predictions.ranges[:, 0]) == number)
+        alarms = events and events.take(corpus.source_at(events.starts) == number)
+        tested["sources"][source]["intervals"] = _intervals(scorer, own, alarms)
+    warnings = [*selection.warnings, *doubts, *unchecked(model), *_input_warnings(admitted)]
+    result: Evaluation = {
+        "model": subject.name,
+        "metric": metric,
+        "scores": tested["scores"],
+        "interval": tested["interval"],
+        "intervals": _intervals(scorer, predictions, events),
+        "confusion": tested["confusion"],
+        "sources": tested["sources"],
+        "patients": tested["patients"],
+        "event_rule": cast(EventSettings, asdict(rule)) if rule else None,
+        "seen": selection.seen,
+        "unfamiliar": [each.recording.name for each in admitted if each.unfamiliar],
+        "warnings": [*warnings, *caveats(corpus)],
+        "run_id": None,
+        "report": None,
+    }
+    return Evaluated(result, corpus, predictions, recordings, rule, model._alarm_curve)
+
+
+def _predict(
+    subject: Subject, corpus: Corpus, recordings: list[Recording], reporter: Reporter
+) -> Predictions:
+    model, score_by = subject.model, subject.space.score_by
+    _, units = scored_windows(corpus, corpus.ranges, model.window_samples, score_by)
+    edges, parts = np.searchsorted(units[:, 0], corpus.bounds), []
+    with reporter.bar("Evaluating") as update:
+        for number, recording in enumerate(recordings):
+            update(number, len(recordings), f"{number} of {len(recordings)} files")
+            own = units[edges[number] : edges[number + 1]] - corpus.bounds[number]
+            whole = np.array([[0, recording.n_samples]])
+            spans = own if score_by == "window" and not model.uses_ica else whole
+            if len(own):
+                found = model._predict(recording, spans, own, own_model(model, recording))
+                parts.append(found.astype(np.float32))
+    return Predictions(units, corpus.labels_at_middle(units), np.concatenate(parts))
+
+
+def _intervals(
+    scorer: Scorer, predictions: Predictions, events: EventCounts | None
+) -> dict[str, list[float]]:
+    if len(np.unique(scorer.split.group_at(predictions.ranges[:, 0]))) < 2:
+        return {}
+    scores = scorer.scores(predictions, events)
+    defined = [name for name in _MAIN if scores.get(name) is not None]
+    return {name: scorer.interval(name, predictions, events) for name in defined}
+
+
+def _input_warnings(admitted: list[Admitted]) -> list[str]:
+    """Those of unfamiliar recordings all differ in their figures, so a few stand for them."""
+    warnings = list(folded(w for a in admitted for w in a.warnings[: -1 if a.unfamiliar else None]))
+    unlike = {each.recording: each.warnings[-1] for each in admitted if each.unfamiliar}
+    for source, own in by_source(each.recording for each in admitted).items():
+        if texts := [unlike[recording] for recording in own if recording in unlike]:
+            warnings.append(
+                f"{len(texts)} of the {len(own)} recordings of {source} are unfamiliar."
+            )
+            warnings += texts[:_UNFAMILIAR_SHOWN]
+    return warnings
