@@ -15,6 +15,7 @@ import psutil
 from eegsweep._watchdog import doomed_group
 from eegsweep.api._sweeping.staging import label
 from eegsweep.data._core.recording import ArraySignal, Dataset, Recording
+from eegsweep.data._prepare.montage import choose_montage, conform_task
 from eegsweep.data._prepare.staging import stage_corpus
 from eegsweep.search._problem.messages import Job
 from eegsweep.search._problem.problem import Problem, find_trainables
@@ -165,3 +166,7 @@ def assert_each_trial_once(summary, home):
     ]
     assert len({json.dumps(record.params) for record in records}) == len(records)
     assert_mlflow_matches(summary, records)
+
+
+def conformed(task):
+    return conform_task(task, choose_montage(task)[0])

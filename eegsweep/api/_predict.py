@@ -85,7 +85,8 @@ def predict(
     Args:
         model: A `Model`, or what `load_model` takes.
         files: One or a list of: paths, `mne.io.Raw` objects or (channels, samples) arrays.
-        sfreq: The rate of signals that do not state it. By default, the model's.
+        sfreq: The rate of signals that do not state it. By default, that of the
+            model's training data, unless that was resampled.
         patient: Whose model to use, if every patient has their own.
         out: A folder for each recording's plot of probability over time, and its events.tsv.
         false_alarms: The false alarms a day to allow a detection model. By default, its own rule.
@@ -111,6 +112,7 @@ def predict(
     sources = files if isinstance(files, list | tuple) else [files]
     stems = _output_stems(sources, Path(out)) if out else [None] * len(sources)
     reporter = Reporter(quiet)
+    rate = model.sfreq if sfreq is None and not model._is_resampled else sfreq
     rule, doubts = event_rule(model, false_alarms)
     for warning in [*doubts, *unchecked(model)]:
         reporter.warn(warning)
@@ -118,7 +120,7 @@ def predict(
     with reporter.bar("Predicting") as update:
         for source, stem in zip(sources, stems, strict=True):
             update(len(results), len(sources), f"{len(results)} of {len(sources)} files")
-            rate, warnings = model.sfreq if sfreq is None else sfreq, list[str]()
+            warnings = list[str]()
             if is_in_memory(source):
                 file, recording = None, as_recording(source, rate)
             else:

@@ -29,7 +29,8 @@ ALONE = ("describe_data", "list_spaces", "show_space", "mic", "sample_entropy")
 # Each may use the sweeps, the model and the files of those before it.
 IN_ORDER = (
     *("run", "resume", "show", "list_sweeps", "trials", "export", "write_report", "leakage"),
-    *("compare", "promote", "load_model", "predict_proba", "simulate", "predict", "rollback"),
+    *("compare", "promote", "load_model", "predict_proba", "simulate", "predict"),
+    *("evaluate", "rollback"),
 )
 BLOCKING = ("serve", "ui", "node")
 WITH_OWN_TEST = ("download", "demo", "reproduce")

@@ -44,6 +44,7 @@ TINY = [
     ),
     ("transformer_lstm", _BRIEF | {"width": 4, "heads": 1, "top_k": 3}),
     ("pamfc", _BRIEF | {"width": 2, "heads": 1, "length": 4}),
+    ("channelwise", _BRIEF | {"width": 2, "groups": ["bands"]}),
     ("tsfa", _BRIEF | {"hidden": 2}),
     ("cnn_lstm", _BRIEF | {"filters": 2, "lstm_width": 2, "hidden_width": 2}),
 ]

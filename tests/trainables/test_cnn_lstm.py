@@ -3,7 +3,7 @@ import pytest
 import torch
 
 from eegsweep.data._open import open_dataset
-from eegsweep.data._prepare.staging import conform_task, stage_corpus
+from eegsweep.data._prepare.staging import stage_corpus
 from eegsweep.data._prepare.task import make_task
 from eegsweep.data._prepare.timeline import Rules
 from eegsweep.data._simulate.recordings import write_simulated_recordings
@@ -11,7 +11,7 @@ from eegsweep.search._problem.problem import Problem, find_trainables
 from eegsweep.search_spaces._load import load_space
 from eegsweep.trainables._graph.step import SignalSpec
 from eegsweep.trainables.cnn_lstm import CnnLstm
-from tests.support import run_trial, worker_for
+from tests.support import conformed, run_trial, worker_for
 
 PAPER = SignalSpec(256.0, tuple(f"C{number}" for number in range(18)), 2560)
 INTERICTAL, PREICTAL, ICTAL, POSTICTAL = range(4)
@@ -59,7 +59,7 @@ def trials(tmp_path_factory):
     quick = {"split.by": "record", "split.folds": 2, "test": "none", "params.stft_overlap": 0}
     space = load_space("cnn_lstm_postictal", quick)
     task = make_task(open_dataset(folder), "stages", Rules(preictal=600, postictal=600, gap=900))
-    corpus = stage_corpus(conform_task(task), folder / "signals")
+    corpus = stage_corpus(conformed(task), folder / "signals")
     worker = worker_for(Problem.pose(space, find_trainables(space), corpus, 0), folder)
     return {
         name: run_trial(worker, space.first_setting() | {"untrained": name}).record

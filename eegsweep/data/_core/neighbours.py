@@ -7,6 +7,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from functools import partial
 
 from eegsweep.data._core.channels import electrodes, is_scalp
 
@@ -26,9 +27,14 @@ def stand_ins(channels: Sequence[str], missing: Collection[int]) -> list[int]:
     places = [_place(name, row) for row, name in enumerate(channels)]
     present = [row for row in range(len(channels)) if row not in missing]
     rows, copies = list(range(len(channels))), Counter[int]()
+    ends = [{*electrodes(name)} - {""} for name in channels]
+
+    def remoteness(row: int, other: int) -> tuple[int, bool, float]:
+        """One that is not copied yet, so that none counts three times; then the next in a chain."""
+        return copies[other], not ends[row] & ends[other], math.dist(places[row], places[other])
+
     for row in sorted(missing):
-        # One that is not copied yet, so that no channel counts three times.
-        rows[row] = min(present, key=lambda r: (copies[r], math.dist(places[r], places[row])))
+        rows[row] = min(present, key=partial(remoteness, row))
         copies[rows[row]] += 1
     return rows
 

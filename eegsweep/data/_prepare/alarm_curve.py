@@ -26,6 +26,7 @@ class AlarmCurve:
         """The most sensitive rule that kept to the rate, and warnings."""
         allowed = [point for point, rate in enumerate(self.per_day) if rate <= per_day]
         point = max(allowed, key=lambda point: self.found[point])
+        point = point if self.found[point] else allowed[-1]  # or it would never raise an alarm
         warnings = []
         needed = 24 * _ALARMS_TO_VOUCH / per_day if per_day else math.inf
         if self.background_hours < needed:

@@ -36,6 +36,7 @@ def refit(data: FoldData, job: Job) -> Refitted:
         members,
         job.ensemble["temperature"] if job.ensemble else None,
         corpus.may_lack,
+        is_resampled=corpus.highpass is not None or not isinstance(problem.space.rate, str),
         familiarity=asdict(_familiarity(data)) if job.outer is None else None,
     )
     # The test scores the model as it comes back from storage, because that one is served.

@@ -94,6 +94,7 @@ class Model:
 
     # For a model that an earlier release pickled.
     may_lack = 0
+    _is_resampled = False
     _familiarity: Familiarity | None = None
     _alarm_curve: AlarmCurve | None = None
     _trained_on: Provenance | None = None
@@ -111,6 +112,7 @@ class Model:
             EventRule(**stored.event_rule or {}) if self.task == "detection" else None
         )
         self.may_lack, self._scoring = stored.may_lack, stored.scoring
+        self._is_resampled = stored.is_resampled
         self._familiarity = Familiarity(**stored.familiarity) if stored.familiarity else None
         self._alarm_curve = AlarmCurve(**stored.alarm_curve) if stored.alarm_curve else None
         self._trained_on = Provenance(**stored.trained_on) if stored.trained_on else None

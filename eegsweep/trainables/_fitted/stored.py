@@ -39,6 +39,7 @@ class StoredModel:
     temperature: float | None = None  # of the members' weighted mean
     # Format 1 has none of these.
     may_lack: int = 0  # of its channels
+    is_resampled: bool = False  # its rate was chosen, and is not its recordings' own
     familiarity: dict[str, Any] | None = None
     alarm_curve: dict[str, Any] | None = None
     trained_on: dict[str, Any] | None = None

@@ -8,9 +8,8 @@ from eegsweep import InputError
 from eegsweep.data._core.channels import BIPOLAR, canonical, choose_channels
 from eegsweep.data._open import open_dataset
 from eegsweep.data._prepare.conform import conform
-from eegsweep.data._prepare.staging import conform_task
 from eegsweep.data._prepare.task import make_task
-from tests.support import segments
+from tests.support import conformed, segments
 
 ELECTRODES = sorted({name for pair in BIPOLAR for name in pair.split("-")})
 OLD = {"T7": "T3", "T8": "T4", "P7": "T5", "P8": "T6", "O1": "01"}
@@ -66,14 +65,12 @@ def test_a_channel_that_cannot_be_derived_is_never_filled_in(labels, wanted):
 def test_a_recording_that_lacks_channels_is_left_out_and_named():
     dataset = segments(np.ones((10, 2, 8), np.float32), [0, 1] * 5)
     odd = replace(dataset.recordings[0], channels=("C0", "X"))
-    task = conform_task(
-        make_task(replace(dataset, recordings=(odd, *dataset.recordings[1:])), None)
-    )
+    task = conformed(make_task(replace(dataset, recordings=(odd, *dataset.recordings[1:])), None))
     assert len(task.labelled) == 9
     assert "r000 (C1)" in task.notices[0]
 
 
 def test_every_clip_gives_the_18_common_channels(real_data):
-    task = conform_task(make_task(open_dataset(real_data / "chbmit-clips"), None))
+    task = conformed(make_task(open_dataset(real_data / "chbmit-clips"), None))
     assert len(task.labelled) == 128
     assert {each.channels for each, _ in task.labelled} == {BIPOLAR}

@@ -1,14 +1,14 @@
-from eegsweep.data._prepare.staging import conform_task, stage_corpus
+from eegsweep.data._prepare.staging import stage_corpus
 from eegsweep.data._prepare.task import make_task
 from eegsweep.search._problem.drop_misfits import pose_narrowed
 from eegsweep.search._problem.problem import find_trainables
 from eegsweep.search_spaces._load import load_space
-from tests.support import segments, two_rhythms
+from tests.support import conformed, segments, two_rhythms
 
 
 def narrowed(folder, overrides=(), kept=(), name="mmff", data=None):
     dataset, space = segments(*data or two_rhythms(samples=178)), load_space(name, overrides)
-    corpus = stage_corpus(conform_task(make_task(dataset, None)), folder)
+    corpus = stage_corpus(conformed(make_task(dataset, None)), folder)
     problem, notices = pose_narrowed(space, find_trainables(space), corpus, 0, kept)
     return problem.space, notices
 
