@@ -1,11 +1,9 @@
-"""The figures of "Other hospitals" in docs/results.md: python -m benchmarks.hospitals [NAME...].
+"""The figures of "Other hospitals" in docs/results.md, for `make results`.
 
 Each is a sweep of `auto`, whose winner then predicts the files of people that it never saw.
 """
 
 import csv
-import os
-import sys
 from collections import Counter
 from pathlib import Path
 
@@ -59,14 +57,8 @@ def row(name: str, uri: str, home: Path) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def main(names: list[str]) -> None:
-    home = Path(os.environ.get("EEGSWEEP_HOME", "eegsweep-home")).resolve()
-    for name in names or SWEEPS:
-        uri = winner(name, home)
-        print(f"{name}: seizures found, calm files alarmed, those with no warning, unfamiliar")
-        for each in SETS:
-            print(row(each, uri, home), flush=True)
-
-
-if __name__ == "__main__":
-    main(sys.argv[1:])
+def print_rows(name: str, home: Path) -> None:
+    uri = winner(name, home)
+    print(f"{name}: seizures found, calm files alarmed, those with no warning, unfamiliar")
+    for each in SETS:
+        print(row(each, uri, home), flush=True)

@@ -11,6 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from benchmarks import detectors, hospitals
 from benchmarks.measure import EEGSWEEP
 from benchmarks.race import real_data
 from eegsweep.cli._summary import winner_of
@@ -21,6 +22,8 @@ def _fixed(**params: object) -> str:
 
 
 _BONN = "--data bonn.zip --set metric=accuracy"
+_CLIPS = "--data chbmit-clips --set augment.share=0"
+_AUTO = "--set families.channelwise=false --set test=nested --time 30m"
 # A pamfc trial is slow, so its few trials start from its better corner.
 _PAMFC = _fixed(pre_emphasis="true", patience="null", seizure_overlap="null", noise=0)
 _PAMFC_BONN = _fixed(window=0.3687, highpass="null", lowpass="null", length=64, epochs=40)
@@ -40,16 +43,16 @@ SWEEPS = {
     "pamfc-bonn": f"pamfc {_PAMFC} {_PAMFC_BONN} {_BONN} --task Z,S --trials 4 "
     "--set score_by=window",
     **{
-        f"{space.split()[0]}-{by}": f"{space} --data chbmit-clips --set split.by={by} --trials "
+        f"{space.split()[0]}-{by}": f"{space} {_CLIPS} --set split.by={by} --trials "
         + str(trials if by == "record" else 4)
         for by in ("record", "patient", "window")
         for space, trials in _ON_CLIPS.items()
     },
-    "baseline-patient": "baseline --data chbmit-clips --trials 20",
+    "baseline-patient": f"baseline {_CLIPS} --trials 20",
     "cnn_lstm-stages": "cnn_lstm_postictal --data stay --task stages --set labels.gap=0 "
-    "--set test=none",
-    "auto-bonn": "auto --data bonn.zip --set test=nested --time 30m",
-    "auto-clips": "auto --data chbmit-clips --set test=nested --time 30m",
+    "--set test=none --set augment.share=0",
+    "auto-bonn": f"auto --data bonn.zip {_AUTO}",
+    "auto-clips": f"auto {_CLIPS} {_AUTO}",
 }
 
 
@@ -89,11 +92,17 @@ def row(name: str, summary: dict) -> str:
 
 
 def main(names: list[str]) -> None:
-    if unknown := [name for name in names if name not in SWEEPS]:
-        raise SystemExit(f"There is no sweep {unknown[0]}. Choose from: {' '.join(SWEEPS)}")
+    known = [*SWEEPS, *hospitals.SWEEPS, "detectors"]
+    if unknown := [name for name in names if name not in known]:
+        raise SystemExit(f"There is no sweep {unknown[0]}. Choose from: {' '.join(known)}")
     home = Path(os.environ.get("EEGSWEEP_HOME", "eegsweep-home")).resolve()
-    for name in names or SWEEPS:
-        print(row(name, sweep(name, home, real_data("."))), flush=True)
+    for name in names or known:
+        if name in SWEEPS:
+            print(row(name, sweep(name, home, real_data("."))), flush=True)
+        elif name in hospitals.SWEEPS:
+            hospitals.print_rows(name, home)
+        else:
+            detectors.print_rows()
 
 
 if __name__ == "__main__":

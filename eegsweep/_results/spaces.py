@@ -44,15 +44,15 @@ class SpaceLabels(TypedDict):
 
 
 class SpaceAugment(TypedDict):
-    """How a space changes copies of training windows.
+    """How a space changes copies of training windows. None takes the default for the data.
 
     Attributes:
         share: The share of the windows that get a copy.
         gain: The most times louder or quieter that a copy is.
     """
 
-    share: float
-    gain: float
+    share: float | None
+    gain: float | None
 
 
 class SpaceFamily(TypedDict):

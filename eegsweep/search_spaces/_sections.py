@@ -58,12 +58,17 @@ class Labels(BaseModel):
 
 
 class Augment(BaseModel):
-    """Changed copies of training windows."""
+    """Changed copies of training windows. None takes the default that suits the data."""
 
     model_config = STRICT
 
-    share: Annotated[float, Field(ge=0, le=1)] = 0.25
-    gain: Annotated[float, Field(ge=1, le=100)] = 1.0
+    share: Annotated[float, Field(ge=0, le=1)] | None = None
+    gain: Annotated[float, Field(ge=1, le=100)] | None = None
+
+    def settled(self, n_sources: int) -> tuple[float, float]:
+        """Sources differ in size, and a model would learn the label from that."""
+        share, gain = (1.0, 4.0) if n_sources > 1 else (0.25, 1.0)
+        return share if self.share is None else self.share, self.gain or gain
 
 
 SECTIONS: dict[str, type[BaseModel]] = {"split": SplitOptions, "labels": Labels, "augment": Augment}

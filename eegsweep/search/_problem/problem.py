@@ -39,6 +39,9 @@ class Problem:
         A split by window deals out `block` samples at a time, by default the longest window's.
         """
         wanted = space.split
+        share, gain = space.augment.settled(len(corpus.sources[0]))  # stored, to outlast a default
+        augment = space.augment.model_copy(update={"share": share, "gain": gain})
+        space = space.model_copy(update={"augment": augment})
         if wanted.by == "source" and space.test != "none":  # each source is the test in turn
             space = space.model_copy(update={"test": "nested"})
         settings = [each for lane in space.lanes().values() for each in lane.covering_settings()]
@@ -84,9 +87,9 @@ class Problem:
 
     @cached_property
     def augmentation(self) -> Augmentation:
-        wanted, may_lack = self.space.augment, self.corpus.may_lack
-        share = wanted.share if may_lack or wanted.gain > 1 else 0.0
-        return Augmentation(share, may_lack, wanted.gain)
+        share, gain = self.space.augment.settled(len(self.corpus.sources[0]))
+        may_lack = self.corpus.may_lack
+        return Augmentation(share if may_lack or gain > 1 else 0.0, may_lack, gain)
 
     def resolve(self, setting: dict[str, Any]) -> Resolved:
         space = self.space
