@@ -3,16 +3,18 @@
 from functools import cached_property
 from typing import Any
 
+from eegsweep._files import read_json
 from eegsweep._results.scores import EnsembleSummary, TrialSummary
-from eegsweep.data import Corpus
+from eegsweep.data import AlarmCurve, Corpus, EventRule
 from eegsweep.evaluation import Predictions, Split
+from eegsweep.report._mistakes import Part
 from eegsweep.search_spaces import Space
 from eegsweep.store import Home, Status, Sweep, TrialRecord, ranked, summarise
 
 
 class Results:
     def __init__(self, home: Home, sweep: Sweep, status: Status | None = None) -> None:
-        self.sweep, self.definition = sweep, sweep.definition
+        self.home, self.sweep, self.definition = home, sweep, sweep.definition
         self.status = status or sweep.status()
         self.summary = summarise(home, sweep, self.status)
         self.metric = self.summary["metric"]
@@ -58,13 +60,45 @@ class Results:
         return Predictions(**self.sweep.out_of_fold(key))
 
     @property
+    def event_rule(self) -> EventRule | None:
+        chosen = self.summary["ensemble"] or self.chosen
+        return EventRule(**rule) if chosen and (rule := chosen["event_rule"]) else None
+
+    @property
+    def alarm_curve(self) -> AlarmCurve | None:
+        """The winner's, in validation."""
+        winner, path = self.sweep.winner(), self.sweep.model_folder(self._key) / "model.json"
+        if not winner or winner.budget != self.status.budget or not path.exists():
+            return None
+        return AlarmCurve(**curve) if (curve := read_json(path).get("alarm_curve")) else None
+
+    @property
+    def parts(self) -> list[Part]:
+        """The test's predictions, or else validation's, with the rule that made their events."""
+        if not self.test:
+            return [(self.validated, self.event_rule)]
+        if self.test["protocol"] != "nested" or not self.event_rule:
+            return [(self.tested, self.event_rule)]
+        parts: list[Part] = []
+        for search in self.sweep.outer_folds():
+            if winner := search.winner():
+                rule = winner.event_rule(ranked(search.trials())[0])
+                predictions = Predictions(**search.test_predictions(winner.key))
+                parts.append((predictions, EventRule(**rule) if rule else None))
+        return parts
+
+    @property
     def test_groups(self) -> int:
         split = self.definition.split
+        if split["by"] == "source":  # its folds name sources, and its groups are still patients
+            return len(self.split.groups)
         return sum(map(len, split["folds"])) if split["nested"] else len(split["test"])
 
     @property
     def group_noun(self) -> str:
         by = self.definition.split["by"]
+        if by == "source":
+            return "patient" if any(self.corpus.patients[0]) else "record"
         return "period" if by == "time" else by
 
     @property

@@ -92,12 +92,14 @@ def full_sweep(home):
 
 
 class Page(HTMLParser):
-    def __init__(self, name, home):
+    def __init__(self, name=None, home=None, source=None):
         super().__init__()
         self.tags, self.texts, self.figures, self._open = set(), {}, {}, (None, [])
         self._heading = None
-        written = eegsweep.write_report(name, out=home / "report.html", home=home)
-        self.source = Path(written["path"]).read_text(encoding="utf-8")
+        if source is None:
+            written = eegsweep.write_report(name, out=home / "report.html", home=home)
+            source = Path(written["path"]).read_bytes()
+        self.source = source.decode()
         self.feed(self.source)
         self.text = " ".join(text for texts in self.texts.values() for text in texts)
 

@@ -29,6 +29,7 @@ def test_the_test_score_comes_first_and_the_rest_in_order(page, full_home):
     first, winner, *rest = page.texts["h2"]
     assert (first, winner[:7]) == ("Test balanced accuracy", "Winner:")
     assert rest == [
+        "The worst mistakes",
         "Leaderboard",
         "Best score over time",
         "Parameter importance",
@@ -42,7 +43,7 @@ def test_the_test_score_comes_first_and_the_rest_in_order(page, full_home):
         "Leakage gap",
         "Methods",
     ]
-    assert list(page.figures) == rest[1:-1]
+    assert list(page.figures) == rest[2:-1]
     test = eegsweep.show("full", home=full_home)["test"]
     score, (low, high) = test["scores"]["balanced_accuracy"], test["interval"]
     assert f"{score:.3f} 95% interval {low:.3f} to {high:.3f}" in page.text
@@ -98,7 +99,8 @@ def test_an_unfinished_sweep_shows_what_it_has(tmp_path):
 
 
 def test_many_trials_are_thinned_and_the_best_is_kept(tmp_path, monkeypatch):
-    sweep = run_here(tmp_path, "s", spread(power={"low": 1.0, "high": 3}), "simulated", trials=1)
+    space = spread(power={"low": 1.0, "high": 3}) | {"traces": False}
+    sweep = run_here(tmp_path, "s", space, "simulated", trials=1)
     (first,) = sweep.trials()
     more = [
         replace(first, number=n, params={"power": 1 + n / 2500}, score=n / 10**4, started=n)

@@ -26,6 +26,9 @@ def test_the_report_draws_every_figure_with_no_request_and_no_error(tmp_path):
         page.screenshot(path=tmp_path / "report.png", full_page=True)
         marks = [plot.locator(MARKS).count() for plot in page.locator(".plot").all()]
         labels = page.locator(".xtick text").all_text_contents()
+        waves = page.eval_on_selector_all(".wave", "all => all.map(w => w.getBBox().width)")
+    assert waves
+    assert set(waves) == {255}  # a step for each sample, so the browser read the whole path
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [path.as_uri()]
     assert errors == []
     assert len(marks) >= 15

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from eegsweep._results.scores import HeldOutSummary
 from eegsweep.evaluation import FEW_TEST_GROUPS
+from eegsweep.report._html.common import banner, verdict_section
 from eegsweep.report._markup import (
     Html,
     caption,
@@ -25,32 +26,28 @@ def header(results: Results) -> Html:
     definition, status = results.definition, results.status
     counts = results.summary["trials"]
     ended = ", ".join(f"{n:,} {state}" for state, n in counts.items() if n and state != COMPLETE)
+    data = ", ".join(definition.sources) if len(definition.sources) > 1 else None
     facts = [
-        f"{Path(definition.source).name} ({definition.data['task']})",
+        f"{data or Path(definition.source).name} ({definition.data['task']})",
         f"split by {definition.split['by']}",
         counted(sum(counts.values()), "trial") + (f" ({ended})" if ended else ""),
         f"{status.state} after {_duration(status.elapsed)}",
         f"{datetime.fromtimestamp(definition.created, UTC):%Y-%m-%d}",
     ]
-    brand = tag("p", "eegsweep report", kind="brand")
-    return tag("header", brand, tag("h1", results.sweep.name), caption(" · ".join(facts)))
+    return banner(results.sweep.name, facts, "eegsweep report")
 
 
 def verdict(results: Results) -> Html:
     test, chosen = results.test, results.chosen
     notices = [*_warnings(results), *results.summary["notices"]]
-    score = tag("div", *(_tested(results, test) if test else _untested(results)), kind="score")
+    score = _tested(results, test) if test else _untested(results)
     sides = {"test": test and test["scores"], "validation": chosen and chosen["validation"]}
     columns = {side: scores for side, scores in sides.items() if scores}
     rows = [
         [words(name), *(decimal(scores.get(name)) for scores in columns.values())]
         for name in next(iter(columns.values()), ())
     ]
-    return tag(
-        "section",
-        tag("div", score, table(["", *columns], rows) if rows else None, kind="verdict"),
-        tag("ul", *(tag("li", text) for text in notices), kind="notices") if notices else None,
-    )
+    return verdict_section(score, table(["", *columns], rows) if rows else None, notices)
 
 
 def _tested(results: Results, test: HeldOutSummary) -> list[Html]:
@@ -58,6 +55,8 @@ def _tested(results: Results, test: HeldOutSummary) -> list[Html]:
     flags = ["leaky"] * is_leaky + ["rough"] * (results.test_groups < FEW_TEST_GROUPS)
     if is_leaky:
         meaning = "This score is leaky: the split is by window, so it says nothing of new data."
+    elif results.definition.split["by"] == "source":
+        meaning = f"Pooled over {groups}, each predicted by a search that never saw its source."
     elif test["protocol"] == "nested":
         meaning = f"Pooled over {groups}, each predicted by a search that never saw it."
     else:

@@ -28,9 +28,10 @@ def methods_section(results: Results) -> Html:
     if definition.space_source is None:
         lead += f", save the search space below as {_SPACE_FILE} and run"
     versions = ", ".join(f"{name} {version}" for name, version in definition.versions.items())
+    sentences = [part(results) for part in (_data, _sources, _augmenting, _search, _test)]
     return section(
         "Methods",
-        tag("p", " ".join([_data(results), _search(results), _test(results)])),
+        tag("p", " ".join(filter(None, sentences))),
         tag("p", f"{lead}:"),
         tag("pre", repeating_command(definition, results.status)),
         folded("The search space", tag("pre", without_password(results.space.to_yaml()))),
@@ -57,7 +58,9 @@ def repeating_command(definition: Definition, status: Status) -> str:
         options |= {"overrides": overrides} if overrides else {}
         keywords = ", ".join(f"{name}={value!r}" for name, value in options.items())
         return without_password(f"eegsweep.run({space!r}, data, {keywords})")
-    parts = ["eegsweep", "run", space, "--data", definition.source]
+    parts = ["eegsweep", "run", space]
+    for path in definition.sources.values() or [definition.source]:
+        parts += ["--data", path]
     for name, value in options.items():
         parts += [f"--{name.replace('_', '-')}", str(value)]
     for key, value in overrides.items():
@@ -84,6 +87,35 @@ def _data(results: Results) -> str:
     )
 
 
+def _sources(results: Results) -> str:
+    corpus, text = results.corpus, ""
+    if len(names := corpus.sources[0]) > 1:
+        text = (
+            f"They came from {len(names)} sources ({', '.join(names)}). Within each class, every "
+            "source counted alike in training and in the pooled scores; the event scores are means "
+            "over patients, and the confusion matrix holds plain counts."
+        )
+    if corpus.highpass:
+        text += (
+            f" Signals were limited to {corpus.highpass:g} to {corpus.sfreq / 2:g} Hz, the band "
+            "that all the sources have, unless a setting named its own high-pass."
+        )
+    return text
+
+
+def _augmenting(results: Results) -> str:
+    may_lack = results.corpus.may_lack
+    share, gain = results.space.augment.settled(len(results.corpus.sources[0]))
+    changes = []
+    if may_lack:
+        changes.append(f"had up to {counted(may_lack, 'channel')} replaced by their neighbours")
+    if gain > 1:
+        changes.append(f"was up to {gain:g} times louder or quieter")
+    if not (share and changes):
+        return ""
+    return f"Of the training windows, {share:.0%} got a copy that {' and '.join(changes)}."
+
+
 def _search(results: Results) -> str:
     space, split, counts = results.space, results.definition.split, results.summary["trials"]
     searched = ", ".join(space.families) or Path(space.trainable).name
@@ -104,7 +136,10 @@ def _test(results: Results) -> str:
     if not results.test:
         return "There was no test."
     if results.test["protocol"] == "nested":
-        text = "The whole search was repeated without each fold in turn, and tested on that fold."
+        part = "source" if results.definition.split["by"] == "source" else "fold"
+        text = (
+            f"The whole search was repeated without each {part} in turn, and tested on that {part}."
+        )
     else:
         held = counted(results.test_groups, f"held-out {results.group_noun}")
         text = f"The winner was refitted on all the folds and tested on {held}."

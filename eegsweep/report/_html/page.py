@@ -1,44 +1,14 @@
-"""The report as one HTML file that needs nothing else."""
+"""The report of a sweep."""
 
-from importlib.resources import files
-
-from plotly.offline import get_plotlyjs
-
-from eegsweep.report._figures.plotting import TEMPLATE, script_json
+from eegsweep.report._html.document import document
 from eegsweep.report._html.headline import header, verdict, winner_section
 from eegsweep.report._html.methods import methods_section
 from eegsweep.report._html.sections import sections
-from eegsweep.report._markup import tag
+from eegsweep.report._html.winner import winner_sections
 from eegsweep.report._results import Results
-
-# The browser itself refuses any request, whatever a later Plotly may try.
-_POLICY = (
-    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
-)
 
 
 def render_report(results: Results) -> bytes:
-    parts = [header(results), verdict(results), winner_section(results), *sections(results)]
-    page = f"""<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
-<link rel="icon" href="data:,">
-{tag("title", f"{results.sweep.name} · eegsweep")}
-<style>{_asset("page.css")}</style>
-</head>
-<body>
-{tag("main", *parts, methods_section(results))}
-<script>{get_plotlyjs()}</script>
-<script>const template = {script_json(TEMPLATE)};
-{_asset("page.js")}</script>
-</body>
-</html>
-"""
-    return page.encode(errors="replace")  # a file's name need not be valid Unicode
-
-
-def _asset(name: str) -> str:
-    return files("eegsweep.report._html").joinpath(name).read_text(encoding="utf-8")
+    parts = [header(results), verdict(results), winner_section(results)]
+    parts += winner_sections(results) if results.chosen else []
+    return document(results.sweep.name, [*parts, *sections(results), methods_section(results)])

@@ -1,19 +1,15 @@
 """The report between its headline and its methods. A section with nothing to show is left out."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from eegsweep.report._figures.dimensions import family_dimension, lanes
 from eegsweep.report._figures.importance import FEWEST_TRIALS, importance_figure
 from eegsweep.report._figures.parameters import parallel_figure, slice_figure
 from eegsweep.report._figures.plotting import MOST_POINTS
-from eegsweep.report._figures.scores import (
-    confusion_figure,
-    curve_figures,
-    intervals_figure,
-    patients_figure,
-)
+from eegsweep.report._figures.scores import intervals_figure
 from eegsweep.report._figures.search import history_figure, pareto_figure
+from eegsweep.report._html.common import grid, patients_section, predictions_sections
 from eegsweep.report._markup import (
     Html,
     caption,
@@ -47,16 +43,11 @@ def sections(results: Results) -> Iterator[Html]:
         history_figure(results.records, results.metric),
     )
     yield from _parameters(results)
-    yield from _predictions(results)
+    yield _predictions(results)
     yield _patients(results)
     yield _outer_folds(results)
     yield _pareto(results)
     yield _leakage(results)
-
-
-def _grid(figures: Iterable[Html | None], kind: str = "halves") -> Html:
-    drawn = [each for each in figures if each]
-    return tag("div", *drawn, kind=kind) if drawn else Html()
 
 
 def _trials(results: Results, records: Sequence[TrialRecord], costs: Sequence[str]) -> Html:
@@ -95,7 +86,7 @@ def _parameters(results: Results) -> Iterator[Html]:
     leaders, metric = results.leaders, results.metric
     found = lanes(results.space, leaders)
     if found:
-        bars = _grid(map(importance_figure, found))
+        bars = grid(map(importance_figure, found))
         text = (
             "How far each parameter sets the best trials apart from the rest, by PED-ANOVA."
             if bars
@@ -109,36 +100,24 @@ def _parameters(results: Results) -> Iterator[Html]:
     for lane in found:
         parts += [tag("h3", lane.family)] if lane.family else []
         parts.append(
-            _grid((slice_figure(d, lane.leaders, metric) for d in lane.dimensions), "thirds")
+            grid((slice_figure(d, lane.leaders, metric) for d in lane.dimensions), "thirds")
         )
     if parts:
         text = "Validation scores of the complete trials. The best is orange."
         yield section("Score against each parameter", caption(text), *parts)
 
 
-def _predictions(results: Results) -> Iterator[Html]:
+def _predictions(results: Results) -> Html:
     predictions, corpus = results.tested if results.test else results.validated, results.corpus
     side = "the test" if results.test else "validation, which flatters"
     text = f"From {side}: {counted(len(predictions.labels), results.unit_noun)}."
-    matrix = confusion_figure(predictions, corpus.classes)
-    yield section("Confusion matrix", caption(f"{text} Shares are of the true class."), matrix)
-    if curves := curve_figures(predictions, corpus.classes, corpus.positive):
-        text += " Dotted lines are chance."
-        yield section("ROC and precision-recall curves", caption(text), _grid(curves))
+    return predictions_sections(predictions, corpus, text)
 
 
 def _patients(results: Results) -> Html:
     chosen = {"validation": results.chosen, "test": results.test}
     sides = {side: each["patients"] for side, each in chosen.items() if each}
-    listed = sorted((name, side) for side, patients in sides.items() for name in patients)
-    if not listed:
-        return Html()
-    names = list(sides[listed[0][1]][listed[0][0]])
-    rows = (
-        [name, side, *(decimal(sides[side][name].get(n)) for n in names)] for name, side in listed
-    )
-    listing = folded("All their scores", table(["patient", "", *map(words, names)], rows, (0, 1)))
-    return section("Scores for each patient", patients_figure(sides, results.metric), listing)
+    return patients_section(sides, results.metric)
 
 
 def _outer_folds(results: Results) -> Html:
@@ -146,13 +125,15 @@ def _outer_folds(results: Results) -> Html:
     if not test or "folds" not in test:
         return Html()
     rows, points = [], dict[str, tuple[float | None, list[float] | None]]()
+    split = results.definition.split
     for number, fold in enumerate(test["folds"], start=1):
+        source = split["folds"][number - 1][0] if split["by"] == "source" else None
         members, score = fold["members"], fold["scores"][metric]
         winner = (
             chips(members[0]["params"]) if len(members) == 1 else f"an ensemble of {len(members)}"
         )
-        rows.append([str(number), decimal(score), f"{fold['trials']:,}", winner])
-        points[f"fold {number}"] = (score, None)
+        rows.append([source or str(number), decimal(score), f"{fold['trials']:,}", winner])
+        points[source or f"fold {number}"] = (score, None)
     points["pooled"] = (test["scores"][metric], test["interval"])
     return section(
         "Outer folds",
@@ -169,7 +150,7 @@ def _pareto(results: Results) -> Html:
     return section(
         "Pareto front",
         caption("No other trial beats these in the score and in every cost."),
-        _grid(pareto_figure(results.leaders, front, cost, results.metric) for cost in objectives),
+        grid(pareto_figure(results.leaders, front, cost, results.metric) for cost in objectives),
         _trials(results, front, objectives),
     )
 
