@@ -40,6 +40,9 @@ class Recording:
     start: float | None = None  # seconds since 1970 on the ward's own clock, where that is known
     source: str | None = None  # which of several data sets it is from
     filled: tuple[str, ...] = ()  # the channels that it lacked, which hold a neighbour's signal
+    left_out: tuple[tuple[str, str], ...] = ()  # the file's other signals: label and reason
+    file: str | None = None  # its path in the data set's folder, if it has a file of its own
+    offset: float = 0.0  # the seconds into that file at which it starts, pauses included
 
     @property
     def seconds(self) -> float:
@@ -54,6 +57,7 @@ class Dataset:
     seizure_classes: tuple[str, ...] = ()  # those of them that are known to be ictal
     class_aliases: tuple[tuple[str, str], ...] = ()  # (other name, class), as Bonn's ("E", "S")
     warnings: tuple[str, ...] = ()
+    patient_rule: str | None = None  # how the patients were found, as a phrase for the user
 
 
 def by_source(recordings: Iterable[Recording]) -> dict[str | None, list[Recording]]:
