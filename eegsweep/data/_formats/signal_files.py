@@ -1,7 +1,6 @@
-"""One signal in a file of its own: text, NumPy, MATLAB, EDF or BDF."""
+"""One signal in a file of its own: text, NumPy, MATLAB, or a recording format."""
 
 import os
-from dataclasses import replace
 
 from eegsweep._errors import InputError
 from eegsweep.data._core.checks import check_finite, check_sfreq, existing_path, same_rate
@@ -9,13 +8,18 @@ from eegsweep.data._core.naming import numbered_channels
 from eegsweep.data._core.recording import ArraySignal, Recording
 from eegsweep.data._files.file_tree import File, disk_file
 from eegsweep.data._formats.array_files import MappedSignal, load_mat, load_npy
-from eegsweep.data._formats.edf.file import EDF_SUFFIXES, open_edf
+from eegsweep.data._formats.recording_files import (
+    RECORDING_SUFFIXES,
+    OpenedFile,
+    open_recording,
+    suffix_of,
+)
 from eegsweep.data._formats.sample_store import SampleStore
 from eegsweep.data._text.text_signal import parse_text_signal
 
 TEXT_SUFFIXES = (".txt", ".csv", ".tsv")
 SEGMENT_SUFFIXES = (*TEXT_SUFFIXES, ".npy", ".mat")
-SIGNAL_SUFFIXES = (*EDF_SUFFIXES, *SEGMENT_SUFFIXES)
+SIGNAL_SUFFIXES = (*RECORDING_SUFFIXES, *SEGMENT_SUFFIXES)
 
 _REMEDY = f"Give a signal file ({', '.join(SIGNAL_SUFFIXES)})."
 
@@ -28,7 +32,10 @@ def read_signal_file(
     if file.is_dir():
         raise InputError(f"{file} is a folder. {_REMEDY}")
     reader = SignalReader(sfreq, [] if warnings is None else warnings)
-    return replace(reader.open(disk_file(file)), name=file.stem, record=file.stem)
+    stretches = reader.open(disk_file(file)).recordings(file.stem, file.stem, None, None, [])
+    if len(stretches) > 1:
+        raise InputError(f"{file} is discontinuous (EDF+D). Split it into continuous files.")
+    return stretches[0]
 
 
 class SignalReader:
@@ -41,17 +48,17 @@ class SignalReader:
         self._needed_sfreq = False
         self._other_rate: str | None = None
 
-    def open(self, file: File) -> Recording:
-        """Named for its path. Channels that the file does not name are "1", "2", ..."""
-        suffix = file.path.suffix.lower()
+    def open(self, file: File) -> OpenedFile:
+        """Channels that the file does not name are "1", "2", ..."""
+        suffix = suffix_of(file)
         if suffix not in SIGNAL_SUFFIXES:
             raise InputError(
                 f"{file.location} is not a kind of file that eegsweep reads. {_REMEDY}"
             )
-        if suffix in EDF_SUFFIXES:
-            recording = open_edf(file, self._warnings)
-            self._rate(file, recording.sfreq)
-            return recording
+        if suffix in RECORDING_SUFFIXES:
+            opened = open_recording(file, self._warnings)
+            self._rate(file, opened.sfreq)
+            return opened
         if suffix == ".mat":
             mat = load_mat(file)
             sfreq, samples, channels = self._rate(file, mat.sfreq), mat.samples, mat.channels
@@ -63,14 +70,16 @@ class SignalReader:
         check_finite(ArraySignal(samples), samples.shape[1], file.location)
         mappable = file.on_disk if suffix == ".npy" else None
         name = str(file.path.with_suffix(""))
-        return Recording(
+        recording = Recording(
             name=name,
             signal=MappedSignal(mappable) if mappable else self._store.keep(samples),
             sfreq=sfreq,
             channels=channels or numbered_channels(len(samples)),
             n_samples=samples.shape[1],
             record=name,
+            file=str(file.path),
         )
+        return OpenedFile((recording,))
 
     def warn_of_unused_sfreq(self) -> None:
         if self._other_rate and not self._needed_sfreq:

@@ -16,8 +16,9 @@ from eegsweep.data._memory.mne_objects import (
     epoch_recordings,
     is_epochs,
     is_raw,
-    raw_recording,
 )
+from eegsweep.data._picking.mne_raw import raw_recording
+from eegsweep.data._picking.picking import Picking
 
 LAYOUT = "in memory"
 
@@ -47,7 +48,7 @@ def dataset_in_memory(source: Any, sfreq: float | None) -> Dataset:
 def as_recording(source: Any, sfreq: float | None) -> Recording:
     """One Raw, which states its own rate, or one (channels, samples) array, to predict."""
     if is_raw(source):
-        return raw_recording(source, "raw")
+        return raw_recording(source, "raw", Picking())[0]
     samples = np.atleast_2d(as_numbers(source, "The samples", (1, 2), "(channels, samples)"))
     if len(samples) > samples.shape[1]:
         raise InputError(

@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from dataclasses import replace
 from pathlib import PurePosixPath
 
 from eegsweep._errors import InputError
@@ -10,19 +9,23 @@ from eegsweep.data._core.checks import check_stated_sfreq
 from eegsweep.data._core.messages import folded, some_of
 from eegsweep.data._core.naming import natural_order
 from eegsweep.data._core.recording import Dataset, Recording
-from eegsweep.data._core.seizures import with_seizures
 from eegsweep.data._core.start_times import Starts, with_credible_starts
 from eegsweep.data._files.file_tree import File, FileTree
+from eegsweep.data._formats.bids_channels import channels_excluded_by
 from eegsweep.data._formats.bids_tables import Events, read_events, read_scans
-from eegsweep.data._formats.edf.file import EDF_SUFFIXES, open_edf
-from eegsweep.data._formats.mne_file import MNE_SUFFIXES, open_mne_file
+from eegsweep.data._formats.recording_files import (
+    RECORDING_SUFFIXES,
+    OpenedFile,
+    open_recording,
+    recording_files,
+)
 from eegsweep.data._readers._chbmit import SAME_PATIENT
 
 LAYOUT = "bids"
 RANK = 20
 LOOKS_LIKE = "BIDS: sub-*/eeg/sub-*_eeg.edf, with the seizures in sub-*_events.tsv"
 
-_SIGNALS = tuple(f"_eeg{suffix}" for suffix in (*EDF_SUFFIXES, *MNE_SUFFIXES))
+_SIGNALS = tuple(f"_eeg{suffix}" for suffix in RECORDING_SUFFIXES)
 _NOT_RAW_EEG = {
     "derivatives", "sourcedata", "code", "stimuli",
     "anat", "beh", "dwi", "ecg", "emg", "func", "ieeg", "meg", "motion", "mov", "nirs", "pet",
@@ -36,8 +39,7 @@ def recognise(tree: FileTree) -> bool:
     if _ending(tree, *_SIGNALS):
         return True
     # Events alone get this reader's explanation, unless they lie beside EDFs of another layout.
-    has_edfs = any(file.path.suffix.lower() in EDF_SUFFIXES for file in tree.files)
-    return not has_edfs and bool(_ending(tree, "_events.tsv"))
+    return not recording_files(tree) and bool(_ending(tree, "_events.tsv"))
 
 
 def read(tree: FileTree, sfreq: float | None) -> Dataset:
@@ -53,10 +55,13 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
     if orphans := [table.path.name for table in tables if table not in used]:
         warnings.append(f"Events files with no signal are left out: {some_of(orphans)}. {_FETCH}")
     events = {_stem(file): read_events(table, warnings) for file, table in table_of.items()}
-    recordings = _annotated([_open(file, warnings) for file in signals], events, warnings)
+    opened = {
+        file: open_recording(file, warnings, channels_excluded_by(tree, file)) for file in signals
+    }
+    recordings = _annotated(opened, events, warnings)
     check_stated_sfreq(sfreq, recordings)
     starts = (_scans(tree, signals, warnings), {name: each.start for name, each in events.items()})
-    dated = with_credible_starts(recordings, warnings, starts)
+    dated = with_credible_starts(recordings, warnings, [_of_parts(recordings, s) for s in starts])
     return Dataset(LAYOUT, dated, warnings=folded(warnings))
 
 
@@ -72,7 +77,7 @@ def _ending(tree: FileTree, *endings: str) -> list[File]:
 
 def _signal_files(tree: FileTree) -> list[File]:
     by_name: dict[str, File] = {}
-    for file in _ending(tree, *_SIGNALS):
+    for file in _ending(FileTree(tree.name, tuple(recording_files(tree))), *_SIGNALS):
         if (first := by_name.setdefault(_stem(file), file)) is not file:
             raise InputError(
                 f"{first.location} and {file.location} are both {_stem(file)}. "
@@ -112,40 +117,41 @@ def _match(signals: list[File], tables: list[File]) -> dict[File, File]:
     return matched
 
 
-def _open(file: File, warnings: list[str]) -> Recording:
-    is_edf = file.path.suffix.lower() in EDF_SUFFIXES
-    recording = open_edf(file, warnings) if is_edf else open_mne_file(file)
-    patient = _SAME_PERSON.get(_subject(file), _subject(file))
-    return replace(recording, name=_stem(file), record=_stem(file), patient=patient)
-
-
 def _annotated(
-    recordings: list[Recording], events: dict[str, Events], warnings: list[str]
+    opened: dict[File, OpenedFile], events: dict[str, Events], warnings: list[str]
 ) -> list[Recording]:
     is_szcore = any(each.is_szcore for each in events.values())
     types = sorted({name for each in events.values() for name in each.types})
-    if not any(each.marked.seizures for each in events.values()) and "bckg" not in types:
-        if types:
+    is_annotated = any(each.marked.seizures for each in events.values()) or "bckg" in types
+    if types and not is_annotated:
+        warnings.append(
+            f"No event is a seizure with a duration. The types are {some_of(types, 8)}. "
+            "Name seizures 'seizure' or 'sz'."
+        )
+    recordings = []
+    for file, each in opened.items():
+        name, patient = _stem(file), _SAME_PERSON.get(_subject(file), _subject(file))
+        own = events.get(name)
+        if is_annotated and own and own.seconds and abs(own.seconds - each.seconds) > 2:
             warnings.append(
-                f"No event is a seizure with a duration. The types are {some_of(types, 8)}. "
-                "Name seizures 'seizure' or 'sz'."
-            )
-        return recordings
-    annotated = []
-    for recording in recordings:
-        own = events.get(recording.name)
-        if own and own.seconds and abs(own.seconds - recording.seconds) > 2:
-            warnings.append(
-                f"{recording.name} lasts {recording.seconds:g} s, but its events file says "
+                f"{name} lasts {each.seconds:g} s, but its events file says "
                 f"{own.seconds:g} s. Check that the two belong together."
             )
-        if not own and is_szcore:
-            warnings.append(f"{recording.name}: no events file, so the seizures are unknown.")
+        if is_annotated and not own and is_szcore:
+            warnings.append(f"{name}: no events file, so the seizures are unknown.")
         # MNE-BIDS writes no table for a file without events.
-        is_known = own.marked.is_usable if own else not is_szcore
+        is_known = is_annotated and (own.marked.is_usable if own else not is_szcore)
         listed = own.marked.seizures if own else []
-        annotated.append(with_seizures(recording, listed, warnings) if is_known else recording)
-    return annotated
+        recordings += each.recordings(name, name, patient, listed if is_known else None, warnings)
+    return recordings
+
+
+def _of_parts(recordings: list[Recording], of_files: Starts) -> Starts:
+    return {
+        each.name: start + each.offset
+        for each in recordings
+        if (start := of_files.get(each.record)) is not None
+    }
 
 
 def _scans(tree: FileTree, signals: list[File], warnings: list[str]) -> Starts:

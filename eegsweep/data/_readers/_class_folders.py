@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import PurePosixPath
 
 from eegsweep._errors import InputError
@@ -53,7 +52,8 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
     recordings = []
     for path in sorted(segments, key=lambda path: natural_order(str(path))):
         name, label = str(path.with_suffix("")), folders_of(path)[level]
-        recordings.append(replace(reader.open(segments[path]), name=name, record=name, label=label))
+        opened = reader.open(segments[path])
+        recordings += opened.recordings(name, name, None, None, warnings, label=label)
     reader.warn_of_unused_sfreq()
     return assemble(LAYOUT, recordings, warnings)
 

@@ -3,7 +3,6 @@
 import os
 import re
 from collections import Counter
-from dataclasses import replace
 from pathlib import PurePosixPath
 
 from eegsweep.data._core.checks import check_stated_sfreq
@@ -11,12 +10,14 @@ from eegsweep.data._core.messages import folded, some_of
 from eegsweep.data._core.naming import natural_order
 from eegsweep.data._core.recording import Dataset, Recording
 from eegsweep.data._core.seizure_marks import marked_seizures
-from eegsweep.data._core.seizures import with_seizures
 from eegsweep.data._core.start_times import with_credible_starts
 from eegsweep.data._files.file_tree import File, FileTree, folders_of
-from eegsweep.data._formats.edf.annotations import can_hold_annotations, read_annotations
-from eegsweep.data._formats.edf.file import EDF_SUFFIXES, NoEegError, open_edf
-from eegsweep.data._formats.edf.header import read_header
+from eegsweep.data._formats.recording_files import (
+    NoEegError,
+    OpenedFile,
+    open_recording,
+    recording_files,
+)
 from eegsweep.data._readers import _class_folders
 
 LAYOUT = "edf"
@@ -39,21 +40,20 @@ def recognise(tree: FileTree) -> bool:
 def read(tree: FileTree, sfreq: float | None) -> Dataset:
     warnings: list[str] = []
     opened = _open_all(_edf_files(tree), warnings)
-    check_stated_sfreq(sfreq, list(opened.values()))
-    recordings = _annotated(_named(opened, warnings), warnings)
+    recordings = _annotated(opened, _named(list(opened), warnings), warnings)
+    check_stated_sfreq(sfreq, recordings)
     return Dataset(LAYOUT, with_credible_starts(recordings, warnings), warnings=folded(warnings))
 
 
 def _edf_files(tree: FileTree) -> list[File]:
-    files = [file for file in tree.files if file.path.suffix.lower() in EDF_SUFFIXES]
-    return sorted(files, key=lambda file: natural_order(str(file.path)))
+    return sorted(recording_files(tree), key=lambda file: natural_order(str(file.path)))
 
 
-def _open_all(files: list[File], warnings: list[str]) -> dict[File, Recording]:
+def _open_all(files: list[File], warnings: list[str]) -> dict[File, OpenedFile]:
     opened = {}
     for file in files:
         try:
-            opened[file] = open_edf(file, warnings)
+            opened[file] = open_recording(file, warnings)
         except NoEegError:
             if file is files[-1] and not opened:
                 raise
@@ -61,7 +61,8 @@ def _open_all(files: list[File], warnings: list[str]) -> dict[File, Recording]:
     return opened
 
 
-def _named(opened: dict[File, Recording], warnings: list[str]) -> dict[File, Recording]:
+def _named(opened: list[File], warnings: list[str]) -> dict[File, tuple[str, str | None]]:
+    """Each file's name and patient."""
     # A wrapper folder with notes beside it is still a wrapper.
     wrappers = os.path.commonpath([file.path.parent for file in opened])
     paths = {file: file.path.relative_to(wrappers) for file in opened}
@@ -69,8 +70,8 @@ def _named(opened: dict[File, Recording], warnings: list[str]) -> dict[File, Rec
     named = {}
     for file, path in paths.items():
         name = str(path if stems[path.with_suffix("")] > 1 else path.with_suffix(""))
-        named[file] = replace(opened[file], name=name, record=name, patient=_patient(path))
-    loose = [each.name for each in named.values() if each.patient is None]
+        named[file] = name, _patient(path)
+    loose = [name for name, patient in named.values() if patient is None]
     if 0 < len(loose) < len(named):
         warnings.append(
             f"Outside any patient's folder, so the patient is unknown: {some_of(loose)}. "
@@ -85,21 +86,22 @@ def _patient(path: PurePosixPath) -> str | None:
     )
 
 
-def _annotated(named: dict[File, Recording], warnings: list[str]) -> list[Recording]:
-    marks, plain = [], []
-    for file, recording in named.items():
-        header = read_header(file, [])
-        marks.append(marked_seizures(read_annotations(file, header), file.location, warnings))
-        if not can_hold_annotations(header):
-            plain.append(recording.name)
-    if not any(marked.seizures for marked in marks):
-        return list(named.values())
-    if plain:
+def _annotated(
+    opened: dict[File, OpenedFile], named: dict[File, tuple[str, str | None]], warnings: list[str]
+) -> list[Recording]:
+    marks = {
+        file: marked_seizures(each.annotations, file.location, warnings)
+        for file, each in opened.items()
+    }
+    has_seizures = any(marked.seizures for marked in marks.values())
+    plain = [named[file][0] for file, each in opened.items() if not each.can_annotate]
+    if has_seizures and plain:
         warnings.append(
             f"Taken to be free of seizures, though plain EDF cannot hold annotations: "
             f"{some_of(plain)}. If they have seizures, list them in a recordings.csv."
         )
-    return [
-        with_seizures(recording, marked.seizures, warnings) if marked.is_usable else recording
-        for recording, marked in zip(named.values(), marks, strict=True)
-    ]
+    recordings = []
+    for file, (name, patient) in named.items():
+        seizures = marks[file].seizures if has_seizures and marks[file].is_usable else None
+        recordings += opened[file].recordings(name, name, patient, seizures, warnings)
+    return recordings

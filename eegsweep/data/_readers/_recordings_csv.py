@@ -1,16 +1,14 @@
 """Any signal files, with a `recordings.csv` that gives their patients and seizures or labels."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from eegsweep._errors import InputError
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.naming import assemble
 from eegsweep.data._core.recording import Dataset, Recording
-from eegsweep.data._core.seizures import with_seizures
 from eegsweep.data._files.file_tree import File, FileTree
-from eegsweep.data._formats.edf.file import EDF_SUFFIXES
 from eegsweep.data._formats.manifest import Listed, find_manifest, read_manifest
+from eegsweep.data._formats.recording_files import RECORDING_SUFFIXES, recording_files
 from eegsweep.data._formats.signal_files import SignalReader
 from eegsweep.data._formats.stray_files import signals_among
 
@@ -37,7 +35,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         )
     _check_patients(listed)
     signals = SignalReader(sfreq, warnings)
-    recordings = [_recording(each, manifest, signals, warnings) for each in listed]
+    recordings = [part for each in listed for part in _parts(each, manifest, signals, warnings)]
     signals.warn_of_unused_sfreq()
     if unlisted := _unlisted(tree, manifest, listed):
         warnings.append(f"Not listed in {manifest.path.name}, so left out: {some_of(unlisted)}.")
@@ -52,32 +50,21 @@ def _check_patients(listed: Sequence[Listed]) -> None:
         )
 
 
-def _recording(
+def _parts(
     listed: Listed, manifest: File, signals: SignalReader, warnings: list[str]
-) -> Recording:
+) -> list[Recording]:
     opened = signals.open(listed.file)
     path, folder = listed.file.path, manifest.path.parent
     name = str((path.relative_to(folder) if path.is_relative_to(folder) else path).with_suffix(""))
-    recording = replace(
-        opened,
-        name=name,
-        record=listed.record or name,
-        patient=listed.patient,
-        label=listed.label,
-        seizures=None,
-        start=opened.start if listed.start is None else listed.start,
+    record = listed.record or name
+    return opened.recordings(
+        name, record, listed.patient, listed.seizures, warnings, listed.start, listed.label
     )
-    if listed.seizures is None:
-        return recording
-    return with_seizures(recording, listed.seizures, warnings)
 
 
 def _unlisted(tree: FileTree, manifest: File, listed: Sequence[Listed]) -> list[str]:
     used = {manifest.path, *(each.file.path for each in listed)}
-    suffixes = {*EDF_SUFFIXES, *(each.file.path.suffix.lower() for each in listed)}
-    others = [
-        file
-        for file in tree.files
-        if file.path not in used and file.path.suffix.lower() in suffixes
-    ]
+    suffixes = {each.file.path.suffix.lower() for each in listed} - {*RECORDING_SUFFIXES}
+    alike = [file for file in tree.files if file.path.suffix.lower() in suffixes]
+    others = [file for file in (*recording_files(tree), *alike) if file.path not in used]
     return [str(file.path) for file in signals_among(others)]

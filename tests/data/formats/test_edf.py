@@ -16,14 +16,14 @@ from eegsweep._errors import InputError
 from eegsweep.data._core.seizure_marks import marked_seizures
 from eegsweep.data._files.file_tree import disk_file, open_tree
 from eegsweep.data._formats.edf.annotations import read_annotations
-from eegsweep.data._formats.edf.file import open_edf
 from eegsweep.data._formats.edf.header import read_header
+from eegsweep.data._formats.recording_files import open_recording
 from tests.data.edf_writing import channel, write_edf
 
 
 def opened(path):
     warnings = []
-    return open_edf(disk_file(path), warnings), " ".join(warnings)
+    return open_recording(disk_file(path), warnings).stretches[0], " ".join(warnings)
 
 
 def seizures_in(file):
@@ -38,7 +38,7 @@ def whole(recording):
     ("name", "sfreq", "seconds", "n_channels", "first"),
     [
         ("edf-files/chtypes_edf.edf", 200, 5, 34, "EEG Fp1-Ref"),
-        ("edf-files/duplicate_channel_labels.edf", 250, 10, 2, "EEG F1-Ref"),
+        ("edf-files/duplicate_channel_labels.edf", 250, 10, 3, "EEG F1-Ref"),
         ("edf-files/short_psg.edf", 100, 300, 2, "EEG Fpz-Cz"),
         ("edf-files/test_bdf_stim_channel.bdf", 500, 10, 3, "C3"),
         ("edf-files/test_uneven_samp.edf", 100, 110, 2, "3Hz +5/-5 V"),
@@ -54,6 +54,7 @@ def test_real_files_match_mne_on_the_whole_file(real_data, name, sfreq, seconds,
     raw = mne.io.read_raw(real_data / name, verbose="error")
     assert recording.start == raw.info["meas_date"].timestamp()
     labels = recording.channels[: 1 if "uneven" in name else None]
+    labels = [label.replace(" #2", "-1") for label in labels]
     picks = [label if label in raw.ch_names else f"{label}-0" for label in labels]
     samples = whole(recording)
     assert samples.dtype == np.float32
@@ -90,9 +91,9 @@ def test_no_unit_and_a_tiny_range_is_volts(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["edf", "bdf"])
-def test_only_the_first_of_each_eeg_channel_is_kept(tmp_path, suffix):
+def test_only_eeg_with_a_valid_range_is_kept(tmp_path, suffix):
     dead = channel("O1", limits=(0, 0, 0, 0))
-    others = ["-", "t8-p8", ".", channel("ECG", 64), "Status", channel("X", unit="%"), dead]
+    others = ["-", ".", channel("ECG", 64), "Status", channel("X", unit="%"), dead]
     path = tmp_path / f"a.{suffix}"
     stored = write_edf(path, 3, ["T8-P8", *others, "Cz"], events=[])
     recording, warnings = opened(path)
@@ -154,7 +155,7 @@ def test_start(tmp_path, start, expected):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda good: good[:-1], "truncated: it holds 19 of the 20"),
+        (lambda good: good[:-33], "truncated: it holds 18 of the 20"),
         (lambda good: good[:300], "truncated: it ends inside its header"),
         (lambda good: b"", "truncated: it has only 0 bytes"),
         (lambda good: b"<html>" + good, "not an EDF"),
@@ -162,7 +163,7 @@ def test_start(tmp_path, start, expected):
         (lambda good: good[:252] + b"two " + good[256:], "number of signals is 'two'"),
         (lambda good: good[:244] + b"nan     " + good[252:], "duration of a data record"),
         (lambda good: good[:236] + b"-1      " + good[244:768], "holds no signal"),
-        (lambda good: good.replace(b"C3 ", b"ECG").replace(b"C4 ", b"EMG"), "no EEG.*ECG, EMG"),
+        (lambda good: good.replace(b"C3 ", b"ECG").replace(b"C4 ", b"EMG"), "no EEG.*ECG.*EMG"),
     ],
 )
 def test_bad_files_are_named_with_the_cause(tmp_path, spoil, message):
@@ -203,7 +204,10 @@ def test_discontinuous_only_if_there_are_gaps(tmp_path):
     assert opened(path)[0].seconds == 3
     assert seizures_in(disk_file(path)) == [(1, 2)]
     write_edf(path, 3, events=[], stamps=[0, 1, 62], kind="EDF+D")
-    with pytest.raises(InputError, match=r"a\.edf is discontinuous.* 60 s of gaps"):
+    stretches = open_recording(disk_file(path), []).stretches
+    assert [(each.offset, each.seconds) for each in stretches] == [(0, 2), (62, 1)]
+    write_edf(path, 3, events=[], stamps=[0, 9, 5], kind="EDF+D")
+    with pytest.raises(InputError, match=r"a\.edf is discontinuous.* record 3 starts before"):
         opened(path)
 
 
@@ -247,7 +251,7 @@ def test_zipped_files_outlive_the_tree_and_leave_nothing(tmp_path, monkeypatch, 
             archive.write(tmp_path / "set.zip", "set.zip")
     open_before = len(psutil.Process().open_files())
     with open_tree(path) as tree:
-        recordings = [open_edf(file, []) for file in tree.files]
+        recordings = [open_recording(file, []).stretches[0] for file in tree.files]
         assert seizures_in(tree.files[0]) == [(2, 5)]
     for recording, expected in zip(pickle.loads(pickle.dumps(recordings)), stored, strict=True):
         for span in (slice(100, 160), slice(3, 50)):

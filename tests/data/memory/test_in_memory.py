@@ -112,7 +112,7 @@ def test_raw_seizures_follow_a_crop():
         ([], 10, "is empty"),
         (raw(), 20, "sampled at 10 Hz"),
         (raw().apply_function(lambda x: x * np.nan), None, "is nan"),
-        (raw().pick(["Fz", "x"]), None, "no EEG channel"),
+        (raw().pick(["Fz", "x"]), None, "no EEG.*marked bad"),
         ([raw(), epochs()], None, "mixes Raw"),
         ([(X, Y), (X, Y, Y)], 10, "has no patient"),
     ],

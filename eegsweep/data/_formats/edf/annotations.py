@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +16,8 @@ _BATCH_BYTES = 2**20
 _SEPARATOR = 0x14
 _TIME = rb"\d+(?:\.\d*)?"
 _STAMP = re.compile(rb"([+-]%b)\x14\x14" % _TIME)
+# Nihon Kohden's exports start the next list with no NUL after the last.
+_UNENDED_LIST = re.compile(rb"\x14(?=[+-]%b(?:\x15(?:%b)?)?\x14[^\x00])" % (_TIME, _TIME))
 _LIST_WITH_TEXT = re.compile(
     rb"([+-]%b)(?:\x15(%b)?)?\x14+([^\x00\x14][^\x00]*)" % (_TIME, _TIME),
 )
@@ -28,10 +32,11 @@ def read_annotations(file: File, header: Header) -> list[Event]:
     events, zero = [], None
     for batch in _batches(file, header, 0, header.n_records):
         if zero is None:
-            zero = _stamp(batch) or 0.0
+            zero = _stamp(batch[0]) or 0.0
         # Most records hold their time stamp alone, with no text after a separator.
         has_text = ((batch[:, :-1] == _SEPARATOR) & (batch[:, 1:] > _SEPARATOR)).any(axis=1)
-        for onset, duration, texts in _LIST_WITH_TEXT.findall(b"\0".join(batch[has_text])):
+        lists = _UNENDED_LIST.sub(b"\x14\0", b"\0".join(batch[has_text]))
+        for onset, duration, texts in _LIST_WITH_TEXT.findall(lists):
             events += [
                 Event(float(onset) - zero, float(duration or 0), text.decode(errors="replace"))
                 for text in texts.split(b"\x14")
@@ -40,28 +45,36 @@ def read_annotations(file: File, header: Header) -> list[Event]:
     return events
 
 
-def check_continuous(file: File, header: Header) -> None:
-    """Many systems mark every export as discontinuous; the last record's time tells."""
-    if not header.may_have_gaps:
-        return
-    stamps = [
-        stamp
-        for record in (0, header.n_records - 1)
-        for batch in _batches(file, header, record, record + 1)
-        if (stamp := _stamp(batch)) is not None
+def read_stretches(file: File, header: Header) -> list[tuple[float, Header]]:
+    """Each run of records with no pause, and the seconds from the first sample to its own."""
+    if not header.may_have_gaps or not can_hold_annotations(header):
+        return [(0.0, header)]
+    step, count = header.record_seconds, header.n_records
+    tolerance = min(0.1, step / 2)
+    # Many systems mark every export as discontinuous; the last record's time tells.
+    zero, last = (_stamp(next(_batches(file, header, at, at + 1))[0]) for at in (0, count - 1))
+    if zero is None or (last is not None and abs(last - zero - (count - 1) * step) <= tolerance):
+        return [(0.0, header)]
+    starts = [(0, 0.0)]
+    rows = (row for batch in _batches(file, header, 0, count) for row in batch)
+    for record, stamp in enumerate(map(_stamp, rows)):
+        first, seconds = starts[-1]
+        pause = 0.0 if stamp is None else stamp - zero - seconds - (record - first) * step
+        if pause < -step / 2:
+            raise InputError(
+                f"{file.location} is discontinuous (EDF+D), and its data record {record + 1:,} "
+                "starts before the one before it ends. Export it again, or leave it out."
+            )
+        if stamp is not None and pause > tolerance:
+            starts.append((record, round(stamp - zero, 9)))
+    return [
+        (seconds, replace(header, skipped=first, n_records=end - first))
+        for (first, seconds), (end, _) in pairwise([*starts, (count, 0.0)])
     ]
-    if len(stamps) < 2:
-        return
-    missing = stamps[-1] - stamps[0] - (header.n_records - 1) * header.record_seconds
-    if abs(missing) > min(0.1, header.record_seconds / 2):
-        raise InputError(
-            f"{file.location} is discontinuous (EDF+D), with {abs(missing):g} s of gaps. Split it "
-            "into continuous files, as EDFbrowser's 'Convert EDF+D to EDF+C' does."
-        )
 
 
-def _stamp(batch: np.ndarray) -> float | None:
-    match = _STAMP.match(batch[0].tobytes())
+def _stamp(record: np.ndarray) -> float | None:
+    match = _STAMP.match(record.tobytes())
     return float(match[1]) if match else None
 
 
@@ -80,7 +93,7 @@ def _batches(file: File, header: Header, first: int, last: int) -> Iterator[np.n
     with explaining_errors(file.location), file.open() as stream:
         for record in range(first, last, step):
             count = min(step, last - record)
-            stream.seek(header.size + record * header.record_bytes + low)
+            stream.seek(header.first_byte + record * header.record_bytes + low)
             size = (count - 1) * header.record_bytes + high - low
             if len(content := stream.read(size)) < size:
                 raise InputError(f"{file.location} is cut short. Download or copy it again.")

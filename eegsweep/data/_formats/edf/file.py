@@ -1,50 +1,37 @@
 """EDF, EDF+ and BDF files as recordings."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep.data._core.channels import electrodes, is_eeg, is_scalp
+from eegsweep.data._core.channels import electrodes, is_scalp
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.recording import Recording
 from eegsweep.data._files.file_tree import File
-from eegsweep.data._formats.edf.annotations import check_continuous
+from eegsweep.data._formats.edf.annotations import (
+    can_hold_annotations,
+    read_annotations,
+    read_stretches,
+)
 from eegsweep.data._formats.edf.header import Channel, Header, number, read_header
 from eegsweep.data._formats.edf.signal import EdfSignal, SameRateChannels
+from eegsweep.data._formats.opened_file import OpenedFile
+from eegsweep.data._picking.picking import NoEegError, Picked, Picking
 
 EDF_SUFFIXES = (".edf", ".bdf")
 
 _MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "mv": 1e3, "v": 1e6}
 _PREFIXES = {"μ": "u", "micro": "u", "milli": "m", "nano": "n", "volts": "v", "volt": "v"}
 _NO_UNIT = ("", "n/a", "na", "-", "?", "none", "unknown")
+_NO_RANGE = "without a valid range in the header"
+_COMPARED_SAMPLES = 512
 
 
-class NoEegError(InputError):
-    """A sound file of something else, such as a hypnogram. A folder can do without it."""
-
-
-def open_edf(file: File, warnings: list[str]) -> Recording:
-    """Reads the header alone. The caller replaces the name, record, patient and labels."""
+def open_edf(file: File, warnings: list[str], picking: Picking) -> OpenedFile:
     header = read_header(file, warnings)
-    channels = _eeg_channels(file, header, warnings)
-    if not header.n_records or not header.record_seconds:
-        raise InputError(
-            f"{file.location} holds no signal: it lasts 0 s. Export it again, or leave it out."
-        )
-    check_continuous(file, header)
-    signal = _signal(file, header, channels, warnings)
-    name = str(file.path.with_suffix(""))
-    return Recording(
-        name=name,
-        signal=signal,
-        sfreq=round(signal.samples_per_record / header.record_seconds, 9),
-        channels=tuple(channel.label for channel in channels),
-        n_samples=header.n_records * signal.samples_per_record,
-        record=name,
-        start=header.start,
-    )
-
-
-def _eeg_channels(file: File, header: Header, warnings: list[str]) -> list[Channel]:
     signals = [
         each for each in header.channels if each.samples_per_record and not each.holds_annotations
     ]
@@ -52,25 +39,61 @@ def _eeg_channels(file: File, header: Header, warnings: list[str]) -> list[Chann
         raise NoEegError(
             f"{file.location} holds annotations but no signal. Give the file that has the EEG."
         )
-    eeg = [each for each in signals if is_eeg(each.label) and _may_be_a_voltage(each)]
-    if not eeg:
-        raise NoEegError(
-            f"{file.location} holds no EEG: its signals are {_labels(signals)}. "
-            "Give the file that has the EEG."
+    if not header.n_records or not header.record_seconds:
+        raise InputError(
+            f"{file.location} holds no signal: it lasts 0 s. Export it again, or leave it out."
         )
-    by_label: dict[str, Channel] = {}
-    for channel in filter(_is_calibrated, eeg):
-        by_label.setdefault(channel.label.casefold(), channel)
-    if not by_label:
+    picked = _pick(file, header, signals, picking, warnings)
+    whole = _signal(file, header, [signals[row] for row in picked.rows], warnings)
+    name = str(file.path.with_suffix(""))
+    stretches = tuple(
+        Recording(
+            name=name,
+            signal=replace(whole, groups=tuple(replace(g, header=part) for g in whole.groups)),
+            sfreq=round(whole.samples_per_record / header.record_seconds, 9),
+            channels=picked.channels,
+            n_samples=part.n_records * whole.samples_per_record,
+            record=name,
+            start=None if header.start is None else header.start + offset,
+            left_out=picked.left_out,
+            file=str(file.path),
+            offset=offset,
+        )
+        for offset, part in read_stretches(file, header)
+    )
+    annotations = partial(read_annotations, file, header)
+    return OpenedFile(stretches, annotations if can_hold_annotations(header) else None)
+
+
+def _pick(
+    file: File, header: Header, signals: list[Channel], picking: Picking, warnings: list[str]
+) -> Picked:
+    if not any(map(_is_calibrated, signals)):
         raise InputError(
             f"{file.location} has a broken header: no channel has a valid physical and digital "
             "range. Download or export it again, or leave it out."
         )
-    if lost := [each for each in eeg if each.label.casefold() not in by_label]:
+    faults = {row: _NO_RANGE for row, each in enumerate(signals) if not _is_calibrated(each)}
+    faults |= {
+        row: f"in {each.unit}, which is no voltage"
+        for row, each in enumerate(signals)
+        if not _may_be_a_voltage(each)
+    }
+
+    def sample(row: int) -> np.ndarray:
+        one = SameRateChannels(file.address, file.location, header, (signals[row],), (1.0,))
+        count = header.n_records * one.samples_per_record
+        return one.stored_bytes(count // 2, min(count, count // 2 + _COMPARED_SAMPLES))
+
+    picked = picking.pick([each.label for each in signals], file.location, sample, faults)
+    kept = set(map(str.casefold, picked.channels))
+    if lost := [
+        label for label, why in picked.left_out if why == _NO_RANGE and label.casefold() not in kept
+    ]:
         warnings.append(
-            f"{file.location}: left out, for want of a valid range in the header: {_labels(lost)}."
+            f"{file.location}: left out, for want of a valid range in the header: {some_of(lost)}."
         )
-    return list(by_label.values())
+    return picked
 
 
 def _signal(file: File, header: Header, channels: list[Channel], warnings: list[str]) -> EdfSignal:

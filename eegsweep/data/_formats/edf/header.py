@@ -38,10 +38,11 @@ class Header:
     n_records: int
     start: float | None
     may_have_gaps: bool
+    skipped: int = 0  # the data records before those of one stretch
 
     @property
-    def size(self) -> int:
-        return BLOCK_BYTES * (len(self.channels) + 1)
+    def first_byte(self) -> int:
+        return BLOCK_BYTES * (len(self.channels) + 1) + self.skipped * self.record_bytes
 
 
 def read_header(file: File, warnings: list[str]) -> Header:
@@ -121,6 +122,12 @@ def _n_records(file: File, field: bytes, held: int, warnings: list[str]) -> int:
             )
         return held
     stated = _count(file, field, "number of data records")
+    if held == stated - 1 > 0:
+        warnings.append(
+            f"{file.location}: the last data record is incomplete, as when a recording is not "
+            "stopped properly. It is left out."
+        )
+        return held
     if held < stated:
         raise _truncated(file, f"it holds {held:,} of the {stated:,} data records in its header")
     if held > stated:

@@ -57,11 +57,11 @@ class SameRateChannels:
             for record in range(first, last):
                 low = max(start - record * per_record, 0)
                 high = min(stop - record * per_record, per_record)
-                at = header.size + record * header.record_bytes + low * width
+                at = header.first_byte + record * header.record_bytes + low * width
                 offsets = [at + channel.offset for channel in self.channels]
                 pieces.append(self._bytes(offsets, (high - low) * width).reshape(shape))
             return np.concatenate(pieces, axis=1)
-        at = header.size + first * header.record_bytes
+        at = header.first_byte + first * header.record_bytes
         records = self._bytes([at], (last - first) * header.record_bytes).reshape(last - first, -1)
         rows = [
             records[:, each.offset : each.offset + per_record * width] for each in self.channels

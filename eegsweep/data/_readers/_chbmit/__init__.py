@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 from eegsweep._errors import InputError
 from eegsweep.data._core.checks import check_fixed_sfreq
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.recording import Dataset, Recording
-from eegsweep.data._core.seizures import Interval, with_seizures
+from eegsweep.data._core.seizures import Interval
 from eegsweep.data._files.file_tree import File, FileTree
-from eegsweep.data._formats.edf.file import open_edf
+from eegsweep.data._formats.recording_files import open_recording
 from eegsweep.data._readers._chbmit._summary import read_summary
 from eegsweep.data._text.typed_lines import file_stem
 
@@ -52,13 +51,10 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
     for stem, file in edfs.items():
         case = _case_of(stem) or cases[stem]
         patient = SAME_PATIENT.get(case, case)
-        recording = replace(
-            open_edf(file, warnings), name=stem, record=stem, patient=patient, seizures=None
-        )
-        check_fixed_sfreq(sfreq, recording.sfreq, file.location)
-        if stem in listed or stem in free:
-            recording = with_seizures(recording, listed.get(stem, ()), outside)
-        recordings.append(recording)
+        opened = open_recording(file, warnings)
+        check_fixed_sfreq(sfreq, opened.sfreq, file.location)
+        seizures = listed.get(stem, () if stem in free else None)
+        recordings += opened.recordings(stem, stem, patient, seizures, outside)
     simulated = [recording.name for recording in recordings if recording.name.startswith("sim")]
     return Dataset(
         layout="simulated" if len(simulated) == len(recordings) else LAYOUT,

@@ -15,8 +15,8 @@ from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.recording import Dataset, Recording
 from eegsweep.data._core.seizures import with_seizures
 from eegsweep.data._files.file_tree import File, FileTree
-from eegsweep.data._formats.edf.file import open_edf
 from eegsweep.data._formats.manifest import Listed, find_manifest, read_manifest
+from eegsweep.data._formats.recording_files import open_recording
 from eegsweep.data._readers._siena._list import ListedFile, read_list
 from eegsweep.data._readers._siena._names import meant_by, patient_of, record_name
 from eegsweep.data._readers._siena._timing import UnsettledError, seizures_of
@@ -44,10 +44,14 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
     overrides = {record_name(each.file.path.name): each for each in _overrides(tree, warnings)}
     opened = {}
     for name, file in _find_edfs(tree, warnings).items():
-        recording = open_edf(file, warnings)
-        check_fixed_sfreq(sfreq, recording.sfreq, file.location)
-        patient = patient_of(name)
-        opened[name] = replace(recording, name=name, record=name, patient=patient, seizures=None)
+        whole = open_recording(file, warnings)
+        check_fixed_sfreq(sfreq, whole.sfreq, file.location)
+        opened[name], *others = whole.recordings(name, name, patient_of(name), None, warnings)
+        if others:
+            raise InputError(
+                f"{file.location} has pauses (EDF+D), which no file of Siena has. "
+                "Replace it with the original."
+            )
     claims = _claims(tree, opened, warnings)
     if unlisted := sorted(opened.keys() - claims.keys() - overrides.keys()):
         warnings.append(

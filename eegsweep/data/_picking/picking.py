@@ -1,0 +1,64 @@
+"""Choosing a file's EEG among its signals, by the same rules in every format."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from eegsweep._errors import InputError
+from eegsweep.data._core.channels import canonical, is_eeg
+from eegsweep.data._core.messages import some_of
+
+
+class NoEegError(InputError):
+    """A sound file of something else, such as a hypnogram. A folder can do without it."""
+
+
+class Picked(NamedTuple):
+    rows: list[int]
+    channels: tuple[str, ...]
+    left_out: tuple[tuple[str, str], ...]  # as `Recording.left_out`
+
+
+@dataclass(frozen=True)
+class Picking:
+    excluded: Mapping[str, str] = field(default_factory=dict)  # reasons by label, from a sidecar
+    wanted: Collection[str] = ()  # a model's channels, which it gets whatever their labels say
+
+    def pick(
+        self,
+        labels: Sequence[str],
+        name: str,
+        sample: Callable[[int], np.ndarray],
+        faults: Mapping[int, str] | None = None,
+    ) -> Picked:
+        """`sample` gives some of a row's values. `faults` are the format's own reasons, by row."""
+        excluded = {label.casefold(): reason for label, reason in self.excluded.items()}
+        wanted = set(map(canonical, self.wanted))
+        rows, channels, left_out = [], [], []
+        namesakes: dict[str, list[int]] = defaultdict(list)
+        for row, label in enumerate(labels):
+            kind = None if is_eeg(label) else "not EEG"
+            reason = (
+                excluded.get(label.casefold())
+                or (None if canonical(label) in wanted else kind)
+                or (faults or {}).get(row)
+            )
+            earlier = namesakes[label.casefold()]
+            if not reason and any(np.array_equal(sample(row), sample(each)) for each in earlier):
+                reason = "a repeat of another channel"
+            if reason:
+                left_out.append((label, reason))
+                continue
+            earlier.append(row)
+            rows.append(row)
+            channels.append(label if len(earlier) == 1 else f"{label} #{len(earlier)}")
+        if not rows:
+            listed = some_of([f"{label or 'unnamed'} ({reason})" for label, reason in left_out])
+            raise NoEegError(
+                f"{name} holds no EEG: its signals are {listed}. Give a recording that has EEG, "
+                "or correct the names and types of its channels."
+            )
+        return Picked(rows, tuple(channels), tuple(left_out))
