@@ -1,13 +1,10 @@
 """Find the seizures among events that people named freely."""
 
-import re
-import unicodedata
 from collections.abc import Iterable
-from enum import Enum, auto
-from functools import lru_cache
 from typing import NamedTuple
 
 from eegsweep.data._core.messages import some_of
+from eegsweep.data._core.seizure_words import Mark, mark_of, says_only_end
 from eegsweep.data._core.seizures import Interval, merged
 
 # An electrical and a clinical onset, or end, this close together belong to one seizure.
@@ -16,34 +13,14 @@ SAME_SEIZURE_SECONDS = 120
 _REMARK_SECONDS = 1800
 # Exporters give a marker the length of one sample.
 _LONGEST_MARKER_SECONDS = 0.1
-
-# With the Temple University corpus's codes, such as fnsz.
-_NAME = r"(?:sz|szr|seiz|seizures?|ictal|(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz)"
-_SEIZURE = re.compile(rf"\b{_NAME}(?:onset|start|offset|end)?\b")
-_DENIED = re.compile(
-    rf"\b(?:non|pre|post|inter|peri|pseudo) {_NAME}\b"
-    rf"|\b(?:no|not|without|before|after)(?: (?!change)\w+){{0,2}} {_NAME}\b"
-    rf"|\b{_NAME} (?:free|none|no|false)$"
-    r"|\b(?:free|non ?epileptic|psychogenic|pnes|button|medications?|meds|history|precautions?)\b"
-)
-_DOUBTED = re.compile(
-    r"\b(?:possibl[ey]|probabl[ey]|suspected|questionable|maybe|like|detect\w+|alarm)\b"
-)
-_ONSET = re.compile(rf"\b{_NAME}?(?:onset|start(?:s|ed)?|begins?|beginning)\b|^{_NAME} on$")
-_END = re.compile(rf"\b{_NAME}?(?:offset|end(?:s|ed)?|stop(?:s|ped)?)\b|^{_NAME} (?:off|over)$")
+# Some give it a second or two. Past that, an event spans what it names.
+_LONGEST_EDGE_SECONDS = 2
 
 
 class Event(NamedTuple):
     onset: float
     duration: float  # 0 for a marker
     text: str
-
-
-class Mark(Enum):
-    SEIZURE = auto()
-    ONSET = auto()
-    END = auto()
-    DOUBTFUL = auto()
 
 
 class Marked(NamedTuple):
@@ -56,36 +33,36 @@ class Marked(NamedTuple):
         return bool(self.seizures) or not self.unpaired
 
 
-@lru_cache(maxsize=4096)
-def mark_of(text: str) -> Mark | None:
-    text = unicodedata.normalize("NFKC", text)  # East Asian keyboards type full-width letters
-    words = " ".join(re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", text).lower()))
-    if not _SEIZURE.search(words) or _DENIED.search(words):
-        return None
-    if "?" in text or _DOUBTED.search(words):
-        return Mark.DOUBTFUL
-    if _END.search(words):
-        return Mark.END
-    return Mark.ONSET if _ONSET.search(words) else Mark.SEIZURE
-
-
 def marked_seizures(events: Iterable[Event], location: str, warnings: list[str]) -> Marked:
     """Events with a duration, and onset markers paired with end markers."""
     marks = [event for event in events if mark_of(event.text)]
     # Where one seizure ends as the next begins, the end comes first.
     marks.sort(key=lambda event: (event.onset, mark_of(event.text) is not Mark.END))
-    doubtful = [event for event in marks if mark_of(event.text) is Mark.DOUBTFUL]
     certain = [event for event in marks if mark_of(event.text) is not Mark.DOUBTFUL]
     seizures = merged(_intervals(certain))
-    unpaired = [
+    unpaired = [event for event in certain if not _within(event.onset, event.onset, seizures)]
+    doubtful = [
         event
-        for event in certain
-        if not any(onset - 1 <= event.onset <= offset + 1 for onset, offset in seizures)
+        for event in marks
+        if mark_of(event.text) is Mark.DOUBTFUL
+        and not _within(event.onset, event.onset + event.duration, seizures)
     ]
     if doubtful:
         warnings.append(
-            f"{location}: not counted as a seizure, being unconfirmed: {_listed(doubtful)}. "
-            "Rename it 'seizure' if it is one."
+            f"{location}: not counted as a seizure, being unconfirmed or unclear: "
+            f"{_listed(doubtful)}. Rename it 'seizure' if it is one."
+        )
+    lone_ends = [
+        event
+        for event in certain
+        if (event.onset, event.onset + event.duration) in seizures
+        and mark_of(event.text) is Mark.END
+        and says_only_end(event.text)
+    ]
+    if lone_ends:
+        warnings.append(
+            f"{location}: counted as a seizure, having a duration and no onset before it, though "
+            f"it may mark only an end: {_listed(lone_ends)}. Rename it if it is none."
         )
     if unpaired:
         warnings.append(
@@ -100,6 +77,11 @@ def _intervals(marks: list[Event]) -> list[Interval]:
     opening: Event | None = None
     for event in marks:
         mark = mark_of(event.text)
+        if opening is not None and _has_ended(opening, event):
+            opening = None
+        is_span = event.duration > _LONGEST_EDGE_SECONDS
+        if mark is Mark.END and is_span and not (opening and says_only_end(event.text)):
+            mark = Mark.SEIZURE
         if mark is Mark.END:
             if opening is not None:
                 intervals.append((opening.onset, event.onset))
@@ -114,6 +96,16 @@ def _intervals(marks: list[Event]) -> list[Interval]:
         if opening is None or not _continues(opening, event):
             opening = event
     return [(onset, offset) for onset, offset in intervals if onset < offset]
+
+
+def _within(start: float, stop: float, seizures: list[Interval]) -> bool:
+    return any(onset - 1 <= start and stop <= offset + 1 for onset, offset in seizures)
+
+
+def _has_ended(opening: Event, event: Event) -> bool:
+    """A timed "focal onset seizure" does not wait for an end mark."""
+    since = event.onset - opening.onset - opening.duration
+    return opening.duration > _LONGEST_EDGE_SECONDS and since > SAME_SEIZURE_SECONDS
 
 
 def _continues(opening: Event, event: Event) -> bool:

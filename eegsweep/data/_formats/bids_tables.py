@@ -4,11 +4,13 @@ import re
 from typing import NamedTuple
 
 from eegsweep._errors import InputError
-from eegsweep.data._core.seizure_marks import Event, Marked, mark_of, marked_seizures
+from eegsweep.data._core.seizure_marks import Event, Marked, marked_seizures
+from eegsweep.data._core.seizure_words import is_seizure_type, mark_of
 from eegsweep.data._files.file_tree import File
+from eegsweep.data._formats.event_rows import TYPE_COLUMNS
 from eegsweep.data._text.table import Row, read_table
 
-_TYPE_COLUMNS = ("eventType", "trial_type", "value")
+_TYPE_COLUMNS = tuple(dict.fromkeys(("eventtype", "trialtype", "value", *TYPE_COLUMNS)))
 
 
 class Events(NamedTuple):
@@ -29,7 +31,11 @@ def read_events(file: File, warnings: list[str]) -> Events:
         )
     types, events, has_nameless = set(), [], False
     for row in table.rows:
-        text = next((row[column] for column in columns if row[column]), "")
+        texts = [row[column] for column in columns if row[column]]
+        # The first may say only "annotation", and leave the rest to another column.
+        text = next(filter(mark_of, texts), texts[0] if texts else "")
+        if texts and text != texts[0] and is_seizure_type(texts[0]) is False:
+            text = f"{texts[0]}, or {text}?"
         types.add(text)
         if mark_of(text):
             events.append(_event(row, text))

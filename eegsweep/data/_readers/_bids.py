@@ -1,4 +1,4 @@
-"""EEG-BIDS (Pernet et al., Sci. Data 6, 103, 2019), with the seizures in `events.tsv`."""
+"""BIDS for EEG (Pernet et al., Sci. Data 6, 103, 2019) and iEEG, with `events.tsv`."""
 
 import re
 from collections import defaultdict
@@ -19,16 +19,18 @@ from eegsweep.data._formats.recording_files import (
     open_recording,
     recording_files,
 )
+from eegsweep.data._labels.patient_names import one_name_each
+from eegsweep.data._labels.sources import Source, from_annotations, from_marks, settled
 from eegsweep.data._readers._chbmit import SAME_PATIENT
 
 LAYOUT = "bids"
 RANK = 20
-LOOKS_LIKE = "BIDS: sub-*/eeg/sub-*_eeg.edf, with the seizures in sub-*_events.tsv"
+LOOKS_LIKE = "BIDS: sub-*/eeg/sub-*_eeg.edf (or ieeg), with the seizures in sub-*_events.tsv"
 
-_SIGNALS = tuple(f"_eeg{suffix}" for suffix in RECORDING_SUFFIXES)
+_SIGNALS = tuple(f"_{kind}{suffix}" for kind in ("eeg", "ieeg") for suffix in RECORDING_SUFFIXES)
 _NOT_RAW_EEG = {
     "derivatives", "sourcedata", "code", "stimuli",
-    "anat", "beh", "dwi", "ecg", "emg", "func", "ieeg", "meg", "motion", "mov", "nirs", "pet",
+    "anat", "beh", "dwi", "ecg", "emg", "func", "meg", "motion", "mov", "nirs", "pet",
 }  # fmt: skip
 # Conversions of CHB-MIT keep one patient's two cases apart.
 _SAME_PERSON = {f"sub-{later}": f"sub-{first}" for later, first in SAME_PATIENT.items()}
@@ -54,7 +56,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
     used = set(table_of.values())
     if orphans := [table.path.name for table in tables if table not in used]:
         warnings.append(f"Events files with no signal are left out: {some_of(orphans)}. {_FETCH}")
-    events = {_stem(file): read_events(table, warnings) for file, table in table_of.items()}
+    events = {_name(file): read_events(table, warnings) for file, table in table_of.items()}
     opened = {
         file: open_recording(file, warnings, channels_excluded_by(tree, file)) for file in signals
     }
@@ -62,7 +64,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
     check_stated_sfreq(sfreq, recordings)
     starts = (_scans(tree, signals, warnings), {name: each.start for name, each in events.items()})
     dated = with_credible_starts(recordings, warnings, [_of_parts(recordings, s) for s in starts])
-    return Dataset(LAYOUT, dated, warnings=folded(warnings))
+    return Dataset(LAYOUT, dated, warnings=folded(warnings), patient_rule="the BIDS subject")
 
 
 def _ending(tree: FileTree, *endings: str) -> list[File]:
@@ -78,9 +80,9 @@ def _ending(tree: FileTree, *endings: str) -> list[File]:
 def _signal_files(tree: FileTree) -> list[File]:
     by_name: dict[str, File] = {}
     for file in _ending(FileTree(tree.name, tuple(recording_files(tree))), *_SIGNALS):
-        if (first := by_name.setdefault(_stem(file), file)) is not file:
+        if (first := by_name.setdefault(_name(file), file)) is not file:
             raise InputError(
-                f"{first.location} and {file.location} are both {_stem(file)}. "
+                f"{first.location} and {file.location} are both {_name(file)}. "
                 "Remove one, or give the folder of a single BIDS data set."
             )
     return [by_name[name] for name in sorted(by_name, key=natural_order)]
@@ -88,6 +90,16 @@ def _signal_files(tree: FileTree) -> list[File]:
 
 def _stem(file: File) -> str:
     return file.path.name.rpartition("_")[0]
+
+
+def _name(file: File) -> str:
+    """One run may be recorded both on the scalp and under it."""
+    return _recording_name(file.path.name)
+
+
+def _recording_name(file_name: str) -> str:
+    stem, _, ending = file_name.rpartition("_")
+    return f"{stem}_ieeg" if ending.lower().startswith("ieeg") else stem
 
 
 def _subject(file: File) -> str:
@@ -122,7 +134,13 @@ def _annotated(
 ) -> list[Recording]:
     is_szcore = any(each.is_szcore for each in events.values())
     types = sorted({name for each in events.values() for name in each.types})
-    is_annotated = any(each.marked.seizures for each in events.values()) or "bckg" in types
+    sources = {
+        file: _from_table(events.get(_name(file))) + from_annotations(each, file, warnings)
+        for file, each in opened.items()
+    }
+    is_annotated = any(each.seizures is not None for own in sources.values() for each in own)
+    subjects = {file: _SAME_PERSON.get(_subject(file), _subject(file)) for file in opened}
+    usual = one_name_each(subjects.values(), warnings)
     if types and not is_annotated:
         warnings.append(
             f"No event is a seizure with a duration. The types are {some_of(types, 8)}. "
@@ -130,37 +148,45 @@ def _annotated(
         )
     recordings = []
     for file, each in opened.items():
-        name, patient = _stem(file), _SAME_PERSON.get(_subject(file), _subject(file))
+        name, patient = _name(file), usual[subjects[file]]
         own = events.get(name)
         if is_annotated and own and own.seconds and abs(own.seconds - each.seconds) > 2:
             warnings.append(
                 f"{name} lasts {each.seconds:g} s, but its events file says "
                 f"{own.seconds:g} s. Check that the two belong together."
             )
-        if is_annotated and not own and is_szcore:
-            warnings.append(f"{name}: no events file, so the seizures are unknown.")
-        # MNE-BIDS writes no table for a file without events.
-        is_known = is_annotated and (own.marked.is_usable if own else not is_szcore)
-        listed = own.marked.seizures if own else []
-        recordings += each.recordings(name, name, patient, listed if is_known else None, warnings)
+        seizures = settled(name, sources[file], warnings)
+        if is_annotated and not sources[file]:
+            if own or not is_szcore:  # MNE-BIDS writes no table for a file without events
+                seizures = ()
+            else:
+                warnings.append(f"{name}: no events file, so the seizures are unknown.")
+        recordings += each.recordings(name, _stem(file), patient, seizures, warnings)
     return recordings
+
+
+def _from_table(events: Events | None) -> list[Source]:
+    if events is None:
+        return []
+    marked = from_marks("events.tsv", events.marked)
+    return marked or ([Source("events.tsv", ())] if "bckg" in events.types else [])
 
 
 def _of_parts(recordings: list[Recording], of_files: Starts) -> Starts:
     return {
         each.name: start + each.offset
         for each in recordings
-        if (start := of_files.get(each.record)) is not None
+        if (start := of_files.get(each.name.partition(" (part ")[0])) is not None
     }
 
 
 def _scans(tree: FileTree, signals: list[File], warnings: list[str]) -> Starts:
     listed = {
-        name.rpartition("_")[0]: start
+        _recording_name(name): start
         for table in _ending(tree, "_scans.tsv")
         for name, start in read_scans(table).items()
         if name.lower().endswith(_SIGNALS)
     }
-    if missing := sorted(listed.keys() - map(_stem, signals), key=natural_order):
+    if missing := sorted(listed.keys() - map(_name, signals), key=natural_order):
         warnings.append(f"Listed in a scans.tsv, but missing: {some_of(missing)}.")
     return listed

@@ -3,16 +3,20 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 from eegsweep._errors import InputError
 from eegsweep.data._core.messages import some_of
-from eegsweep.data._core.naming import assemble, is_seizure_class, natural_order
+from eegsweep.data._core.naming import assemble, natural_order
 from eegsweep.data._core.recording import Dataset
 from eegsweep.data._files.file_tree import File, FileTree, folders_of
 from eegsweep.data._formats.edf.file import EDF_SUFFIXES
 from eegsweep.data._formats.signal_files import SEGMENT_SUFFIXES, SignalReader
 from eegsweep.data._formats.stray_files import is_named_as_note, signals_among
+from eegsweep.data._labels.classes import named_classes
+from eegsweep.data._labels.patient_names import stated_id
+from eegsweep.data._labels.patients import find_patients
 
 LAYOUT = "class folders"
 RANK = 80
@@ -32,7 +36,7 @@ def recognise(tree: FileTree) -> bool:
 
 
 def read(tree: FileTree, sfreq: float | None) -> Dataset:
-    signals = signals_among(_candidates(tree))
+    signals = segment_files(tree)
     segments = _in_subfolders(signals)
     if not segments:
         found = some_of([str(file.path) for file in signals], 3) or "none of its files"
@@ -40,22 +44,22 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
             f"{tree.name} needs signals in two class folders or more, but there are signals in "
             f"{found}. A signal in a text file is a column of numbers for each channel."
         )
-    level = _class_level(segments)
+    paths = sorted(segments, key=lambda path: natural_order(str(path)))
     warnings = list(_skipped_warnings(tree, segments))
-    if others := {name for path in segments for name in folders_of(path)} - _names(segments, level):
-        warnings.append(
-            f"The classes are {some_of(sorted(_names(segments, level)))}. Other folders "
-            f"({some_of(sorted(others))}) play no part: to keep each patient's segments in one "
-            "fold, list them in a recordings.csv."
-        )
+    labels = _classes([folders_of(path) for path in paths], warnings)
+    stems = [PurePosixPath(*folders_of(path), path.stem) for path in paths]
+    patients = find_patients(stems, warnings, labels)
     reader = SignalReader(sfreq, warnings)
     recordings = []
-    for path in sorted(segments, key=lambda path: natural_order(str(path))):
-        name, label = str(path.with_suffix("")), folders_of(path)[level]
-        opened = reader.open(segments[path])
-        recordings += opened.recordings(name, name, None, None, warnings, label=label)
+    for path, label, patient in zip(paths, labels, patients.names, strict=True):
+        name, opened = str(path.with_suffix("")), reader.open(segments[path])
+        recordings += opened.recordings(name, name, patient, None, warnings, label=label)
     reader.warn_of_unused_sfreq()
-    return assemble(LAYOUT, recordings, warnings)
+    return replace(assemble(LAYOUT, recordings, warnings), patient_rule=patients.rule)
+
+
+def segment_files(tree: FileTree) -> list[File]:
+    return signals_among(_candidates(tree))
 
 
 def are_strays(edfs: Sequence[File], tree: FileTree) -> bool:
@@ -87,23 +91,28 @@ def _in_subfolders(files: Sequence[File]) -> _Segments:
     return {}
 
 
-def _names(segments: _Segments, level: int) -> set[str]:
-    return {folders_of(path)[level] for path in segments}
-
-
-def _class_level(segments: _Segments) -> int:
-    """The top one, unless the names show that it is train/ and test/, or a folder a patient."""
-    levels = [_names(segments, level) for level in range(min(map(len, map(folders_of, segments))))]
-    for level, names in enumerate(levels):
-        if len(names) > 1 and any(map(is_seizure_class, names)):
-            return level
-    for level, names in enumerate(levels):
-        if not all(map(_SPLIT.fullmatch, names)):
-            return level
-    raise InputError(
-        f"The folders {some_of(sorted(levels[0]))} name parts of a split, not classes. Put every "
-        "segment in a folder for its class: eegsweep makes its own split."
-    )
+def _classes(folders: list[list[str]], warnings: list[str]) -> list[str]:
+    """The top folders, unless the names show that they are train/ and test/, or patients."""
+    if named := named_classes(folders):
+        return named
+    levels = [
+        level for level in zip(*folders, strict=False) if not all(map(_SPLIT.fullmatch, level))
+    ]
+    if not levels:
+        raise InputError(
+            f"The folders {some_of(sorted({own[0] for own in folders}))} name parts of a split, "
+            "not classes. Put every segment in a folder for its class: eegsweep makes its own "
+            "split."
+        )
+    likely = [level for level in levels if len(set(level)) > 1 and not all(map(stated_id, level))]
+    chosen = (likely or levels)[0]
+    if len(likely) != 1:
+        doubt = f"may be {some_of(sorted(set(likely[1])))}" if likely else "these may be patients"
+        warnings.append(
+            f"The classes are taken to be {some_of(sorted(set(chosen)))}, but {doubt}. "
+            "If that is wrong, give each file's label and patient in a recordings.csv."
+        )
+    return list(chosen)
 
 
 def _skipped_warnings(tree: FileTree, segments: _Segments) -> Iterator[str]:

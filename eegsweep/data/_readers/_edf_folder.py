@@ -1,15 +1,14 @@
-"""EDF, EDF+ and BDF files that carry their own annotations, with a folder for each patient."""
+"""Recordings in any format, labelled by their annotations, by tables beside them or by folders."""
 
 import os
-import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 from eegsweep.data._core.checks import check_stated_sfreq
 from eegsweep.data._core.messages import folded, some_of
-from eegsweep.data._core.naming import natural_order
+from eegsweep.data._core.naming import assemble, is_seizure_class, natural_order
 from eegsweep.data._core.recording import Dataset, Recording
-from eegsweep.data._core.seizure_marks import marked_seizures
 from eegsweep.data._core.start_times import with_credible_starts
 from eegsweep.data._files.file_tree import File, FileTree, folders_of
 from eegsweep.data._formats.recording_files import (
@@ -17,36 +16,66 @@ from eegsweep.data._formats.recording_files import (
     OpenedFile,
     open_recording,
     recording_files,
+    suffix_of,
 )
+from eegsweep.data._labels.classes import named_classes
+from eegsweep.data._labels.patients import find_patients
+from eegsweep.data._labels.sources import Source, TablesBeside, from_annotations, settled
 from eegsweep.data._readers import _class_folders
 
 LAYOUT = "edf"
 RANK = 70
-LOOKS_LIKE = "an EDF, EDF+ or BDF file, or a folder of them with a subfolder for each patient"
+LOOKS_LIKE = "an EDF or other recording, or a folder of them with the patient in each one's path"
 
-# To take these for patients would put one person on both sides of a split.
-_NOT_A_PATIENT = re.compile(
-    r"train(?:ing)?|test(?:ing)?|dev|eval|val(?:id|idation)?|(?:ab)?normal|background"
-    r"|(?:non?|pre|post|inter)?[ _-]?(?:seizures?|ictal)",
-    re.IGNORECASE,
-)
+_LONGEST_USUAL_SEIZURE_SECONDS = 600
 
 
 def recognise(tree: FileTree) -> bool:
-    files = _edf_files(tree)
+    files = recording_files(tree)
     return bool(files) and not _class_folders.are_strays(files, tree)
 
 
 def read(tree: FileTree, sfreq: float | None) -> Dataset:
     warnings: list[str] = []
-    opened = _open_all(_edf_files(tree), warnings)
-    recordings = _annotated(opened, _named(list(opened), warnings), warnings)
+    files = sorted(recording_files(tree), key=lambda file: natural_order(str(file.path)))
+    opened = _open_all(files, warnings)
+    tables = TablesBeside(tree)
+    sources = [
+        tables.sources(file, warnings) + from_annotations(each, file, warnings)
+        for file, each in opened.items()
+    ]
+    tables.warn_of_unread(files, warnings)
+    names, paths = _names(list(opened))
+    classes = named_classes([path.parent.parts for path in paths])
+    patients = find_patients(paths, warnings, classes)
+    seizures = [settled(name, own, warnings) for name, own in zip(names, sources, strict=True)]
+    is_annotated = any(each is not None for each in seizures)
+    recordings, assumed = [], []
+    for number, each in enumerate(opened.values()):
+        name, own, label = names[number], seizures[number], classes[number] if classes else None
+        if is_annotated and not _fits_class(name, label, sources[number], warnings):
+            own = own or None
+        elif is_annotated and not sources[number]:
+            own = ()
+            assumed += [name] * (not label and (bool(tables.used) or not each.can_annotate))
+        label = None if is_annotated else label
+        recordings += each.recordings(
+            name, name, patients.names[number], own, warnings, label=label
+        )
+    if assumed:
+        warnings.append(
+            "Taken to be free of seizures, though they have no table of events, and plain EDF "
+            f"cannot hold annotations: {some_of(assumed)}. If they have seizures, list them in a "
+            "recordings.csv."
+        )
     check_stated_sfreq(sfreq, recordings)
-    return Dataset(LAYOUT, with_credible_starts(recordings, warnings), warnings=folded(warnings))
-
-
-def _edf_files(tree: FileTree) -> list[File]:
-    return sorted(recording_files(tree), key=lambda file: natural_order(str(file.path)))
+    if classes and not is_annotated:
+        dataset = _as_segments(tree, recordings, warnings)
+    else:
+        dataset = Dataset(
+            LAYOUT, with_credible_starts(recordings, warnings), warnings=folded(warnings)
+        )
+    return replace(dataset, patient_rule=patients.rule)
 
 
 def _open_all(files: list[File], warnings: list[str]) -> dict[File, OpenedFile]:
@@ -61,47 +90,48 @@ def _open_all(files: list[File], warnings: list[str]) -> dict[File, OpenedFile]:
     return opened
 
 
-def _named(opened: list[File], warnings: list[str]) -> dict[File, tuple[str, str | None]]:
-    """Each file's name and patient."""
+def _names(files: list[File]) -> tuple[list[str], list[PurePosixPath]]:
+    """Each one's name, and its path less the suffixes of its zips and its own."""
     # A wrapper folder with notes beside it is still a wrapper.
-    wrappers = os.path.commonpath([file.path.parent for file in opened])
-    paths = {file: file.path.relative_to(wrappers) for file in opened}
-    stems = Counter(path.with_suffix("") for path in paths.values())
-    named = {}
-    for file, path in paths.items():
-        name = str(path if stems[path.with_suffix("")] > 1 else path.with_suffix(""))
-        named[file] = name, _patient(path)
-    loose = [name for name, patient in named.values() if patient is None]
-    if 0 < len(loose) < len(named):
-        warnings.append(
-            f"Outside any patient's folder, so the patient is unknown: {some_of(loose)}. "
-            "Move each into its patient's folder."
-        )
-    return named
+    wrappers = os.path.commonpath([file.path.parent for file in files])
+    paths = [file.path.relative_to(wrappers) for file in files]
+    counts = Counter(path.with_suffix("") for path in paths)
+    names = [
+        str(path if counts[path.with_suffix("")] > 1 else path.with_suffix("")) for path in paths
+    ]
+    return names, [
+        PurePosixPath(*folders_of(path), path.name[: -len(suffix_of(file))])
+        for path, file in zip(paths, files, strict=True)
+    ]
 
 
-def _patient(path: PurePosixPath) -> str | None:
-    return next(
-        (folder for folder in folders_of(path) if not _NOT_A_PATIENT.fullmatch(folder)), None
+def _fits_class(name: str, label: str | None, sources: list[Source], warnings: list[str]) -> bool:
+    has_seizure = any(each.seizures is None or each.seizures for each in sources)
+    if label is None or is_seizure_class(label) == has_seizure:
+        return True
+    warnings.append(
+        f"{name}: has a seizure, which is counted, though it is in the folder {label}."
+        if has_seizure
+        else f"{name}: left without labels, as it is in the folder {label} but marks no seizure, "
+        "where other files do. List the seizures, or each file's class, in a recordings.csv."
     )
+    return False
 
 
-def _annotated(
-    opened: dict[File, OpenedFile], named: dict[File, tuple[str, str | None]], warnings: list[str]
-) -> list[Recording]:
-    marks = {
-        file: marked_seizures(each.annotations, file.location, warnings)
-        for file, each in opened.items()
-    }
-    has_seizures = any(marked.seizures for marked in marks.values())
-    plain = [named[file][0] for file, each in opened.items() if not each.can_annotate]
-    if has_seizures and plain:
+def _as_segments(tree: FileTree, recordings: list[Recording], warnings: list[str]) -> Dataset:
+    long = [
+        each.name
+        for each in recordings
+        if is_seizure_class(each.label or "") and each.seconds > _LONGEST_USUAL_SEIZURE_SECONDS
+    ]
+    if long:
         warnings.append(
-            f"Taken to be free of seizures, though plain EDF cannot hold annotations: "
-            f"{some_of(plain)}. If they have seizures, list them in a recordings.csv."
+            f"Taken to be seizure throughout, though over ten minutes long: {some_of(long)}. "
+            "If they only hold seizures, list the times in a recordings.csv."
         )
-    recordings = []
-    for file, (name, patient) in named.items():
-        seizures = marks[file].seizures if has_seizures and marks[file].is_usable else None
-        recordings += opened[file].recordings(name, name, patient, seizures, warnings)
-    return recordings
+    if others := [str(file.path) for file in _class_folders.segment_files(tree)]:
+        warnings.append(
+            f"Skipped, as arrays or text among recordings: {some_of(others)}. "
+            "To use them, list every file in a recordings.csv."
+        )
+    return assemble(_class_folders.LAYOUT, recordings, folded(warnings))

@@ -1,16 +1,23 @@
 """Any signal files, with a `recordings.csv` that gives their patients and seizures or labels."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePosixPath
 
 from eegsweep._errors import InputError
-from eegsweep.data._core.messages import some_of
-from eegsweep.data._core.naming import assemble
-from eegsweep.data._core.recording import Dataset, Recording
+from eegsweep.data._core.messages import folded, some_of
+from eegsweep.data._core.naming import assemble, is_seizure_class
+from eegsweep.data._core.recording import Dataset
+from eegsweep.data._core.seizures import Interval
 from eegsweep.data._files.file_tree import File, FileTree
 from eegsweep.data._formats.manifest import Listed, find_manifest, read_manifest
 from eegsweep.data._formats.recording_files import RECORDING_SUFFIXES, recording_files
 from eegsweep.data._formats.signal_files import SignalReader
 from eegsweep.data._formats.stray_files import signals_among
+from eegsweep.data._labels.clock import in_elapsed_time
+from eegsweep.data._labels.patient_names import one_name_each
+from eegsweep.data._labels.sources import Source, TablesBeside, from_annotations, settled
+from eegsweep.data._readers._chbmit import summarised
 
 LAYOUT = "recordings.csv"
 RANK = 10
@@ -35,11 +42,27 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         )
     _check_patients(listed)
     signals = SignalReader(sfreq, warnings)
-    recordings = [part for each in listed for part in _parts(each, manifest, signals, warnings)]
+    opened = [signals.open(each.file) for each in listed]
     signals.warn_of_unused_sfreq()
-    if unlisted := _unlisted(tree, manifest, listed):
-        warnings.append(f"Not listed in {manifest.path.name}, so left out: {some_of(unlisted)}.")
-    return assemble(LAYOUT, recordings, warnings)
+    table, tables = manifest.path.name, TablesBeside(tree)
+    listed = in_elapsed_time(listed, opened, table, warnings)
+    usual = one_name_each((each.patient for each in listed), warnings)
+    summaries = _summaries(tree, warnings)
+    recordings = []
+    for each, file in zip(listed, opened, strict=True):
+        name = _name(each.file, manifest)
+        others = tables.sources(each.file, warnings) + from_annotations(file, each.file, warnings)
+        if (stem := each.file.path.stem.lower()) in summaries:
+            others.append(Source("the summary", summaries[stem]))
+        _compare(each, name, table, others, warnings)
+        record, patient = each.record or name, usual[each.patient]
+        recordings += file.recordings(
+            name, record, patient, each.seizures, warnings, each.start, each.label
+        )
+    if unlisted := _unlisted(tree, {manifest.path, *tables.used}, listed):
+        warnings.append(f"Not listed in {table}, so left out: {some_of(unlisted)}.")
+    rule = table if listed[0].patient else None
+    return replace(assemble(LAYOUT, recordings, folded(warnings)), patient_rule=rule)
 
 
 def _check_patients(listed: Sequence[Listed]) -> None:
@@ -50,20 +73,36 @@ def _check_patients(listed: Sequence[Listed]) -> None:
         )
 
 
-def _parts(
-    listed: Listed, manifest: File, signals: SignalReader, warnings: list[str]
-) -> list[Recording]:
-    opened = signals.open(listed.file)
-    path, folder = listed.file.path, manifest.path.parent
-    name = str((path.relative_to(folder) if path.is_relative_to(folder) else path).with_suffix(""))
-    record = listed.record or name
-    return opened.recordings(
-        name, record, listed.patient, listed.seizures, warnings, listed.start, listed.label
-    )
+def _name(file: File, manifest: File) -> str:
+    path, folder = file.path, manifest.path.parent
+    return str((path.relative_to(folder) if path.is_relative_to(folder) else path).with_suffix(""))
 
 
-def _unlisted(tree: FileTree, manifest: File, listed: Sequence[Listed]) -> list[str]:
-    used = {manifest.path, *(each.file.path for each in listed)}
+def _summaries(tree: FileTree, warnings: list[str]) -> dict[str, tuple[Interval, ...]]:
+    try:
+        return summarised(tree)
+    except InputError as error:  # the list may be there to get round that very fault
+        warnings.append(f"The summaries are not compared with the list. {error}")
+        return {}
+
+
+def _compare(
+    listed: Listed, name: str, table: str, others: list[Source], warnings: list[str]
+) -> None:
+    """The list is the user's last word, so the other sources can only warn."""
+    if listed.seizures is not None:
+        settled(name, [Source(table, listed.seizures), *others], warnings)
+    elif not is_seizure_class(listed.label or ""):
+        said = f"the label {listed.label}" if listed.label else "no label"
+        warnings += [
+            f"{name}: has {said} in {table}, but a seizure in {other.name}. The list is used."
+            for other in others
+            if other.seizures
+        ]
+
+
+def _unlisted(tree: FileTree, tables: set[PurePosixPath], listed: Sequence[Listed]) -> list[str]:
+    used = {*tables, *(each.file.path for each in listed)}
     suffixes = {each.file.path.suffix.lower() for each in listed} - {*RECORDING_SUFFIXES}
     alike = [file for file in tree.files if file.path.suffix.lower() in suffixes]
     others = [file for file in (*recording_files(tree), *alike) if file.path not in used]

@@ -15,7 +15,7 @@ from eegsweep.data._text.table_header import column_keys, find_header, normalise
 
 MAX_TABLE_BYTES = 2**27
 
-_PADDING = " \t\n\N{NO-BREAK SPACE}\N{IDEOGRAPHIC SPACE}\N{ZERO WIDTH SPACE}'"
+_PADDING = " \t\n\N{NO-BREAK SPACE}\N{IDEOGRAPHIC SPACE}\N{ZERO WIDTH SPACE}"
 _NO_TEXT = ("n/a", "#n/a")
 _NO_VALUE = ("", "na", "n.a.", "nan", "nat", "null", "none", "-", "--", "–", "—")
 
@@ -55,8 +55,12 @@ class Row:
 
     def __getitem__(self, column: str) -> str:
         """The trimmed text: empty for `n/a`, and for a column that the table lacks."""
-        cell = self.cells.get(normalised(column), "")
+        cell = self.typed(column)
         return "" if cell.lower() in _NO_TEXT else cell
+
+    def typed(self, column: str) -> str:
+        """The trimmed text, `n/a` included."""
+        return self.cells.get(normalised(column), "")
 
     def has(self, column: str) -> bool:
         """False also for `NA`, `none` and `-`, which as text may be someone's initials or class."""
@@ -146,7 +150,14 @@ def _records(lines: Sequence[str], table: Table) -> Iterator[tuple[int, list[str
                     f"{table.name}, line {line}: a quote is never closed. Close or remove it."
                 ) from None
         done = reader.line_num
-        yield line, [cell.strip(_PADDING) for cell in cells]
+        yield line, [_unquoted(cell.strip(_PADDING)) for cell in cells]
+
+
+def _unquoted(cell: str) -> str:
+    """One `'` in front keeps a spreadsheet from reading text as a number or a formula."""
+    if not cell.startswith("'"):
+        return cell
+    return cell[1:].removesuffix("'").strip(_PADDING)
 
 
 def _check_width(cells: list[str], header: str, named: int, table: Table, line: int) -> None:

@@ -1,17 +1,20 @@
 import pytest
 from hypothesis import given, strategies as st
 
-from eegsweep.data._core.seizure_marks import Event, Mark, mark_of, marked_seizures
+from eegsweep.data._core.seizure_marks import Event, marked_seizures
+from eegsweep.data._core.seizure_words import Mark, mark_of
 
 NAMES = {
     Mark.SEIZURE: "sz|SZ2|Seizure #1|ictal|sz_foc_ia_nm|sz_gen_m_tonicClonic|fnsz|absence seizure"
-    "|non-convulsive seizure|seizure, no clinical signs|EEG_SEIZURE",
+    "|non-convulsive seizure|seizure, no clinical signs|EEG_SEIZURE|Seizure No.2|[SEIZURE]|siezure",
     Mark.ONSET: "Seizure onset|sz_start|SeizureStart|start of seizure|SZSTART|ictal onset|sz on",
     Mark.END: "Seizure end|sz_offset|End of seizure 2|seizure stops|SZEND|sz off",
-    Mark.DOUBTFUL: "seizure?|possible sz|Seizure detected|seizure-like",
+    Mark.DOUBTFUL: "seizure?|possible sz|Seizure detected|seizure-like|Seizure button"
+    "|non-epileptic seizure|pseudoseizure|seizure, not confirmed|r/o seizure|history of seizures"
+    "|seizure (artifact)|no response during seizure|crise|nesz",
     None: "no seizure|No clinical seizure|non-seizure|nonseizure|NonSeizure|not a seizure|preictal"
     "|pre-ictal|Post ictal|inter_ictal|interictal|seizure-free|seizure free period|bckg|impd|size"
-    "|Seizure button|non-epileptic seizure|pseudoseizure|Recording starts|post-seizure|",
+    "|Seizure: no|no GTC seizure|Recording starts|post-seizure|",
 }
 
 
@@ -33,6 +36,9 @@ def test_names(mark):
             "",
         ),
         ([(5, 0, "sz onset"), (900, 0, "sz onset"), (930, 0, "sz end")], [(900, 930)], "at 5 s"),
+        ([(5, 9, "focal onset seizure"), (900, 0, "sz end")], [(5, 14)], "at 900 s"),
+        ([(5, 9, "Seizure stopped")], [(5, 14)], "only an end"),
+        ([(5, 0, "sz onset, stopped talking"), (30, 5, "sz end")], [(5, 30)], ""),
         ([(5, 0.004, "seizure")], [], "'seizure' at 5 s"),
         ([(5, 0, "seizure end")], [], "'seizure end' at 5 s"),
         ([(5, 9, "seizure?")], [], "unconfirmed"),

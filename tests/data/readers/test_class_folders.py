@@ -86,7 +86,12 @@ def test_folders_above_the_classes_are_not_classes(tmp_path, folders):
     dataset = open_dataset(write_files(tmp_path, files), 50)
     assert dataset.classes == ("ictal", "rest")
     assert len({each.record for each in dataset.recordings}) == 8
-    assert folders[0] in dataset.warnings[0]
+    patients = {each.patient for each in dataset.recordings}
+    if folders[0] == "anna":
+        assert patients == set(folders)
+    else:
+        assert patients == {None}
+        assert "train" in dataset.warnings[0]
 
 
 def test_one_segment_in_two_formats_is_one_record(tmp_path):

@@ -81,6 +81,28 @@ def test_labels_records_and_starts(read):
     assert "p1 = P1" in dataset.warnings[0]
 
 
+def test_text_that_was_guarded_from_a_spreadsheet(read):
+    table = "file,patient,record,label\n'p1/a.txt,'007,'1e3,'=x\np1/b.npy,''t Hart,,Jo'\n"
+    found = [(r.patient, r.record, r.label) for r in read(table.encode("utf-8-sig")).recordings]
+    assert found == [("007", "1e3", "=x"), ("'t Hart", "p1/b", "Jo'")]
+
+
+@pytest.mark.parametrize("word", ["unknown", "N/A"])
+def test_unlabelled_files_and_no_patients(read, word):
+    timed = read(f"{HEADER}p1/a.txt,,1,2\np1/b.npy,,{word},\np2/a.mat,,,\n")
+    assert [each.seizures for each in timed.recordings] == [((1, 2),), None, ()]
+    assert (timed.patient_rule, timed.warnings) == (None, ())
+    labelled = read(f"file,label\np1/a.txt,rest\np1/b.npy,{word}\n")
+    assert [each.label for each in labelled.recordings] == ["rest", None]
+    assert "no column 'patient'" in labelled.warnings[0]
+
+
+def test_one_patient_in_several_spellings(read):
+    dataset = read(TABLE.replace("p1,10", "P1,10").replace("npy,p1", "npy,P_01"))
+    assert [each.patient for each in dataset.recordings] == ["p1", "p1", "p2"]
+    assert "p1 = P_01" in dataset.warnings[0]
+
+
 def test_missing_unlisted_and_outside_are_warned_of(read):
     table = TABLE + "p3/a.txt,p3,,\np1/a.txt,p1,95,120\n"
     missing, outside, unlisted = read(table, {"p2/c.txt": "1\n2", "why.txt": "Because"}).warnings
@@ -101,14 +123,14 @@ def test_missing_unlisted_and_outside_are_warned_of(read):
         (HEADER + "gone.edf,p1,,", "lists no file that exists.*gone.edf"),
         (TABLE + "P1/A.txt,p2,1,2", "line 6: .* has the patient 'p2', but 'p1' in line 2"),
         (TABLE + "p1/a.txt,p1,,", "line 6: empty times .* but line 2 gives it one"),
-        (TABLE.replace("patient", "pateint"), "line 1: .*If 'pateint' is meant"),
+        (TABLE.replace("patient", "pateint"), "line 1: 'pateint' .* Did you mean 'patient'"),
         (TABLE.replace("offset", "ofset"), "line 1: 'ofset' .* Did you mean 'offset'"),
         (TABLE.replace("onset", "onset (ms)"), "Did you mean 'onset', in seconds"),
         ("file,patient,label,recrod\n", "Did you mean 'record'"),
         ("file,patient\n", "Add 'onset' with"),
-        ("file,patient,label\np1/a.txt,p1,n/a", "line 2 has no label"),
+        ("file,patient,label\np1/a.txt,p1,", "line 2 has no label"),
         ("file,patient,onset,offset,duration\np1/a.txt,p1,1,9,3", "not a duration of 3 s"),
-        ("file,patient,onset,offset,label\np1/a.txt,p1,1,9,x", "also has labels"),
+        (TABLE + "p1/a.txt,p1,unknown,", "line 2 gives .* seizures are unknown"),
     ],
 )
 def test_faults_name_the_line_and_the_cause(read, table, message):

@@ -10,6 +10,7 @@ from eegsweep.data._core.recording import Dataset, Recording
 from eegsweep.data._core.seizures import Interval
 from eegsweep.data._files.file_tree import File, FileTree
 from eegsweep.data._formats.recording_files import open_recording
+from eegsweep.data._labels.sources import Source, from_annotations, settled
 from eegsweep.data._readers._chbmit._summary import read_summary
 from eegsweep.data._text.typed_lines import file_stem
 
@@ -54,7 +55,9 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         opened = open_recording(file, warnings)
         check_fixed_sfreq(sfreq, opened.sfreq, file.location)
         seizures = listed.get(stem, () if stem in free else None)
-        recordings += opened.recordings(stem, stem, patient, seizures, outside)
+        sources = [Source("the summary", seizures), *from_annotations(opened, file, warnings)]
+        believed = settled(stem, sources, warnings)
+        recordings += opened.recordings(stem, stem, patient, believed, outside)
     simulated = [recording.name for recording in recordings if recording.name.startswith("sim")]
     return Dataset(
         layout="simulated" if len(simulated) == len(recordings) else LAYOUT,
@@ -65,7 +68,13 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
             *_outside_warnings(outside),
             *warnings,
         ),
+        patient_rule="the case in the file's name",
     )
+
+
+def summarised(tree: FileTree) -> Listed:
+    """The seizures that any summaries in the tree give, by the file's stem."""
+    return _read_summaries(tree)[0]
 
 
 def _read_summaries(tree: FileTree) -> tuple[Listed, dict[str, str]]:

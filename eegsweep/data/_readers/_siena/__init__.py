@@ -17,6 +17,7 @@ from eegsweep.data._core.seizures import with_seizures
 from eegsweep.data._files.file_tree import File, FileTree
 from eegsweep.data._formats.manifest import Listed, find_manifest, read_manifest
 from eegsweep.data._formats.recording_files import open_recording
+from eegsweep.data._labels.sources import Source, from_annotations, settled
 from eegsweep.data._readers._siena._list import ListedFile, read_list
 from eegsweep.data._readers._siena._names import meant_by, patient_of, record_name
 from eegsweep.data._readers._siena._timing import UnsettledError, seizures_of
@@ -42,9 +43,10 @@ def recognise(tree: FileTree) -> bool:
 def read(tree: FileTree, sfreq: float | None) -> Dataset:
     warnings: list[str] = []
     overrides = {record_name(each.file.path.name): each for each in _overrides(tree, warnings)}
-    opened = {}
+    opened, annotated = {}, {}
     for name, file in _find_edfs(tree, warnings).items():
         whole = open_recording(file, warnings)
+        annotated[name] = from_annotations(whole, file, warnings)
         check_fixed_sfreq(sfreq, whole.sfreq, file.location)
         opened[name], *others = whole.recordings(name, name, patient_of(name), None, warnings)
         if others:
@@ -65,7 +67,14 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         else replace(_as_listed(recording, claims.get(name, []), warnings), start=None)
         for name, recording in opened.items()
     )
-    return Dataset(layout=LAYOUT, recordings=recordings, warnings=tuple(dict.fromkeys(warnings)))
+    for each in recordings:
+        settled(each.name, [Source("the list", each.seizures), *annotated[each.name]], warnings)
+    return Dataset(
+        layout=LAYOUT,
+        recordings=recordings,
+        warnings=tuple(dict.fromkeys(warnings)),
+        patient_rule="the start of the file's name",
+    )
 
 
 def _lists(tree: FileTree) -> Iterator[tuple[str, File]]:
@@ -156,4 +165,6 @@ def _overridden(recording: Recording, listed: Listed, warnings: list[str]) -> Re
         record=listed.record or recording.record,
         start=listed.start,
     )
-    return with_seizures(recording, listed.seizures or (), warnings)
+    if listed.seizures is None:
+        return recording
+    return with_seizures(recording, listed.seizures, warnings)
