@@ -11,7 +11,7 @@ import numpy as np
 
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
-from eegsweep._results.models import RecordingPrediction
+from eegsweep._results.models import DetectedEvent, RecordingPrediction
 from eegsweep.data import (
     EventRule,
     as_recording,
@@ -122,60 +122,64 @@ def predict(
             update(len(results), len(sources), f"{len(results)} of {len(sources)} files")
             warnings = list[str]()
             if is_in_memory(source):
-                file, recording = None, as_recording(source, rate)
+                file, parts = None, [as_recording(source, rate, warnings, model.channels)]
             else:
-                file, recording = os.fspath(source), read_signal_file(source, rate, warnings)
-            admitted = admit(model, recording)
-            warnings += admitted.warnings
+                file = os.fspath(source)
+                parts = read_signal_file(source, sfreq, warnings, model.channels, rate)
+            admitted = [admit(model, part) for part in parts]
+            warnings += [warning for each in admitted for warning in each.warnings]
             for warning in warnings:
                 reporter.warn(warning)
-            admitted = replace(admitted, warnings=warnings + doubts)
-            results.append(_classify(model, rule, admitted, file, patient, stem))
+            label, probabilities, events = _classify(model, rule, admitted, patient, stem)
+            result: RecordingPrediction = {
+                "file": file,
+                "label": label,
+                "probabilities": probabilities,
+                "unfamiliar": any(each.unfamiliar for each in admitted),
+                "warnings": warnings + doubts,
+            }
+            if rule:
+                result["events"] = events
+            results.append(result)
     return results
 
 
 def _classify(
     model: Model,
     rule: EventRule | None,
-    admitted: Admitted,
-    file: str | None,
+    admitted: list[Admitted],
     patient: str | None,
     stem: Path | None,
-) -> RecordingPrediction:
-    recording = admitted.recording
-    whole = np.array([[0, recording.n_samples]])
-    seconds = seconds_of(whole, model.sfreq)
-    if model.task:
-        by_second = model._predict(recording, whole, seconds, patient)
-        mean = by_second.mean(axis=0)
-    else:
-        [mean] = model._predict(recording, whole, whole, patient)
-    result: RecordingPrediction = {
-        "file": file,
-        "label": model.classes[mean.argmax()],
-        "probabilities": dict(zip(model.classes, mean.tolist(), strict=True)),
-        "unfamiliar": admitted.unfamiliar,
-        "warnings": admitted.warnings,
-    }
-    if rule:
-        result["events"] = [
+) -> tuple[str, dict[str, float], list[DetectedEvent]]:
+    """The label, mean probabilities and events of the stretches of one file."""
+    if stem and not model.task:
+        raise InputError("--out needs a model of annotated recordings. Leave it out.")
+    parts = [each.recording for each in admitted]
+    means, events = [], list[DetectedEvent]()
+    for number, part in enumerate(parts, start=1):
+        whole = np.array([[0, part.n_samples]])
+        units = seconds_of(whole, model.sfreq) if model.task else whole
+        by_unit = model._predict(part, whole, units, patient)
+        means.append(by_unit.mean(axis=0))
+        events += [
             {
-                "onset": float(onset),
-                "duration": min(float(offset), recording.seconds) - onset,
-                "confidence": float(by_second[onset:offset, 1].mean()),
+                "onset": part.offset + onset,
+                "duration": min(float(offset), part.seconds) - onset,
+                "confidence": float(by_unit[onset:offset, 1].mean()),
             }
-            for onset, offset in rule.events(by_second[:, 1])
+            for onset, offset in (rule.events(by_unit[:, 1]) if rule else ())
         ]
-        result["label"] = model.classes[bool(result["events"])]
-    if stem:
-        if not model.task:
-            raise InputError("--out needs a model of annotated recordings. Leave it out.")
-        stem.parent.mkdir(parents=True, exist_ok=True)
-        plot = Path(f"{stem}_probability.png")
-        draw_timeline(by_second, model.classes, rule, recording.name, plot)
-        if rule:
-            write_events(result["events"], recording, Path(f"{stem}_events.tsv"))
-    return result
+        if stem:
+            stem.parent.mkdir(parents=True, exist_ok=True)
+            own = f"{stem}_part{number}" if len(parts) > 1 else stem
+            title = f"{part.name}, from {part.offset:g} s" if part.offset else part.name
+            draw_timeline(by_unit, model.classes, rule, title, Path(f"{own}_probability.png"))
+    if stem and rule:
+        span = round(parts[-1].offset * model.sfreq) + parts[-1].n_samples
+        write_events(events, replace(parts[0], n_samples=span), Path(f"{stem}_events.tsv"))
+    mean = means[0] if len(parts) == 1 else np.average(means, 0, [each.seconds for each in parts])
+    label = model.classes[bool(events) if rule else mean.argmax()]
+    return label, dict(zip(model.classes, mean.tolist(), strict=True)), events
 
 
 def _output_stems(sources: Sequence[Any], out: Path) -> list[Path | None]:

@@ -19,20 +19,34 @@ Recipe = tuple[tuple[int, int], ...]  # rows of the recording, each with its sig
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "01": "O1", "02": "O2"}
 _SCALP = re.compile(r"(?:FP|AF|FT|FC|TP|CP|PO|F|T|C|P|O|I)(?:Z|[1-9]|10)")
 _COMMON_REFERENCES = {"", "REF", "LE", "AR", "AV", "AVG", "AVE", "CAR", "G2"}
-_OTHER_SIGNAL = re.compile(
-    r"(?<![A-Z])(?:E[CKMO]G|VNS|RESP|SPO2|SAO2|OSAT|PULSE|PLETH|PHOTIC|TEMP|ACC|GYR|STATUS|"
-    r"TRIGGER|STIM?|EVENT|MARKER|MK|HR|LOC|ROC|DC)(?![A-Z])"
-)
+_EARS = {"A1", "A2", "M1", "M2"}
+_DASHES = re.compile(r"[:\u2010-\u2015\u2212]|->|--+(?=\w)")
+_LOOSE_PAIR = re.compile(r"([A-Z]*'?\d*)[\s_/\\.|~]+([A-Z]*'?\d*)")
+_MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "mv": 1e3, "v": 1e6}
+_SPELT_OUT = {
+    "micro": "u",
+    "mc": "u",
+    "mu": "u",
+    "milli": "m",
+    "nano": "n",
+    "volts": "v",
+    "volt": "v",
+}
 _QUORUM = 0.8  # the share of the recordings that must have a channel for it to be chosen
 
 
 @lru_cache(maxsize=4096)
 def electrodes(label: str) -> tuple[str, str]:
     """What a label measures and its reference, which is empty if it is the common one."""
+    if numbered := re.fullmatch(r"(.*)( #\d+)", label):  # another signal under a label in use
+        return canonical(numbered[1]) + numbered[2], ""
     name = re.sub(
         r"^(?:EEG|POL)(?:[\s:_-]+(?=\S)|(?=[A-Z]{1,2}(?:Z|\d)))", "", label.strip().upper()
     )
-    first, _, second = (part.strip(" .") for part in name.replace(":", "-").partition("-"))
+    name = _DASHES.sub("-", name)
+    if (loose := _LOOSE_PAIR.fullmatch(name)) and _is_pair(*loose.groups()):
+        name = "-".join(loose.groups())
+    first, _, second = (part.strip(" ._") for part in name.partition("-"))
     first, second = _OLD_NAMES.get(first, first), _OLD_NAMES.get(second, second)
     return first, "" if second in _COMMON_REFERENCES else second
 
@@ -48,13 +62,23 @@ def is_scalp(electrode: str) -> bool:
     return bool(_SCALP.fullmatch(electrode))
 
 
-def is_dummy(label: str) -> bool:
-    return not any(character.isalnum() for character in label)
+def microvolts_in(unit: str) -> float | None:
+    """None for what is no unit of voltage."""
+    unit = unit.casefold().replace(" ", "")
+    for word, letter in _SPELT_OUT.items():
+        unit = unit.replace(word, letter)
+    # Whatever a wrong encoding makes of the micro sign, it is no Latin letter.
+    return _MICROVOLTS.get(re.sub(r"^[^a-z0-9/]+u?v$", "uv", unit))
 
 
-def is_eeg(label: str) -> bool:
-    """False for dummies, and for labels that name another kind of signal."""
-    return not is_dummy(label) and not _OTHER_SIGNAL.search(label.upper())
+def _is_pair(first: str, second: str) -> bool:
+    """Whether a space or the like parts two electrodes (`Fp1 F7`), and not one name (`Grid 7`)."""
+    if not first or not second:
+        return False
+    if is_scalp(_OLD_NAMES.get(first, first)):
+        return is_scalp(second) or second in (*_EARS, *_COMMON_REFERENCES)
+    shaft, other = first.rstrip("0123456789"), second.rstrip("0123456789")
+    return second == "REF" or (first != shaft == other != second and bool(shaft))
 
 
 @lru_cache(maxsize=4096)
@@ -98,9 +122,9 @@ def choose_channels(layouts: Sequence[tuple[str, ...]], montage: str = "auto") -
         )
 
     commonest = counts.most_common(1)[0][0]
-    own = list(dict.fromkeys(canonical(label) for label in commonest if is_eeg(label)))
+    own = list(dict.fromkeys(canonical(label) for label in commonest))
     recorded, bipolar = shared(own) or tuple(own), shared(BIPOLAR)
     if montage == "auto":
-        loses_little = len(bipolar) >= 0.75 * min(len(recorded), len(BIPOLAR))
+        loses_little = len(bipolar) > 0.75 * min(len(recorded), len(BIPOLAR))
         montage = "bipolar" if bipolar and loses_little else "recorded"
     return bipolar if montage == "bipolar" else recorded

@@ -1,12 +1,16 @@
 """BIDS's `channels.tsv`, which says what each signal is and whether it is usable."""
 
 import re
+import weakref
+from collections import defaultdict
+from pathlib import PurePosixPath
 
-from eegsweep.data._core.channels import is_eeg
 from eegsweep.data._files.file_tree import File, FileTree
+from eegsweep.data._picking.kinds import other_kinds
 from eegsweep.data._text.table import read_table
 
 _BRAIN_OR_UNSTATED = ("EEG", "ECOG", "SEEG", "DBS", "IEEG", "")
+_TABLES: dict[int, dict[PurePosixPath, list[File]]] = {}
 
 
 def channels_excluded_by(tree: FileTree, file: File) -> dict[str, str]:
@@ -14,10 +18,9 @@ def channels_excluded_by(tree: FileTree, file: File) -> dict[str, str]:
     own = _entities(file)
     fitting = [
         table
-        for table in tree.files
-        if table.path.name.endswith("channels.tsv")
-        and file.path.is_relative_to(table.path.parent)
-        and _entities(table) <= own
+        for folder in file.path.parents
+        for table in _tables(tree).get(folder, ())
+        if _entities(table) <= own
     ]
     if not fitting:
         return {}
@@ -25,9 +28,9 @@ def channels_excluded_by(tree: FileTree, file: File) -> dict[str, str]:
     table = max(fitting, key=lambda each: (len(each.path.parts), len(_entities(each))))
     rows = read_table(table.read_bytes(), table.location, ("name",)).rows
     kinds = [row["type"].upper() if row.has("type") else "" for row in rows]
+    others = other_kinds(tuple(row["name"] for row in rows))
     has_eeg = any(
-        kind in _BRAIN_OR_UNSTATED and is_eeg(row["name"])
-        for row, kind in zip(rows, kinds, strict=True)
+        kind in _BRAIN_OR_UNSTATED and not other for kind, other in zip(kinds, others, strict=True)
     )
     excluded = {}
     for row, kind in zip(rows, kinds, strict=True):
@@ -37,6 +40,17 @@ def channels_excluded_by(tree: FileTree, file: File) -> dict[str, str]:
         elif row["status"].lower() == "bad":
             excluded[row["name"]] = "marked bad in channels.tsv"
     return excluded
+
+
+def _tables(tree: FileTree) -> dict[PurePosixPath, list[File]]:
+    """By folder. Kept, since to search the tree for each of its files takes quadratic time."""
+    if id(tree) not in _TABLES:
+        by_folder = _TABLES[id(tree)] = defaultdict[PurePosixPath, list[File]](list)
+        weakref.finalize(tree, _TABLES.pop, id(tree))
+        for file in tree.files:
+            if file.path.name.lower().endswith("channels.tsv"):
+                by_folder[file.path.parent].append(file)
+    return _TABLES[id(tree)]
 
 
 def _entities(file: File) -> set[str]:

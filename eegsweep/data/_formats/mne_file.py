@@ -1,13 +1,20 @@
 """The formats of raw EEG, other than EDF, that MNE reads."""
 
+import io
+import math
+import re
+from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
+from warnings import catch_warnings
 
 import numpy as np
 
 from eegsweep._errors import InputError
+from eegsweep.data._core.messages import some_of
 from eegsweep.data._files.file_tree import File
 from eegsweep.data._formats.opened_file import OpenedFile
 from eegsweep.data._picking.mne_raw import RawSignal, raw_events, raw_recording
@@ -32,18 +39,28 @@ _FORMATS = {
 }
 MNE_SUFFIXES = tuple(_FORMATS)
 
+_JOIN = re.compile(r"(EDGE )?boundary$|New Segment/|BAD_ACQ_SKIP")
+_LOSS = re.compile(r"annotation|marker ?file|channel definitions|decode", re.IGNORECASE)
+
 
 def open_mne_file(file: File, warnings: list[str], picking: Picking) -> OpenedFile:
     if file.on_disk is None:
         raise InputError(
             f"{file.location} cannot be read inside a zip, as only EDF and BDF can. Unpack it."
         )
-    raw = _raw(file.on_disk)
+    raw, remarks = _read(file.on_disk)
     if not raw.n_times:
         raise InputError(f"{file.location} holds no signal. Export it again, or leave it out.")
-    recording, rows = raw_recording(raw, file.location, picking)
+    warnings += [f"{file.location}: MNE reports: {remark}" for remark in remarks]
+    recording, rows = raw_recording(raw, file.location, picking, warnings)
     name, events = str(file.path.with_suffix("")), raw_events(raw)
-    signal = _FileSignal(file.on_disk, rows)
+    joins = sorted({each.onset for each in events if each.onset > 0 and _JOIN.match(each.text)})
+    if joins:
+        warnings.append(
+            f"{file.location}: read as continuous, though it was paused or cut at "
+            f"{some_of([f'{at:.1f} s' for at in joins], 3)}. Its times leave the pauses out."
+        )
+    signal = _FileSignal(file.on_disk, rows, [math.ceil(at * recording.sfreq) for at in joins])
     recording = replace(recording, name=name, record=name, signal=signal, file=str(file.path))
     return OpenedFile((recording,), lambda: events)
 
@@ -52,25 +69,27 @@ def later_parts(file: File) -> list[Path]:
     """A long FIF goes on in further files, which are read with the first."""
     if file.on_disk is None or ".fif" not in file.path.name.lower():
         return []
-    return [Path(part).resolve() for part in _raw(file.on_disk).filenames[1:]]
+    return [Path(part).resolve() for part in _read(file.on_disk)[0].filenames[1:]]
 
 
 @dataclass(frozen=True, eq=False)
 class _FileSignal:
     path: Path
     rows: list[int]
+    joins: list[int]  # MNE cannot read across those of a Nihon Kohden file
 
     def read(self, start: int, stop: int) -> np.ndarray:
-        raw = _raw(self.path)
+        signal = RawSignal(_read(self.path)[0], self.rows)
+        edges = [start, *(at for at in self.joins if start < at < stop), stop]
         try:
-            return RawSignal(raw, self.rows).read(start, stop)
+            return np.hstack([signal.read(*span) for span in pairwise(edges)])
         except Exception as error:  # most formats show that they are cut short only now
             raise _unreadable(self.path, error) from None
 
 
-def _raw(path: Path) -> Any:
+def _read(path: Path) -> tuple[Any, list[str]]:
     try:
-        return _cached_raw(path, path.stat().st_mtime_ns)
+        return _cached(path, path.stat().st_mtime_ns)
     except Exception as error:  # MNE's parsers raise nearly every kind
         raise _unreadable(path, error) from None
 
@@ -83,8 +102,15 @@ def _unreadable(path: Path, error: Exception) -> InputError:
 
 
 @lru_cache(maxsize=1)  # an EEGLAB file without a .fdt is held in memory
-def _cached_raw(path: Path, modified: int) -> Any:
+def _cached(path: Path, modified: int) -> tuple[Any, list[str]]:
+    """The Raw, and what MNE said of the labels or names that it could not read."""
     import mne
 
     options = {"ch_type": "eeg"} if path.suffix.lower() == ".data" else {}
-    return mne.io.read_raw(path, verbose="error", **options)
+    with catch_warnings(record=True, action="always") as caught, redirect_stdout(io.StringIO()):
+        raw = mne.io.read_raw(path, verbose="warning", **options)
+    if path.suffix.lower() == ".eeg":  # MNE guesses types from single letters, so CZ is no EEG
+        kinds = dict.fromkeys(raw.ch_names, "eeg")
+        raw.set_channel_types(kinds, on_unit_change="ignore", verbose="error")
+    remarks = (str(each.message).rstrip(".") + "." for each in caught)
+    return raw, list(filter(_LOSS.search, remarks))

@@ -9,6 +9,7 @@ from eegsweep._errors import InputError, suggest
 from eegsweep.data._core.checks import check_finite, check_sfreq, same_rate
 from eegsweep.data._core.naming import numbered_channels
 from eegsweep.data._core.recording import ArraySignal, Recording
+from eegsweep.data._picking.picking import Picking
 
 KEYS = ("signals", "labels", "patients", "records", "channels", "sfreq")
 
@@ -18,7 +19,7 @@ _LOOKS_LIKE_VOLTS = 0.01  # no EEG stays under this many microvolts
 def array_recordings(
     given: Mapping[str, Any], sfreq: float | None, prefix: str, warnings: list[str]
 ) -> list[Recording]:
-    """A recording for each example, named `prefix` and [its index]. The signals are not copied."""
+    """A recording for each example, named `prefix` and [its index]. Pure EEG is not copied."""
     for key in given:
         if key not in KEYS:
             raise InputError(f"The data has the unknown key '{key}'. {suggest(key, KEYS)}")
@@ -41,6 +42,10 @@ def array_recordings(
     if len(set(channels)) < len(channels):
         raise InputError(f"The channels {', '.join(channels)} repeat a name. Name each once.")
     rate = settled_rate(given.get("sfreq"), sfreq)
+    rows, channels, left_out = Picking().pick(
+        channels, prefix, lambda row: signals[:, row], warnings
+    )
+    signals = signals[:, rows] if left_out else signals
     peak = max(
         check_finite(ArraySignal(each), n_samples, f"{prefix}[{i}]")
         for i, each in enumerate(signals)
@@ -60,6 +65,7 @@ def array_recordings(
             record=records[i] if records else f"{prefix}[{i}]",
             patient=patients[i] if patients else None,
             label=labels[i],
+            left_out=left_out,
         )
         for i in range(count)
     ]

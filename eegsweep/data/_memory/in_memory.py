@@ -1,6 +1,6 @@
 """Data that the Python API is handed as objects: arrays, and MNE's Raw and Epochs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -45,10 +45,17 @@ def dataset_in_memory(source: Any, sfreq: float | None) -> Dataset:
     return assemble(LAYOUT, recordings, warnings)
 
 
-def as_recording(source: Any, sfreq: float | None) -> Recording:
+def as_recording(
+    source: Any,
+    sfreq: float | None,
+    warnings: list[str] | None = None,
+    wanted: Collection[str] = (),
+) -> Recording:
     """One Raw, which states its own rate, or one (channels, samples) array, to predict."""
     if is_raw(source):
-        return raw_recording(source, "raw", Picking())[0]
+        return raw_recording(
+            source, "raw", Picking(wanted=wanted), [] if warnings is None else warnings
+        )[0]
     samples = np.atleast_2d(as_numbers(source, "The samples", (1, 2), "(channels, samples)"))
     if len(samples) > samples.shape[1]:
         raise InputError(

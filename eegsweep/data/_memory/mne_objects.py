@@ -32,7 +32,7 @@ def is_epochs(source: Any) -> bool:
 
 
 def annotated_recording(raw: Any, name: str, warnings: list[str]) -> Recording:
-    recording, _ = raw_recording(raw, name, Picking())
+    recording, _ = raw_recording(raw, name, Picking(), warnings)
     if raw.preload:  # otherwise when it is first read
         check_finite(recording.signal, recording.n_samples, name)
     marked = marked_seizures(raw_events(raw), name, warnings)
@@ -41,7 +41,7 @@ def annotated_recording(raw: Any, name: str, warnings: list[str]) -> Recording:
 
 def epoch_recordings(epochs: Any, name: str, alone: bool, warnings: list[str]) -> list[Recording]:
     """Among several Epochs each is one record, unless its metadata says otherwise."""
-    rows, channels, left_out = eeg_of(epochs, name, Picking())
+    rows, channels, left_out = eeg_of(epochs, name, Picking(), warnings)
     # First, since loading may reject epochs, and their events and metadata with them.
     volts = epochs.get_data(picks=rows, verbose="error")
     if not len(volts):

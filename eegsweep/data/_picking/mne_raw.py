@@ -26,9 +26,11 @@ class RawSignal:
         return (volts * MICROVOLTS_IN_A_VOLT).astype(np.float32)
 
 
-def raw_recording(raw: Any, name: str, picking: Picking) -> tuple[Recording, list[int]]:
+def raw_recording(
+    raw: Any, name: str, picking: Picking, warnings: list[str]
+) -> tuple[Recording, list[int]]:
     """Unannotated, and with the rows that it takes. The samples stay where they are."""
-    picked, date = eeg_of(raw, name, picking), raw.info["meas_date"]
+    picked, date = eeg_of(raw, name, picking, warnings), raw.info["meas_date"]
     recording = Recording(
         name=name,
         signal=RawSignal(raw, picked.rows),
@@ -48,7 +50,7 @@ def raw_events(raw: Any) -> list[Event]:
     return list(map(Event, onsets.tolist(), notes.duration.tolist(), map(str, notes.description)))
 
 
-def eeg_of(source: Any, name: str, picking: Picking) -> Picked:
+def eeg_of(source: Any, name: str, picking: Picking, warnings: list[str]) -> Picked:
     """Of a Raw or Epochs. MNE takes most formats' every signal for EEG, so labels count too."""
     names, faults = source.ch_names, {}
     for row, kind in enumerate(source.get_channel_types()):
@@ -63,7 +65,9 @@ def eeg_of(source: Any, name: str, picking: Picking) -> Picked:
         start = max(0, (source.n_times - _COMPARED_SAMPLES) // 2)
         return RawSignal(source, [row]).read(start, start + _COMPARED_SAMPLES)
 
-    return picking.pick([_as_in_the_file(each, names) for each in names], name, sample, faults)
+    return picking.pick(
+        [_as_in_the_file(each, names) for each in names], name, sample, warnings, faults
+    )
 
 
 def _as_in_the_file(label: str, labels: list[str]) -> str:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep.data._core.channels import canonical, is_eeg
+from eegsweep.data._core.channels import canonical, electrodes
 from eegsweep.data._core.messages import some_of
+from eegsweep.data._picking.kinds import may_be_an_input, other_kinds
 
 
 class NoEegError(InputError):
@@ -32,21 +33,25 @@ class Picking:
         labels: Sequence[str],
         name: str,
         sample: Callable[[int], np.ndarray],
+        warnings: list[str],
         faults: Mapping[int, str] | None = None,
+        guesses: Mapping[int, str] | None = None,
     ) -> Picked:
-        """`sample` gives some of a row's values. `faults` are the format's own reasons, by row."""
+        """`sample` gives some of a row's values.
+
+        `faults` and `guesses` are the format's own reasons, by row. A model overrules a guess.
+        """
         excluded = {label.casefold(): reason for label, reason in self.excluded.items()}
         wanted = set(map(canonical, self.wanted))
-        rows, channels, left_out = [], [], []
-        namesakes: dict[str, list[int]] = defaultdict(list)
-        for row, label in enumerate(labels):
-            kind = None if is_eeg(label) else "not EEG"
-            reason = (
-                excluded.get(label.casefold())
-                or (None if canonical(label) in wanted else kind)
-                or (faults or {}).get(row)
-            )
-            earlier = namesakes[label.casefold()]
+        rows, channels, left_out, overruled = [], [], [], []
+        namesakes: dict[tuple[str, str], list[int]] = defaultdict(list)
+        for row, (label, kind) in enumerate(zip(labels, other_kinds(tuple(labels)), strict=True)):
+            guess = kind or (guesses or {}).get(row)
+            if guess and canonical(label) in wanted:
+                overruled += [f"{label} ({guess})"]
+                guess = None
+            reason = excluded.get(label.casefold()) or guess or (faults or {}).get(row)
+            earlier = namesakes[electrodes(label)]
             if not reason and any(np.array_equal(sample(row), sample(each)) for each in earlier):
                 reason = "a repeat of another channel"
             if reason:
@@ -60,5 +65,16 @@ class Picking:
             raise NoEegError(
                 f"{name} holds no EEG: its signals are {listed}. Give a recording that has EEG, "
                 "or correct the names and types of its channels."
+            )
+        if overruled and len(labels) > 1:
+            warnings.append(
+                f"{name}: the model takes channels that seem not to be EEG: {some_of(overruled)}. "
+                "If it was trained on those, its scores may be too high: run a new sweep."
+            )
+        inputs = list(filter(may_be_an_input, channels))
+        if 0 < len(inputs) < len(channels) and not wanted:
+            warnings.append(
+                f"{name}: taken for depth contacts, though amplifiers name their spare inputs so: "
+                f"{some_of(inputs)}. If they are not EEG, name the others with --set channels=."
             )
         return Picked(rows, tuple(channels), tuple(left_out))

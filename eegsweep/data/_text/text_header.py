@@ -6,11 +6,10 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from eegsweep._errors import InputError
+from eegsweep.data._core.channels import microvolts_in
 from eegsweep.data._text.delimiters import ONE_COLUMN, SPACES, Line, split_cells
 
-# Case folding turns the micro sign into the Greek letter.
-_MICROVOLTS_IN = {"uv": 1.0, "\N{GREEK SMALL LETTER MU}v": 1.0, "mv": 1e3, "v": 1e6}
-_UNITS = {*_MICROVOLTS_IN, "s", "ms", "sec", "-", ""}
+_OTHER_UNITS = ("s", "ms", "sec", "-", "")
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _NOT_A_CHANNEL = re.compile(
     r"|unnamed: 0|(t|times?|timestamps?|seconds?|secs?|samples?|index)([ _]*[(\[].*|[ _]m?s)?",
@@ -27,6 +26,10 @@ class Column(NamedTuple):
     @property
     def is_channel(self) -> bool:
         return not _NOT_A_CHANNEL.fullmatch(self.name)
+
+    @property
+    def is_time(self) -> bool:
+        return not self.is_channel and self.name.lower().startswith(("t", "sec"))
 
 
 def read_header(
@@ -61,11 +64,11 @@ def _unit(cell: str) -> str:
 
 
 def _are_units(cells: Sequence[str]) -> bool:
-    return all(_unit(cell) in _UNITS for cell in cells)
+    return all(_unit(cell) in _OTHER_UNITS or microvolts_in(_unit(cell)) for cell in cells)
 
 
 def _column(name: str, unit: str) -> Column:
     match = _NAME_AND_UNIT.fullmatch(name)
-    if match and _unit(match[2]) in _MICROVOLTS_IN:
+    if match and microvolts_in(_unit(match[2])):
         name, unit = match.groups()
-    return Column(name, _MICROVOLTS_IN.get(_unit(unit), 1.0))
+    return Column(name, microvolts_in(_unit(unit)) or 1.0)

@@ -30,8 +30,9 @@ _MEANT_AS_NUMBER = re.compile(r"[+-]?[.,]?\d\S*")
 
 
 class TextSignal(NamedTuple):
-    samples: np.ndarray  # float32 (channels, samples)
+    samples: np.ndarray  # float32 (columns, samples), times and row numbers included
     channels: tuple[str, ...] | None  # None where the file names none
+    times: np.ndarray | None = None  # the column that is headed as a time, in its own unit
 
 
 def parse_text_signal(content: bytes, name: str) -> TextSignal:
@@ -177,9 +178,9 @@ def _named_channels(table: np.ndarray, header: list[Column], name: str) -> TextS
         microvolts = table.T * scales
     if not np.isfinite(microvolts).all():
         raise InputError(f"{name} has values too large for the unit in its header. Check the unit.")
-    kept = [i for i, column in enumerate(header) if column.is_channel]
-    if kept:
-        return TextSignal(microvolts[kept], tuple(header[i].name for i in kept))
+    if any(column.is_channel for column in header):
+        times = next((table[:, i] for i, column in enumerate(header) if column.is_time), None)
+        return TextSignal(microvolts, tuple(column.name for column in header), times)
     if len(header) == 1:  # a lone column headed "samples" is the signal
         return TextSignal(microvolts, None)
     raise InputError(

@@ -37,7 +37,7 @@ def whole(recording):
 @pytest.mark.parametrize(
     ("name", "sfreq", "seconds", "n_channels", "first"),
     [
-        ("edf-files/chtypes_edf.edf", 200, 5, 34, "EEG Fp1-Ref"),
+        ("edf-files/chtypes_edf.edf", 200, 5, 31, "EEG Fp1-Ref"),
         ("edf-files/duplicate_channel_labels.edf", 250, 10, 3, "EEG F1-Ref"),
         ("edf-files/short_psg.edf", 100, 300, 2, "EEG Fpz-Cz"),
         ("edf-files/test_bdf_stim_channel.bdf", 500, 10, 3, "C3"),
@@ -108,11 +108,11 @@ def mixed(tmp_path_factory):
     time = {rate: np.arange(10 * rate) / rate for rate in (48, 64, 200)}
     signals = [
         edfio.EdfSignal(50 * np.sin(hz * time[rate]), rate, label=label, physical_dimension="uV")
-        for label, rate, hz in (("C3", 48, 10), ("C4", 64, 20), ("Sound", 200, 30), ("Cz", 48, 40))
+        for label, rate, hz in (("C3", 48, 10), ("C4", 64, 20), ("Probe", 200, 30), ("Cz", 48, 40))
     ]
     edfio.Edf(signals).write(path)
     recording, warnings = opened(path)
-    assert "Resampled to 64 Hz: C3, Sound, Cz." in warnings
+    assert "Resampled to 64 Hz: C3, Probe, Cz." in warnings
     return recording
 
 

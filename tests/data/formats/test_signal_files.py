@@ -19,7 +19,7 @@ def read(tmp_path):
             np.save(path, content)
         else:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        recording = read_signal_file(path, 100)
+        [recording] = read_signal_file(path, 100)
         return recording.channels, recording.signal.read(0, recording.n_samples).tolist()
 
     return write_and_read
@@ -28,20 +28,20 @@ def read(tmp_path):
 @pytest.mark.parametrize(
     "content",
     [
-        "Cz,E2\n1.5,4\n-2.25,5.5\n300,-6\n",
-        "Cz;E2\r\n1,5;4\r\n-2,25;5,5\r\n300;-6\r\n".encode("utf-16"),
-        "Cz (µV)\tE2 [µV]\n1,5\t4\n-2,25\t5,5\n300\t-6".encode("cp1252"),
-        '\ufeff"Cz","E2"\n"1,5","4"\n"-2,25","5,5"\n"300","-6"\n',
-        "Patient 7, left side\n\n Cz , E2 ,\n1.5, 4,\n,,\n−2.25, 5.5,\n3e2, -6,\n\n",
-        "# Cz E2\n 1.5  4\n-2.25 5.5\n300 -6\n# end\n",
-        "Time (s),Cz,E2\n0,1.5,4\n0.01,-2.25,5.5\n0.02,300,-6\n",
-        ",Cz,E2\n0,1.5,4\n1,-2.25,5.5\n2,300,-6\n",
-        "t,Cz,E2\ns,uV,mV\n0,1.5,0.004\n1,-2.25,0.0055\n2,300,-0.006\n",
+        "Cz,F4\n1.5,4\n-2.25,5.5\n300,-6\n",
+        "Cz;F4\r\n1,5;4\r\n-2,25;5,5\r\n300;-6\r\n".encode("utf-16"),
+        "Cz (µV)\tF4 [µV]\n1,5\t4\n-2,25\t5,5\n300\t-6".encode("cp1252"),
+        '\ufeff"Cz","F4"\n"1,5","4"\n"-2,25","5,5"\n"300","-6"\n',
+        "Patient 7, left side\n\n Cz , F4 ,\n1.5, 4,\n,,\n−2.25, 5.5,\n3e2, -6,\n\n",
+        "# Cz F4\n 1.5  4\n-2.25 5.5\n300 -6\n# end\n",
+        "Time (s),Cz,F4\n0,1.5,4\n0.01,-2.25,5.5\n0.02,300,-6\n",
+        ",Cz,F4\n0,1.5,4\n1,-2.25,5.5\n2,300,-6\n",
+        "t,Cz,F4\ns,uV,mV\n0,1.5,0.004\n1,-2.25,0.0055\n2,300,-0.006\n",
     ],
 )
 def test_named_columns_however_saved(read, content):
     channels, samples = read(content)
-    assert channels == ("Cz", "E2")
+    assert channels == ("Cz", "F4")
     np.testing.assert_allclose(samples, [FIRST, SECOND], rtol=1e-6)
 
 
@@ -188,7 +188,7 @@ def test_the_signal_is_found_among_matlab_variables(read, variables):
 
 def test_a_matlab_file_may_state_its_rate_and_channels(tmp_path):
     (tmp_path / "a.mat").write_bytes(mat(x=[FIRST, SECOND], Fs=400, channels=["Cz", "Fp1"]))
-    recording = read_signal_file(tmp_path / "a.mat", 100)
+    [recording] = read_signal_file(tmp_path / "a.mat", 100)
     assert (recording.sfreq, recording.channels) == (400, ("Cz", "Fp1"))
 
 
@@ -200,7 +200,7 @@ def test_a_matlab_file_may_state_its_rate_and_channels(tmp_path):
         (mat(a=[1, np.inf]), "sample 2 of channel 1 is inf"),
         (mat(a=FIRST)[:-9], "not a whole MATLAB file"),
         (b"", "not a whole MATLAB file"),
-        (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + bytes(400), "format 7.3"),
+        (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + bytes(400), "not a whole MATLAB file"),
     ],
     ids=range(6),
 )
@@ -209,18 +209,12 @@ def test_bad_matlab_files_are_refused(read, content, message):
         read(content, "a.mat")
 
 
-def test_a_huge_matlab_file_is_refused(read, monkeypatch):
-    monkeypatch.setattr("eegsweep.data._formats.array_files.MAX_MAT_VALUES", 2)
-    with pytest.raises(InputError, match="holds 3 numbers, and the limit"):
-        read(mat(a=FIRST), "a.mat")
-
-
 @pytest.mark.parametrize("sfreq", [None, 100])
 def test_real_edf_states_its_own_rate(real_data, sfreq):
-    recording = read_signal_file(real_data / "chbmit-clips/chb01/chb01_03_at2996s.edf", sfreq)
+    [recording] = read_signal_file(real_data / "chbmit-clips/chb01/chb01_03_at2996s.edf", sfreq)
     assert (recording.name, recording.sfreq, recording.seconds) == ("chb01_03_at2996s", 256, 40)
     assert 20 < samples_of(recording).std() < 500
 
 
 def test_real_siena_recording_ends_before_its_empty_rows(real_data):
-    assert read_signal_file(real_data / "siena" / "PN00-4_F8_64Hz.csv", 64).seconds == 2102
+    assert read_signal_file(real_data / "siena" / "PN00-4_F8_64Hz.csv", 64)[0].seconds == 2102

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep.data._core.channels import electrodes, is_scalp
+from eegsweep.data._core.channels import electrodes, is_scalp, microvolts_in
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.recording import Recording
 from eegsweep.data._files.file_tree import File
@@ -23,8 +23,6 @@ from eegsweep.data._picking.picking import NoEegError, Picked, Picking
 
 EDF_SUFFIXES = (".edf", ".bdf")
 
-_MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "mv": 1e3, "v": 1e6}
-_PREFIXES = {"μ": "u", "micro": "u", "milli": "m", "nano": "n", "volts": "v", "volt": "v"}
 _NO_UNIT = ("", "n/a", "na", "-", "?", "none", "unknown")
 _NO_RANGE = "without a valid range in the header"
 _COMPARED_SAMPLES = 512
@@ -83,9 +81,12 @@ def _pick(
     def sample(row: int) -> np.ndarray:
         one = SameRateChannels(file.address, file.location, header, (signals[row],), (1.0,))
         count = header.n_records * one.samples_per_record
-        return one.stored_bytes(count // 2, min(count, count // 2 + _COMPARED_SAMPLES))
+        starts = (count * quarter // 4 for quarter in range(4))
+        return np.hstack(
+            [one.stored_bytes(at, min(count, at + _COMPARED_SAMPLES)) for at in starts]
+        )
 
-    picked = picking.pick([each.label for each in signals], file.location, sample, faults)
+    picked = picking.pick([each.label for each in signals], file.location, sample, warnings, faults)
     kept = set(map(str.casefold, picked.channels))
     if lost := [
         label for label, why in picked.left_out if why == _NO_RANGE and label.casefold() not in kept
@@ -104,7 +105,7 @@ def _signal(file: File, header: Header, channels: list[Channel], warnings: list[
             f"{file.location}: the channels have mixed sampling rates. Resampled to "
             f"{common / header.record_seconds:g} Hz: {_labels(others)}."
         )
-    if unitless := [each for each in channels if _unit(each) not in _MICROVOLTS]:
+    if unitless := [each for each in channels if not microvolts_in(each.unit)]:
         guess = "volts" if _microvolts(unitless[0]) > 1 else "microvolts"
         warnings.append(
             f"{file.location}: no known unit, so taken to be in {guess}: {_labels(unitless)}."
@@ -118,22 +119,17 @@ def _signal(file: File, header: Header, channels: list[Channel], warnings: list[
     return EdfSignal(tuple(groups), [rows[each] for each in channels], common)
 
 
-def _unit(channel: Channel) -> str:
-    unit = channel.unit.casefold().replace(" ", "")  # which also makes the micro sign a mu
-    for spelt_out, letter in _PREFIXES.items():
-        unit = unit.replace(spelt_out, letter)
-    return unit
-
-
 def _microvolts(channel: Channel) -> float:
-    if (known := _MICROVOLTS.get(_unit(channel))) is not None:
+    if known := microvolts_in(channel.unit):
         return known
     # EEG whose whole range is this small can only be in volts.
     return 1e6 if max(abs(number(limit)) for limit in channel.limits[:2]) < 0.05 else 1.0
 
 
 def _may_be_a_voltage(channel: Channel) -> bool:
-    return _unit(channel) in (*_MICROVOLTS, *_NO_UNIT) or _on_scalp(channel)
+    return (
+        bool(microvolts_in(channel.unit)) or channel.unit.lower() in _NO_UNIT or _on_scalp(channel)
+    )
 
 
 def _on_scalp(channel: Channel) -> bool:

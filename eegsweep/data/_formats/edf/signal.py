@@ -20,6 +20,7 @@ from eegsweep.data._formats.edf.header import (
     SIGNAL_FIELD_WIDTHS,
     Channel,
     Header,
+    number,
 )
 
 _EXCERPT_BYTES = 2**23
@@ -94,14 +95,24 @@ class EdfSignal:
         blocks = [self._at_common_rate(group, start, stop) for group in self.groups]
         return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)[self.order]
 
+    def stored_microvolts(self) -> np.ndarray:
+        """In one step of each channel's stored numbers."""
+        steps = []
+        for group in self.groups:
+            for channel, unit in zip(group.channels, group.microvolts, strict=True):
+                low, high, digital_low, digital_high = map(number, channel.limits)
+                steps.append(abs(unit * (high - low) / (digital_high - digital_low)))
+        return np.array(steps)[self.order]
+
     def read_stored(self, start: int, stop: int) -> np.ndarray:
         blocks = []
         for group in self.groups:
             nearest = np.arange(start, stop) * group.samples_per_record // self.samples_per_record
             stored = group.stored_bytes(int(nearest[0]), int(nearest[-1]) + 1)
-            codes = np.zeros(stored.shape[:2], np.int32)
-            for byte in range(stored.shape[2]):
-                codes = codes << 8 | stored[:, :, byte]
+            codes = np.ascontiguousarray(stored[:, :, -2:] if stored.shape[2] > 2 else stored)
+            codes = codes.view("<i2")[:, :, 0]
+            if stored.shape[2] > 2:
+                codes = codes.astype(np.int32) << 8 | stored[:, :, 0]
             same_rate = group.samples_per_record == self.samples_per_record
             blocks.append(codes if same_rate else codes[:, nearest - nearest[0]])
         return np.concatenate(blocks)[self.order]
