@@ -11,7 +11,9 @@ from ._results.comparisons import (
 from ._results.data import (
     DataDescription as DataDescription,
     DownloadedData as DownloadedData,
+    ReadRecording as ReadRecording,
     SimulatedData as SimulatedData,
+    UnusedChannel as UnusedChannel,
 )
 from ._results.evaluations import Evaluation as Evaluation, PromotionCheck as PromotionCheck
 from ._results.leakage import LeakageScores as LeakageScores, LeakageSummary as LeakageSummary

@@ -7,12 +7,15 @@ from typing import cast
 from eegsweep._progress import Reporter
 from eegsweep._results.data import DataDescription, DownloadedData, SimulatedData
 from eegsweep.data import (
+    IN_MEMORY,
     DataSource,
     describe,
     describe_sources,
     download as fetch_set,
+    list_of,
     open_data,
     open_sources,
+    save_list,
     source_paths,
     write_simulated_recordings,
 )
@@ -20,19 +23,21 @@ from eegsweep.store import Home, PathLike
 
 
 def describe_data(
-    data: PathLike | Sequence[PathLike], *, sfreq: float | None = None
+    data: PathLike | Sequence[PathLike], *, sfreq: float | None = None, write_list: bool = False
 ) -> DataDescription:
     """The size of a data set, and what could spoil a result on it.
 
     Args:
         data: A folder or zip of recordings, or `"simulated"`; or a list of them, as sources.
         sfreq: The rate in Hz, for files that do not state it.
+        write_list: Save the reading as a recordings.csv in the folder, to correct and use.
 
     Returns:
-        Its layout, counts, classes and channels, and warnings.
+        Its layout, counts, classes and channels, each recording, and warnings.
 
     Raises:
-        InputError: The path is missing, is in no known layout, or holds files that cannot be read.
+        InputError: The path is missing, is in no known layout, or holds files that cannot be read;
+            or the list cannot be written, or exists already.
 
     Example:
         >>> import eegsweep
@@ -42,8 +47,17 @@ def describe_data(
     """
     paths = source_paths(data)
     if len(paths) > 1:
-        return describe_sources(open_sources(paths, sfreq))
-    return describe(open_data(cast(DataSource, data), sfreq))
+        sources = open_sources(paths, sfreq)
+        found = describe_sources(sources)
+    else:
+        sources = {next(iter(paths), ""): (only := open_data(cast(DataSource, data), sfreq))}
+        found = describe(only)
+    if write_list:
+        lists = [list_of(dataset, paths.get(name, IN_MEMORY)) for name, dataset in sources.items()]
+        for path, content in lists:
+            save_list(path, content)
+        found["written"] = [str(path) for path, _ in lists]
+    return found
 
 
 def download(

@@ -14,7 +14,7 @@ from eegsweep._results.sweeps import SweepSummary
 from eegsweep.api._sweeping.arguments import check_seed, check_trials, parse_time
 from eegsweep.api._sweeping.drive import drive
 from eegsweep.api._sweeping.staging import label, restage, stage, stored_paths
-from eegsweep.data import IN_MEMORY, DataSource, open_data
+from eegsweep.data import IN_MEMORY, READING, DataSource, open_data, reading_warnings
 from eegsweep.search import (
     Problem,
     Request,
@@ -108,9 +108,12 @@ def run(
         dataset, paths = open_data(data, sfreq, task), stored_paths(data)
         if uri := named_tracking_uri(tracking_uri):
             require_reachable(uri)
+        doubts = reading_warnings(dataset)
+        for warning in doubts:  # before the signals are copied, which can take long
+            reporter.warn(warning)
         labelled = label(dataset, task, searched)
         corpus = stage(labelled, place, reporter)
-        notices = [*dataset.warnings, *labelled.notices]
+        notices = list(labelled.notices)
         is_shipped = isinstance(space, str) and space in shipped_spaces()
         if is_shipped or searched.families:
             set_by_user = {c.key[1] for c in changes if c.key[0] == "params" and c.key[1:]}
@@ -130,7 +133,8 @@ def run(
             task=task,
             data={"layout": dataset.layout, **corpus.describe()},
             split=problem.split.describe(),
-            notices=notices,
+            notices=[*doubts, *notices],
+            reading=READING,
             tracking_uri=uri,
             versions={"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}},
             space_source=None if isinstance(space, Mapping) else str(space),
@@ -142,6 +146,8 @@ def run(
         stem = "sweep" if isinstance(space, Mapping) else Path(space).stem
         with place.create(name, stem, definition, problem.to_dict(), status) as sweep:
             reporter.say(f"Sweep {sweep.name}: {problem.describe()}")
+            if dataset.patient_rule and any(entry.patient for entry in corpus.entries):
+                reporter.say(f"The patients are taken from {dataset.patient_rule}.")
             for notice in notices:
                 reporter.warn(notice)
             drive(place, sweep, problem, status, reporter, began)

@@ -1,16 +1,17 @@
 """Commands for data sets."""
 
 import shlex
+from functools import partial
 from typing import Annotated
 
 from typer import Argument, Option
 
 import eegsweep
 from eegsweep._errors import InputError
-from eegsweep._results.data import DataDescription, DownloadedData, SimulatedData
+from eegsweep._results.data import DownloadedData, SimulatedData
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
-from eegsweep.cli._format import table
+from eegsweep.cli._description import print_data
 
 
 @app.command()
@@ -22,6 +23,10 @@ def data(
         list[str] | None, Option(metavar="PATH", help="The same, as for `run`. Can be repeated.")
     ] = None,
     sfreq: options.Sfreq = None,
+    files: Annotated[bool, Option("--files", help="List each recording.")] = False,
+    write_list: Annotated[
+        bool, Option("--write-list", help="Save the reading as the folder's recordings.csv.")
+    ] = False,
     home: options.UnusedHome = None,
     tracking_uri: options.UnusedTrackingUri = None,
     as_json: options.AsJson = False,
@@ -29,7 +34,11 @@ def data(
     """Describe a data set, or several as sources."""
     if not (sources := [*(paths or ()), *(data or ())]):
         raise InputError("Missing argument 'PATH'. Give a folder or zip of recordings.")
-    answer(lambda: eegsweep.describe_data(sources, sfreq=sfreq), as_json, print_data)
+    answer(
+        lambda: eegsweep.describe_data(sources, sfreq=sfreq, write_list=write_list),
+        as_json,
+        partial(print_data, with_files=files),
+    )
 
 
 @app.command()
@@ -76,36 +85,3 @@ def simulate(
 
 def print_folder(made: DownloadedData | SimulatedData) -> None:
     print(f"Done. Use it with: --data {shlex.quote(made['path'])}")
-
-
-def print_data(found: DataDescription) -> None:
-    unit = " s" if found["annotated"] else ""
-    classes = ", ".join(f"{name} ({count:,}{unit})" for name, count in found["classes"].items())
-    others = len(set(found["channels"]) - set(found["montage"]))
-    table(
-        [
-            ["layout", found["layout"]],
-            ["recordings", found["recordings"]],
-            ["patients", found["patients"] or "unknown"],
-            ["hours", f"{found['hours']:.2f}"],
-            ["seizures", f"{found['seizures']} ({found['seizure_seconds']:,.0f} s)"],
-            ["classes", classes or "none"],
-            ["channels", " ".join(found["montage"]) + (f" (and {others} more)" if others else "")],
-            ["rate", f"{found['sfreq']:g} Hz" if found["sfreq"] else "unknown"],
-        ]
-    )
-    if sources := found.get("sources"):
-        print()
-        table(
-            [["source", "layout", "recordings", "patients", "hours", "seizures", "channels", "Hz"]]
-            + [
-                [
-                    *(name, own["layout"], own["recordings"], own["patients"] or "unknown"),
-                    *(f"{own['hours']:.2f}", own["seizures"], len(own["montage"])),
-                    f"{own['sfreq'] or 0:g}",
-                ]
-                for name, own in sources.items()
-            ]
-        )
-    for warning in found["warnings"]:
-        print(f"Warning: {warning}")

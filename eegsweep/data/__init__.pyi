@@ -9,12 +9,13 @@ from ._core.recording import (
 from ._core.spectrum import FRAME_SECONDS as FRAME_SECONDS, sample_frames as sample_frames
 from ._download.public_sets import download as download
 from ._formats.signal_files import read_signal_file as read_signal_file
-from ._inspect.describe import describe as describe
+from ._inspect.describe import describe as describe, reading_warnings as reading_warnings
 from ._inspect.familiarity import FRAMES as FRAMES, Familiarity as Familiarity
 from ._inspect.provenance import Provenance as Provenance
 from ._memory.in_memory import as_recording as as_recording
 from ._open import (
     IN_MEMORY as IN_MEMORY,
+    READING as READING,
     SIMULATED as SIMULATED,
     DataSource as DataSource,
     is_in_memory as is_in_memory,
@@ -68,3 +69,4 @@ from ._sources import (
     require_labels as require_labels,
     source_paths as source_paths,
 )
+from ._write_list import list_of as list_of, save_list as save_list

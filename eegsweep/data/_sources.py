@@ -135,6 +135,8 @@ def as_one(sources: Mapping[str, Dataset]) -> Dataset:
         tuple(dict.fromkeys(name for own in widest_first for name in own.seizure_classes)),
         tuple(dict.fromkeys(pair for own in widest_first for pair in own.class_aliases)),
         tuple(warnings),
+        "; ".join(f"{n}: {own.patient_rule}" for n, own in sources.items() if own.patient_rule)
+        or None,
     )
 
 

@@ -28,6 +28,7 @@ class Definition:
     space_source: str | None = None  # a shipped name or a path; None if it was a mapping
     overrides: dict[str, Any] = field(default_factory=dict)
     sources: dict[str, str] = field(default_factory=dict)  # each one's path by its name
+    reading: int = 1  # the version of the rules by which its files were read
 
     @property
     def first_source(self) -> str:

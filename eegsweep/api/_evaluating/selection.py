@@ -15,11 +15,11 @@ from eegsweep.data import (
     as_one,
     by_source,
     conform,
-    folded,
     make_task,
     missing_channels,
     open_dataset,
     open_sources,
+    reading_warnings,
     require_labels,
     signal_digest,
     some_of,
@@ -67,7 +67,7 @@ def select(subject: Subject, sources: Mapping[str, Dataset]) -> Selection:
         [(name, only)] = sources.items()
         dataset = replace(only, recordings=tuple(replace(r, source=name) for r in only.recordings))
     selection = Selection(_label(subject, dataset))
-    selection.warnings += [*folded(dataset.warnings), *selection.task.notices]
+    selection.warnings += [*reading_warnings(dataset), *selection.task.notices]
     for source, recordings in by_source(each for each, _ in selection.task.labelled).items():
         usable = _usable(model, str(source), recordings, selection)
         _leave_out_seen(subject, str(source), usable, selection)

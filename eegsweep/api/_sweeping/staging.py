@@ -8,6 +8,7 @@ from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
 from eegsweep.data import (
     IN_MEMORY,
+    READING,
     SIMULATED,
     Corpus,
     Dataset,
@@ -26,7 +27,7 @@ from eegsweep.data import (
 )
 from eegsweep.search import Problem
 from eegsweep.search_spaces import Space
-from eegsweep.store import Home, Sweep
+from eegsweep.store import Definition, Home, Sweep
 
 
 def stored_paths(data: DataSource) -> dict[str, str]:
@@ -71,8 +72,35 @@ def restage(sweep: Sweep, home: Home, reporter: Reporter) -> Problem:
     elif gone and has_copy:
         reporter.warn(f"{gone[0]} is gone, so the sweep uses the copy in its home.")
     else:
-        montage = Montage(tuple(corpus.channels), corpus.sfreq, corpus.may_lack, corpus.highpass)
-        dataset = open_paths(paths, definition.sfreq, definition.task)
-        task = label(dataset, definition.task, problem.space, montage)
-        require_unchanged(corpus, stage(task, home, reporter))
+        try:
+            _read_again(definition, problem, home, reporter)
+        except InputError as error:
+            if definition.reading == READING:
+                raise
+            reporter.warn(_keep_first_reading(sweep, corpus.signals_path(home.signals), error))
     return problem
+
+
+def _read_again(definition: Definition, problem: Problem, home: Home, reporter: Reporter) -> None:
+    corpus, paths = problem.corpus, definition.sources or {"": definition.source}
+    montage = Montage(tuple(corpus.channels), corpus.sfreq, corpus.may_lack, corpus.highpass)
+    dataset = open_paths(paths, definition.sfreq, definition.task)
+    current = stage(label(dataset, definition.task, problem.space, montage), home, reporter)
+    require_unchanged(corpus, current)
+
+
+def _keep_first_reading(sweep: Sweep, signals: Path, difference: InputError) -> str:
+    """Its labels and patients are stored with it, so it needs only its signals."""
+    cause = str(difference).removeprefix("The data has changed since the sweep began: ")
+    found = (
+        f"{sweep.definition.source} now reads differently than when sweep '{sweep.name}' began, "
+        f"under an earlier release ({cause.partition('. ')[0]})."
+    )
+    if not signals.exists():
+        raise InputError(
+            f"{found} The sweep's own copy, {signals}, is gone. Restore it, or run a new sweep."
+        )
+    return (
+        f"{found} The sweep keeps the reading that it began with. Check the folder with "
+        "`eegsweep data`, and run a new sweep if that reading was wrong."
+    )

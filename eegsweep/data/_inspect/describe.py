@@ -9,7 +9,9 @@ from eegsweep.data._core.channels import canonical, choose_channels, recipe
 from eegsweep.data._core.messages import folded, some_of
 from eegsweep.data._core.recording import Dataset, Recording
 from eegsweep.data._inspect.duplicates import find_duplicates
+from eegsweep.data._inspect.listing import listed, unused_channels
 from eegsweep.data._inspect.probes import flat_channels
+from eegsweep.data._inspect.signal_checks import sd_uv, signal_warnings
 
 
 def describe(dataset: Dataset, montage: Sequence[str] | None = None) -> DataDescription:
@@ -25,16 +27,13 @@ def describe(dataset: Dataset, montage: Sequence[str] | None = None) -> DataDesc
     if montage is None:
         montage = choose_channels(layouts) if layouts else ()
     rates = Counter(each.sfreq for each in recordings)
-    flat = {each: flat_channels(each) for each in recordings}
-    blank = [each for each in recordings if len(flat[each]) == len(each.channels)]
-    duplicates = find_duplicates(
-        each for each in recordings if len(flat[each]) < len(each.channels)
-    )
+    faults, duplicates = _probe(dataset)
     return {
         "layout": dataset.layout,
         "recordings": len(recordings),
         "records": len({each.record for each in recordings}),
         "patients": len({each.patient for each in recordings} - {None}) or None,
+        "patient_rule": dataset.patient_rule if any(e.patient for e in recordings) else None,
         "hours": math.fsum(each.seconds for each in recordings) / 3600,
         "seizures": len(marked) + len(ictal),
         "seizure_seconds": math.fsum(marked + ictal),
@@ -42,17 +41,39 @@ def describe(dataset: Dataset, montage: Sequence[str] | None = None) -> DataDesc
         "classes": _classes(dataset, math.fsum(marked)),
         "channels": list(dict.fromkeys(canonical(name) for labels in layouts for name in labels)),
         "montage": list(montage),
+        "left_out": unused_channels(recordings, montage),
         "sfreq": rates.most_common(1)[0][0] if rates else None,
         "duplicates": [list(pair) for pair in duplicates],
         "warnings": [
-            *folded(dataset.warnings),
+            *faults,
             *_unlabelled_warnings(recordings),
-            *_duplicate_warnings(recordings, duplicates),
-            *_flat_warnings(flat, blank),
             *_rate_warnings(rates),
             *_montage_warnings(recordings, montage),
         ],
+        "files": [listed(each, sd_uv(each)) for each in recordings],
     }
+
+
+def reading_warnings(dataset: Dataset) -> list[str]:
+    """Those of `describe` that no task or montage changes."""
+    return _probe(dataset)[0]
+
+
+def _probe(dataset: Dataset) -> tuple[list[str], list[tuple[str, str]]]:
+    """Warnings, and the pairs of equal signals."""
+    recordings = dataset.recordings
+    flat = {each: flat_channels(each) for each in recordings}
+    blank = [each for each in recordings if len(flat[each]) == len(each.channels)]
+    duplicates = find_duplicates(
+        each for each in recordings if len(flat[each]) < len(each.channels)
+    )
+    warnings = [
+        *folded(dataset.warnings),
+        *_duplicate_warnings(recordings, duplicates),
+        *_flat_warnings(flat, blank),
+        *signal_warnings(recordings),
+    ]
+    return warnings, duplicates
 
 
 def _classes(dataset: Dataset, seizure_seconds: float) -> dict[str, int]:

@@ -2,6 +2,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from hypothesis import given, strategies as st
 
 from eegsweep.data._core.recording import Dataset, Recording
@@ -42,7 +43,19 @@ def test_summary():
         recording("a2", noise(2), patient="p"),
         recording("b1", noise(3, 1800), "fit", patient="q"),
     )
-    assert json.loads(json.dumps(summary)) == {
+    summary = json.loads(json.dumps(summary))
+    assert summary.pop("files")[2] == {
+        "name": "b1",
+        "patient": "q",
+        "seconds": 18,
+        "seizures": [],
+        "label": "fit",
+        "labelled": True,
+        "sd_uv": pytest.approx(1, abs=0.05),
+    }
+    assert summary == {
+        "patient_rule": None,
+        "left_out": [],
         "layout": "made",
         "recordings": 3,
         "records": 2,
@@ -95,12 +108,13 @@ def test_every_sample_of_a_short_signal_counts():
     moved[0, -1] = 1
     summary = summary_of(recording("a", still), recording("b", moved), recording("c", still))
     assert summary["duplicates"] == []
-    assert summary["warnings"][-2].endswith(" in a, c.")
-    assert summary["warnings"][-1].endswith(": Pz in b.")
+    *_, blank, flat, _too_quiet = summary["warnings"]
+    assert blank.endswith(" in a, c.")
+    assert flat.endswith(": Pz in b.")
 
 
 def test_long_signals_get_a_bounded_number_of_probes():
-    zeros, signal = np.zeros((2, 500_000)), noise(1, 500_000)
+    zeros, signal = np.zeros((2, 1_100_000)), noise(1, 1_100_000)
     calibrated, other_end = zeros.copy(), signal.copy()
     calibrated[:, :100] = signal[:, :100]
     other_end[0, -1] = 0
@@ -117,14 +131,15 @@ def test_edfs_are_probed_without_decoding(tmp_path, monkeypatch):
         write_edf(tmp_path / f"{name}.edf", 60, channels, seed=seed)
     summary = describe(open_dataset(tmp_path))
     assert summary["duplicates"] == [["p/a", "q/b"]]
-    assert summary["warnings"][-2].endswith("two patients: p/a = q/b.")
-    assert summary["warnings"][-1].endswith(" in q/d, q/e.")
+    *_, twins, blank, _too_loud = summary["warnings"]
+    assert twins.endswith("two patients: p/a = q/b.")
+    assert blank.endswith(" in q/d, q/e.")
 
 
 def test_ordinary_recordings_are_only_probed():
-    recordings = [recording(str(seed), noise(seed, 50_000)) for seed in range(3)]
+    recordings = [recording(str(seed), noise(seed, 1_100_000)) for seed in range(3)]
     summary_of(*recordings)
-    assert max(each.signal.samples_read for each in recordings) <= 2 * PROBE_SAMPLES
+    assert max(each.signal.samples_read for each in recordings) <= (PROBES + 1) * PROBE_SAMPLES
 
 
 def test_negative_zero_equals_zero():
