@@ -82,4 +82,13 @@ from .api import (
     ui as ui,
     write_report as write_report,
 )
-from .trainables import Model as Model
+from .trainables import (
+    ExtraTrees as ExtraTrees,
+    FittedStep as FittedStep,
+    Method as Method,
+    Model as Model,
+    Node as Node,
+    SignalSpec as SignalSpec,
+    Step as Step,
+    Training as Training,
+)

@@ -78,6 +78,7 @@ class SpaceDescription(TypedDict):
         name: The shipped name or the path, as it was given.
         trainable: The method that it searches.
         description: One line about it.
+        files: The data files that travel with a user's own code.
         metric: What is maximised.
         sampler: `tpe`, `random`, `grid` or `stages`.
         pruner: `auto` or `none`.
@@ -106,6 +107,7 @@ class SpaceDescription(TypedDict):
     name: str
     trainable: str
     description: str
+    files: list[str]
     metric: str
     sampler: str
     pruner: str

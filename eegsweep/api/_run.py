@@ -3,7 +3,7 @@
 import platform
 import time as clock
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from eegsweep._progress import Reporter
 from eegsweep._results.sweeps import SweepSummary
 from eegsweep.api._sweeping.arguments import check_seed, check_trials, parse_time
 from eegsweep.api._sweeping.drive import drive
+from eegsweep.api._sweeping.functions import with_named_functions
 from eegsweep.api._sweeping.staging import label, restage, stage, stored_paths
 from eegsweep.data import IN_MEMORY, READING, DataSource, open_data, reading_warnings
 from eegsweep.search import (
@@ -35,13 +36,14 @@ from eegsweep.store import (
     summarise,
 )
 from eegsweep.tracking import require_reachable
+from eegsweep.trainables import refuse_while_importing
 
 _DEFAULT_TRIALS = 20
 _LIBRARIES = ("eegsweep", "mlflow", "numpy", "optuna", "ray", "scikit-learn", "scipy", "torch")
 
 
 def run(
-    space: PathLike | Mapping[str, Any],
+    space: PathLike | Mapping[str, Any] | Callable[..., Any],
     data: DataSource,
     *,
     task: str | None = None,
@@ -61,7 +63,8 @@ def run(
     """Search a space, then refit the best trial and score it once on the test split.
 
     Args:
-        space: A shipped space's name, a YAML file, or the same content as a mapping.
+        space: A shipped space's name, a YAML file, or the same content as a mapping. A function of
+            your own can stand as its `trainable`, or in place of the whole space.
         data: A path, `"simulated"`, `(signals, labels)` arrays, or MNE objects. A list of paths
             gives several sources, each named after its folder.
         task: For labelled segments, classes between commas, joined by `+`; by default all. For
@@ -98,8 +101,10 @@ def run(
     """
     began, reporter, place = clock.monotonic(), Reporter(quiet), Home.find(home)
     trials, seconds, seed = check_trials(trials), parse_time(time), check_seed(seed)
-    searched = load_space(space, overrides)
-    trainables, changes = find_trainables(searched), parse_overrides(overrides)
+    refuse_while_importing()
+    named, functions = with_named_functions(space)
+    searched = load_space(named, overrides)
+    trainables, changes = find_trainables(searched, functions), parse_overrides(overrides)
     if name is not None:
         place.require_free(name)
     with joined(address):
@@ -137,13 +142,13 @@ def run(
             reading=READING,
             tracking_uri=uri,
             versions={"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}},
-            space_source=None if isinstance(space, Mapping) else str(space),
+            space_source=None if isinstance(named, Mapping) else str(named),
             overrides={".".join(change.key): change.value for change in changes},
         )
         if trials is None and seconds is None:
             trials = _own_budget(searched)
         status = Status(RUNNING, trials, seconds, cpus_per_trial, gpus_per_trial, address=address)
-        stem = "sweep" if isinstance(space, Mapping) else Path(space).stem
+        stem = "sweep" if isinstance(named, Mapping) else Path(named).stem
         with place.create(name, stem, definition, problem.to_dict(), status) as sweep:
             reporter.say(f"Sweep {sweep.name}: {problem.describe()}")
             if dataset.patient_rule and any(entry.patient for entry in corpus.entries):

@@ -50,9 +50,14 @@ def _build(written: dict[str, Any], changes: Sequence[Override], origin: Origin)
         space = settle(written, changes) if changes else Space.from_dict(written)
     except SpaceError as error:
         raise origin.blame(error, applied) from None
-    overridden = any(change.touches(("trainable",)) for change in changes)
-    trainable = _absolute(space.trainable, Path() if overridden else origin.folder)
-    return space.model_copy(update={"trainable": trainable})
+
+    def folder_of(key: str) -> Path:
+        return Path() if any(change.touches((key,)) for change in changes) else origin.folder
+
+    trainable = _absolute(space.trainable, folder_of("trainable"))
+    base = folder_of("files").resolve()
+    files = [os.path.normpath(written_path(base, name)) for name in space.files]
+    return space.model_copy(update={"trainable": trainable, "files": files})
 
 
 def _with_families(written: dict[str, Any], changes: Sequence[Override], origin: Origin) -> Space:
@@ -120,6 +125,8 @@ def _base(source: Any, family: str, origin: Origin) -> dict[str, Any]:
     document, own = read_space_file(path, name, shipped)
     if document.get("families"):
         raise InputError(f"{where}: {source} has families itself, so it cannot be one.")
+    if document.get("files"):
+        raise InputError(f"{where}: {source} lists files. List them in the whole space instead.")
     return _family_keys(_build(plain(document), [], own))
 
 

@@ -49,6 +49,7 @@ class Space(BaseModel):
 
     trainable: str
     description: str = ""
+    files: list[str] = []
     metric: Metric = "balanced_accuracy"
     sampler: Literal["tpe", "random", "grid", "stages"] = "tpe"
     pruner: Literal["auto", "none"] = "auto"
@@ -140,6 +141,7 @@ class Space(BaseModel):
             "params",
             "stages",
             "patients",
+            "files",
             "objectives",
             "limits",
             *SECTIONS,
@@ -179,10 +181,10 @@ class Space(BaseModel):
             raise SpaceError(f"{show(rate)} cannot be used. Give auto, recorded, or a rate in Hz.")
         return rate
 
-    @field_validator("patients", mode="before")
+    @field_validator("patients", "files", mode="before")
     @classmethod
-    def _list_patients(cls, patients: Any) -> list[str]:
-        return [str(name) for name in (patients if isinstance(patients, list) else [patients])]
+    def _list_names(cls, names: Any) -> list[str]:
+        return [str(name) for name in (names if isinstance(names, list) else [names])]
 
     @field_validator("params", mode="before")
     @classmethod

@@ -137,7 +137,8 @@ def opening_contents(sweep: Sweep, folder: Path) -> Contents:
     (folder / "space.yaml").write_text(yaml.safe_dump(space, sort_keys=False), encoding="utf-8")
     _write_json(folder / "split.json", split)
     for function in sweep.problem()["functions"].values():
-        (folder / Path(function["path"]).name).write_text(function["source"], encoding="utf-8")
+        if function["source"]:  # a function that was given in Python has none
+            (folder / Path(function["path"]).name).write_text(function["source"], encoding="utf-8")
     return contents
 
 

@@ -1,4 +1,5 @@
 from ._catalog.trainable import Trainable as Trainable, validated as validated
+from ._classical.classifiers import ExtraTrees as ExtraTrees
 from ._fitted.admission import (
     Admitted as Admitted,
     admit as admit,
@@ -25,10 +26,16 @@ from ._graph.pipeline import (
 from ._graph.step import (
     SIGNAL as SIGNAL,
     FittedStep as FittedStep,
+    Method as Method,
     Node as Node,
     Rows as Rows,
     SignalSpec as SignalSpec,
     Step as Step,
     Training as Training,
+    identity as identity,
 )
-from ._users.function import UserFunction as UserFunction
+from ._users.function import (
+    UserFunction as UserFunction,
+    refuse_while_importing as refuse_while_importing,
+)
+from ._users.sandbox import as_written as as_written

@@ -1,5 +1,6 @@
 """What every trial of a sweep shares."""
 
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -129,8 +130,17 @@ class Problem:
         return cls(space, trainables, corpus, split, seed)
 
 
-def find_trainables(space: Space) -> Trainables:
-    return {lane.trainable: Trainable.find(lane.trainable) for lane in space.lanes().values()}
+def find_trainables(
+    space: Space, given: Mapping[str, Callable[..., Any]] | None = None
+) -> Trainables:
+    """`given` holds the functions that were given in Python, under their names in the space."""
+    names = dict.fromkeys(lane.trainable for lane in space.lanes().values())
+    return {
+        name: Trainable(name, UserFunction.given(name, given[name], space.files))
+        if given and name in given
+        else Trainable.find(name, space.files)
+        for name in names
+    }
 
 
 def signal_spec(corpus: Corpus, options: WindowOptions) -> SignalSpec:

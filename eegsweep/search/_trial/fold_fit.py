@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from eegsweep.trainables import (
     Step,
     Training,
     chunks,
+    identity,
     step_cost,
     total,
 )
@@ -85,7 +86,7 @@ class FoldFit:
                 self._of_fold.add(node.name)
             if node is not self._last:
                 upstream = [self._keys[name] for name in node.inputs]
-                self._keys[node.name] = digest(_identity(node.step), upstream, learns and fold_key)
+                self._keys[node.name] = digest(identity(node.step), upstream, learns and fold_key)
         self._epochs: dict[str, Epochs] = {}
         self._costs: dict[str, Cost] = {}
         self.computed: list[str] = []
@@ -174,13 +175,3 @@ class FoldFit:
         return (
             set() if name == SIGNAL else {name}.union(*map(self._lineage, self._nodes[name].inputs))
         )
-
-
-def _identity(step: Any) -> list[Any]:
-    given = {field.name: getattr(step, field.name) for field in fields(step) if field.init}
-    plain = {name: _plain(value) for name, value in given.items()}
-    return [f"{type(step).__module__}.{type(step).__qualname__}", step.version, plain]
-
-
-def _plain(value: Any) -> Any:
-    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value

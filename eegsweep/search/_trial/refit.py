@@ -73,6 +73,7 @@ def _fit_member(data: FoldData, setting: dict[str, Any], part: Fold) -> tuple[Me
         patient=part.patient,
         state=pipeline.get_state(),
         ica=options.ica,
+        code=asdict(trainable.function) if trainable.function else None,
     )
     return member, pipeline
 

@@ -16,7 +16,7 @@ from eegsweep.search._trial.cache import StepCache
 from eegsweep.search._trial.fold_data import FoldData
 from eegsweep.search._trial.refit import refit
 from eegsweep.store import COMPLETE, PRUNED, TrialRecord
-from eegsweep.trainables import Cost, fastest_ms, total
+from eegsweep.trainables import Cost, as_written, fastest_ms, total
 
 
 class _OutOfTimeError(Exception):
@@ -62,7 +62,7 @@ class Worker:
             if is_disk_full(error):
                 raise
             seconds = time.time() - record.started
-            yield failure(job, traceback.format_exc(), record.started, seconds)
+            yield failure(job, as_written(traceback.format_exc()), record.started, seconds)
 
 
 def _predict_fold(

@@ -1,7 +1,9 @@
 """A shipped method or a user's function, behind one face."""
 
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel, ValidationError
 
@@ -9,8 +11,11 @@ from eegsweep._errors import InputError, MisfitError, suggest
 from eegsweep.data import WindowOptions
 from eegsweep.trainables._catalog.registry import get_method
 from eegsweep.trainables._graph.step import Method, Node, SignalSpec
-from eegsweep.trainables._users.estimator import UserEstimator
+from eegsweep.trainables._users.calling import check_call, takes_any
+from eegsweep.trainables._users.estimator import UserEstimator, may_be_bare, wants_gpu
 from eegsweep.trainables._users.function import UserFunction
+from eegsweep.trainables._users.method import sandboxed
+from eegsweep.trainables._users.module import LOOP_PARAMETERS, Loop
 
 _Parameters = TypeVar("_Parameters", bound=BaseModel)
 
@@ -19,44 +24,69 @@ _Parameters = TypeVar("_Parameters", bound=BaseModel)
 class Trainable:
     name: str
     function: UserFunction | None = None
+    is_stored: bool = False  # in a fitted model, which is checked already and reads no file
 
     @classmethod
-    def find(cls, name: str) -> "Trainable":
-        if ":" in name:
-            return cls(name, UserFunction.read(name))
+    def find(cls, name: str, files: Sequence[str] = ()) -> "Trainable":
+        if cls(name).is_users:
+            return cls(name, UserFunction.read(name, files))
         get_method(name)
         return cls(name)
 
     @property
     def is_users(self) -> bool:
-        return ":" in self.name
+        return ".py:" in self.name
+
+    @property
+    def _is_function(self) -> bool:
+        return self.is_users and not (self.function and self.function.is_method)
 
     @property
     def uses_gpu(self) -> bool:
-        if self.is_users:
-            return bool(self.function and self.function.takes("device"))
-        return get_method(self.name).uses_gpu
+        if not self._is_function:
+            return self._method_type().uses_gpu
+        return bool(self.function and wants_gpu(self.function))
 
     def with_defaults(self, params: dict[str, Any]) -> dict[str, Any]:
         """Every parameter's value, so that a stored model outlasts a change of defaults."""
-        return params if self.is_users else self._method(params).model_dump(mode="json")
+        if self._is_function:
+            return params
+        with self._running():
+            return self._method(params).model_dump(mode="json")
 
     def nodes(self, params: dict[str, Any], spec: SignalSpec) -> list[Node]:
         """Unfitted nodes. Raises InputError if the parameters do not suit the method or windows."""
-        if not self.is_users:
+        if self._is_function:
+            if self.function and not self.is_stored:
+                self._check_function(self.function, params)
+            return [Node("estimator", UserEstimator(self.function, params, spec))]
+        with self._running():
             method = self._method(params)
             if len(spec.channels) < method.least_channels:
                 raise MisfitError(
                     f"{self.name} needs {method.least_channels} channels or more, and the data "
                     f"has {len(spec.channels)}. Choose another method."
                 )
-            return method.nodes(spec)
+            nodes = method.nodes(spec)
+        return sandboxed(nodes, self.function) if self.function else nodes
+
+    def _check_function(self, function: UserFunction, params: dict[str, Any]) -> None:
+        of_loop = LOOP_PARAMETERS if may_be_bare(function) else ()
+        check_call(function, params, of_loop)
+        if not takes_any(function):
+            named = function.parameters()
+            validated(Loop, {k: v for k, v in params.items() if k not in named}, function.name)
+
+    def _running(self) -> AbstractContextManager[None]:
+        return self.function.running() if self.function else nullcontext()
+
+    def _method_type(self) -> type[Method]:
         if self.function:
-            self.function.check(params)
-        return [Node("estimator", UserEstimator(self.function, params, spec))]
+            return cast(type[Method], self.function.load(in_sweep=not self.is_stored))
+        return get_method(self.name)
 
     def _method(self, params: dict[str, Any]) -> Method:
-        return validated(get_method(self.name), params, self.name)
+        return validated(self._method_type(), params, self.name)
 
 
 def validated(kind: type[_Parameters], params: dict[str, Any], owner: str) -> _Parameters:

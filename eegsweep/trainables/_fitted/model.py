@@ -26,6 +26,7 @@ from eegsweep.trainables._catalog.trainable import Trainable
 from eegsweep.trainables._fitted.stored import Member, StoredModel
 from eegsweep.trainables._graph.pipeline import CleanedRows, FilteredRows, Pipeline
 from eegsweep.trainables._graph.step import Rows, SignalSpec
+from eegsweep.trainables._users.function import UserFunction
 
 
 class _Fitted:
@@ -34,7 +35,9 @@ class _Fitted:
         self._filters, self.ica = Filters(**member.filters), member.ica
         self.weight, self.temperature = member.weight, member.temperature
         spec = SignalSpec(stored.sfreq, tuple(stored.channels), self.length)
-        self._pipeline = Pipeline(Trainable(member.trainable).nodes(member.params, spec))
+        function = UserFunction(**member.code) if member.code else None
+        trainable = Trainable(member.trainable, function, is_stored=True)
+        self._pipeline = Pipeline(trainable.nodes(member.params, spec))
         self._pipeline.set_state(member.state)
 
     def predict_windows(self, raw: Rows) -> np.ndarray:

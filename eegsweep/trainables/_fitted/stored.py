@@ -26,6 +26,7 @@ class Member:
     ica: bool = False
     weight: float = 1.0
     temperature: float | None = None
+    code: dict[str, Any] | None = None  # a user's own, as UserFunction holds it
 
 
 @dataclass(frozen=True, eq=False)

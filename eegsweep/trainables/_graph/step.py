@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
@@ -112,3 +112,14 @@ class Method(BaseModel, ABC):
 
         Cheap, because it also checks a setting: raises InputError if it cannot take such windows.
         """
+
+
+def identity(step: Any) -> list[Any]:
+    """What a step's results are cached under."""
+    given = {field.name: getattr(step, field.name) for field in fields(step) if field.init}
+    plain = {name: _plain(value) for name, value in given.items()}
+    return [f"{type(step).__module__}.{type(step).__qualname__}", step.version, plain]
+
+
+def _plain(value: Any) -> Any:
+    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value

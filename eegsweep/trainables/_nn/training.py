@@ -94,7 +94,7 @@ def train(
     network.prepare(next(examples.batches([sample])).inputs)
     own_backprop = network.cpu_backprop() if training.device == "cpu" else None
     backprop = own_backprop or autograd(network, training.device)
-    optimiser = AdamW(network.parameters(), options.weight_decay)
+    optimiser = AdamW(_learnt(network), options.weight_decay)
     best_loss, best_epoch, best_weights = math.inf, 0, None
     # NumPy's and torch's idle threads spin, so calling each in turn is far quicker with one.
     with threadpool_limits(1) if own_backprop else nullcontext():
@@ -123,8 +123,12 @@ def train(
     network.eval().zero_grad()
 
 
+def _learnt(network: Network) -> list[Tensor]:
+    return [weights for weights in network.parameters() if weights.requires_grad]
+
+
 def autograd(network: Network, device: str) -> Backprop:
-    parameters, precision = list(network.parameters()), mixed_precision(network, device)
+    parameters, precision = _learnt(network), mixed_precision(network, device)
 
     def backprop(inputs: Sequence[Tensor], labels: Tensor, weights: Tensor) -> Tensor:
         with precision():

@@ -1,8 +1,10 @@
-"""A user's own `file.py:function` as a trainable."""
+"""What a user's function returns, as a step: an estimator, or a bare PyTorch module."""
 
 import inspect
+import json
 import sys
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,65 +12,158 @@ import numpy as np
 
 from eegsweep.data import source_weights
 from eegsweep.trainables._graph.step import FittedStep, Rows, SignalSpec, State, Training
-from eegsweep.trainables._users.function import PROVIDED, UserFunction
+from eegsweep.trainables._users.calling import check_call, keywords, takes_any
+from eegsweep.trainables._users.function import UserFunction
+from eegsweep.trainables._users.module import (
+    LOOP_PARAMETERS,
+    Loop,
+    ModuleStep,
+    all_seeded,
+    is_bare_module,
+    require_new_weights,
+)
+from eegsweep.trainables._users.sandbox import as_written
+
+_ROUNDING = 0.01  # of a row's sum, as in half precision
 
 
 @dataclass
 class UserEstimator(FittedStep):
-    function: UserFunction | None  # None in a stored model, which needs only its state
+    function: UserFunction | None  # None in a format 1 model, whose pickle holds all of its code
     params: dict[str, Any]
     spec: SignalSpec
     _estimator: Any = field(init=False, default=None)
     _columns: np.ndarray = field(init=False)  # for each class, whether training held it
+    _module: ModuleStep | None = field(init=False, default=None)
+
+    def _running(self) -> AbstractContextManager[None]:
+        return self.function.running() if self.function else nullcontext()
 
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
-        if self.function is None:
-            raise RuntimeError("A stored model cannot be fitted again.")
-        function = self.function.load()
-        values = (self.spec.sfreq, self.spec.channels, training.n_classes, training.seed)
-        provided = dict(zip(PROVIDED, (*values, training.device), strict=True))
-        wanted = {n: v for n, v in provided.items() if self.function.takes(n)}
-        self._estimator = function(**wanted | self.params)
+        if (function := self.function) is None:
+            raise RuntimeError("A format 1 model cannot be fitted again.")
+        given = keywords(function, self.spec, training.n_classes, training.seed, training.device)
+        named = function.parameters()
+        own = {k: v for k, v in self.params.items() if k in named or k not in LOOP_PARAMETERS}
+        with function.running():
+            if own != self.params and not _is_likely_bare(function) and takes_any(function):
+                own = self.params
+            made = function.load()(**given | own)
+            if is_bare_module(made):
+                require_new_weights(made, function.load()(**given | own), function.name)
+                self._recipe = (function.load(), given | own, training.seed)
+                self._module = self._module_step(*self._recipe)
+                return self._module.fit(inputs, training)
+            if own != self.params:  # it is no module, so the loop's parameters were meant for it
+                check_call(function, self.params)
+                made = function.load()(**given | self.params)
+            self._fit_estimator(made, function.name, inputs[0], training)
+
+    def _module_step(self, make: Any, arguments: dict[str, Any], seed: int) -> ModuleStep:
+        def new(n_classes: int) -> Any:
+            with all_seeded(seed):
+                return make(**arguments)
+
+        loop = Loop(**{k: v for k, v in self.params.items() if k in LOOP_PARAMETERS})
+        return ModuleStep(loop.training_options(), new)
+
+    def _fit_estimator(self, estimator: Any, name: str, rows: Rows, training: Training) -> None:
         for method in ("fit", "predict_proba"):
-            if not hasattr(self._estimator, method):
+            if not hasattr(estimator, method):
                 raise TypeError(
-                    f"{self.function.name}() returned a {type(self._estimator).__name__}, "
-                    f"which has no {method} method."
+                    f"{name}() returned a {type(estimator).__name__}, which has no {method} "
+                    "method. Return an estimator with fit and predict_proba, or a torch module."
                 )
         weights, options = source_weights(training.labels, training.sources), {}
-        if (
-            weights is not None
-            and "sample_weight" in inspect.signature(self._estimator.fit).parameters
-        ):
+        if weights is not None and "sample_weight" in inspect.signature(estimator.fit).parameters:
             options["sample_weight"] = weights
         # The estimator may write to them. Rows that were just read are its own already.
-        windows = np.require(inputs[0][:], None, ["O", "W"])
-        self._estimator.fit(windows, training.labels.copy(), **options)
+        estimator.fit(np.require(rows[:], None, ["O", "W"]), training.labels.copy(), **options)
+        self._estimator = estimator
         self._columns = np.bincount(training.labels, minlength=training.n_classes) > 0
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
-        given = np.asarray(self._estimator.predict_proba(np.array(inputs[0])), dtype=np.float64)
-        if given.shape[1:] != (self._columns.sum(),):
-            return given
-        probabilities = np.zeros((len(given), len(self._columns)))
-        probabilities[:, self._columns] = given
-        return probabilities
+        with self._running():
+            if self._module:
+                return self._module.transform(*inputs)
+            given = np.asarray(self._estimator.predict_proba(np.array(inputs[0])), np.float64)
+        if given.shape[1:] == (self._columns.sum(),):
+            present, given = given, np.zeros((len(given), len(self._columns)))
+            given[:, self._columns] = present
+        if self.function and given.shape[1:] == self._columns.shape:
+            require_probabilities(given, "predict_proba")
+        return given
 
     def count_parameters(self) -> int:
         """The weights of torch modules and the learnt arrays that the estimator holds."""
+        if self._module:
+            return self._module.count_parameters()
         return _count_numbers(self._estimator, set(), depth=6)
 
     def get_state(self) -> State:
         if self.function is None:
-            raise RuntimeError("A stored model cannot be stored again.")
-        pickled = np.frombuffer(self.function.pickle(self._estimator), dtype=np.uint8)
-        return {"cloudpickle": pickled, "columns": self._columns}
+            raise RuntimeError("A format 1 model cannot be stored again.")
+        paths = [
+            as_written(entry) for entry in self.function.sandbox.paths if as_written(entry) != entry
+        ]
+        state = {"paths": _as_array(json.dumps(paths).encode())}
+        if not self._module:
+            pickled = _as_array(self.function.pickle(self._estimator))
+            return state | {"cloudpickle": pickled, "columns": self._columns}
+        make, arguments, seed = self._recipe
+        on_cpu = arguments | ({"device": "cpu"} if "device" in arguments else {})
+        state["recipe"] = _as_array(self.function.pickle((make, on_cpu, seed)))
+        return state | {f"module.{name}": array for name, array in self._module.get_state().items()}
 
     def set_state(self, state: State) -> None:
         import cloudpickle
 
-        self._estimator = cloudpickle.loads(state["cloudpickle"].tobytes())
-        self._columns = state["columns"]
+        if self.function:
+            self.function.sandbox.add_paths(json.loads(state["paths"].tobytes()))
+        with self._running():
+            if "recipe" not in state:
+                self._estimator = cloudpickle.loads(state["cloudpickle"].tobytes())
+                self._columns = state["columns"]
+                return
+            self._module = self._module_step(*cloudpickle.loads(state["recipe"].tobytes()))
+            own = {
+                k.removeprefix("module."): v for k, v in state.items() if k.startswith("module.")
+            }
+            self._module.set_state(own)
+
+
+def may_be_bare(function: UserFunction) -> bool:
+    """From its text, since calling it may be costly."""
+    return function.mentions("torch") or function.mentions("braindecode")
+
+
+def _is_likely_bare(function: UserFunction) -> bool:
+    return may_be_bare(function) and not function.mentions("predict_proba")
+
+
+def wants_gpu(function: UserFunction) -> bool:
+    return "device" in function.parameters() or _is_likely_bare(function)
+
+
+def require_probabilities(given: np.ndarray, giver: str) -> None:
+    """NaN is left for the caller, who knows whether the input is to blame."""
+    sums = given.sum(axis=1)
+    if not (given < -1e-6).any() and not (np.abs(sums - 1) > _ROUNDING).any():
+        return
+    if (given <= 0).all() and given.any():
+        kind, remedy = "look like log-probabilities", "Take their exponential"
+    elif ((given < 0) | (given > 1)).any():
+        kind, remedy = "look like logits or scores", "Apply a softmax"
+    else:
+        kind, remedy = "do not sum to 1", "Divide each row by its sum"
+    raise ValueError(
+        f"{giver} gave no probabilities: its rows {kind} (values from {given.min():.3g} to "
+        f"{given.max():.3g}, sums from {sums.min():.3g} to {sums.max():.3g}). {remedy}."
+    )
+
+
+def _as_array(content: bytes) -> np.ndarray:
+    return np.frombuffer(content, dtype=np.uint8)
 
 
 def _count_numbers(value: Any, seen: set[int], depth: int) -> int:

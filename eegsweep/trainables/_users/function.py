@@ -1,25 +1,40 @@
-"""A user's Python file as text, with the files beside it that it imports."""
+"""A user's function or method, with a copy of all the code and data that it needs."""
 
-import atexit
+import base64
 import inspect
-import linecache
-import shutil
+import re
 import sys
-import tempfile
+import sysconfig
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import lru_cache
-from modulefinder import ModuleFinder
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from importlib import import_module
 from pathlib import Path
+from pickle import PicklingError
 from types import ModuleType
 from typing import Any
 
+from eegsweep._digest import digest
 from eegsweep._errors import InputError, suggest
 from eegsweep._text import decode_text
+from eegsweep.trainables._graph.step import Method
+from eegsweep.trainables._users.sandbox import Sandbox, as_written, sandbox_of
+from eegsweep.trainables._users.snapshot import code_beside, data_files
 
-PROVIDED = ("sfreq", "channels", "n_classes", "seed", "device")
+_CODING = re.compile(r"\A((?:.*\n)?[ \t]*#.*?coding[:=][ \t]*)[-\w.]+")
+_importing: list[str] = []
+_unpickled: dict[str, Callable[..., Any]] = {}
+
+
+def refuse_while_importing() -> None:
+    """A script that names itself as the trainable would start its sweep again at each import."""
+    if _importing:
+        raise InputError(
+            f"{_importing[-1]} starts a sweep when it is imported, and a sweep imports it. "
+            'Put the call under: if __name__ == "__main__":'
+        )
 
 
 @dataclass(frozen=True)
@@ -30,16 +45,82 @@ class UserFunction:
     name: str
     source: str
     neighbours: dict[str, str] = field(default_factory=dict)  # by path from its folder
+    data: dict[str, str] = field(default_factory=dict)  # in base64, by absolute path
+    cwd: str | None = None  # where the sweep was started
+    pickled: str | None = None  # in base64, in place of `source`, if it was given in Python
+    is_method: bool = False  # a Method, and no function
 
     @classmethod
-    def read(cls, reference: str) -> "UserFunction":
+    def read(cls, reference: str, files: Sequence[str] = ()) -> "UserFunction":
         path, _, name = reference.rpartition(":")
-        if not Path(path).is_file():
+        if not (file := Path(path).absolute()).is_file():
             raise InputError(f"The trainable's file {path} does not exist. Check its path.")
-        return cls(path, name, decode_text(Path(path).read_bytes(), path), _neighbours(Path(path)))
+        source = decode_text(file.read_bytes(), path)
+        beside = code_beside(file.parent, [source])
+        beside.pop(file.name, None)
+        return cls(str(file), name, source, beside, data_files(files), str(Path.cwd()))._sorted()
 
-    def load(self) -> Callable[..., Any]:
-        names = _run_file(self.path, self.source, tuple(self.neighbours.items()))
+    @classmethod
+    def given(
+        cls, reference: str, function: Callable[..., Any], files: Sequence[str]
+    ) -> "UserFunction":
+        """It is pickled as it is now. The modules beside it that it uses are read afresh."""
+        module = sys.modules.get(getattr(function, "__module__", ""))
+        folder = _import_root(module)
+        try:
+            pickled = _pickle(function, [module] if module and folder else [])
+        except Exception as error:
+            raise InputError(
+                f"The trainable cannot be sent to a worker ({error}). Make the objects that it "
+                "uses inside it, or put it in a file and give file.py:function."
+            ) from None
+        folder = folder or Path.cwd()
+        names = [entry.name.removesuffix(".py") for entry in folder.iterdir()]
+        named = [name for name in names if name.isidentifier() and _holds_name(pickled, name)]
+        beside = code_beside(folder, ["importlib"] * _holds_name(pickled, "importlib"), named)
+        file, _, name = Path(reference).name.rpartition(":")
+        content = base64.b64encode(pickled).decode()
+        own = cls(str(folder / file), name, "", beside, data_files(files), str(Path.cwd()), content)
+        return own._sorted()
+
+    def _sorted(self) -> "UserFunction":
+        found = self.load()
+        return replace(self, is_method=isinstance(found, type) and issubclass(found, Method))
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(asdict(self) | {"is_method": None})
+
+    @cached_property
+    def sandbox(self) -> Sandbox:
+        folder = Path(self.path).absolute().parent
+        code = {**self.neighbours, f"{self._module_name}.py": self.source}
+        files = {path: base64.b64decode(content) for path, content in self.data.items()}
+        files |= {str(folder / p): _CODING.sub(r"\1utf-8", t).encode() for p, t in code.items()}
+        return sandbox_of(self.digest, folder, Path(self.cwd or folder), files)
+
+    @property
+    def _module_name(self) -> str:
+        stem = Path(self.path).stem
+        is_taken = stem in sys.stdlib_module_names or stem in ("eegsweep", "__init__", "__main__")
+        return f"eegsweep_user_{stem}".replace(".", "_") if is_taken or "." in stem else stem
+
+    def __getstate__(self) -> dict[str, Any]:
+        return asdict(self)  # a sandbox belongs to one process
+
+    def running(self) -> AbstractContextManager[None]:
+        """All that may run the user's code goes inside this."""
+        return self.sandbox.running()
+
+    def load(self, in_sweep: bool = True) -> Callable[..., Any]:
+        if in_sweep:
+            self.sandbox.settle_at_home()
+        with self.running(), self._explaining_errors():
+            if self.pickled:
+                if self.digest not in _unpickled:
+                    _unpickled[self.digest] = self.unpickle(base64.b64decode(self.pickled))
+                return _unpickled[self.digest]
+            names = vars(import_module(self._module_name))
         if not callable(names.get(self.name)):
             known = [name for name, value in names.items() if callable(value)]
             raise InputError(
@@ -47,76 +128,73 @@ class UserFunction:
             )
         return names[self.name]
 
-    def takes(self, parameter: str) -> bool:
-        return parameter in inspect.signature(self.load()).parameters
-
-    def check(self, params: dict[str, Any]) -> None:
-        """Raise InputError unless the function can be called with these parameters."""
-        signature = inspect.signature(self.load())
-        takes_any = any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values())
-        for name in params:
-            if name not in signature.parameters and not takes_any:
-                raise InputError(
-                    f"{self.name}() in {self.path} has no parameter '{name}'. "
-                    f"{suggest(name, signature.parameters)}"
-                )
+    @contextmanager
+    def _explaining_errors(self) -> Iterator[None]:
+        _importing.append(self.path)
         try:
-            signature.bind(**{n: None for n in PROVIDED if n in signature.parameters} | params)
-        except TypeError as error:
-            raise InputError(
-                f"{self.name}() in {self.path} cannot be called: {error}. "
-                "Add it to the space's params, or give it a default."
-            ) from None
+            with redirect_stdout(sys.stderr):  # which --json leaves free
+                yield
+        except (Exception, SystemExit) as error:
+            cause = as_written("".join(traceback.format_exception_only(error)).strip())
+            frames = traceback.extract_tb(error.__traceback__)
+            own = [frame for frame in frames if as_written(frame.filename) != frame.filename]
+            place = f"{as_written(own[-1].filename)}, line {own[-1].lineno}," if own else self.path
+            raise InputError(f"{place} could not be imported. Mend it:\n{cause}") from None
+        finally:
+            _importing.pop()
+
+    def mentions(self, word: str) -> bool:
+        in_pickle = word.encode() in base64.b64decode(self.pickled or "")
+        return in_pickle or any(word in text for text in (self.source, *self.neighbours.values()))
+
+    def parameters(self) -> dict[str, inspect.Parameter]:
+        return dict(inspect.signature(self.load()).parameters)
 
     def pickle(self, value: Any) -> bytes:
-        """With the user's code inside, so that it loads where their files are absent."""
+        """With the user's functions and classes inside, so that loading it runs no module's top.
+
+        Code with data files is named instead: it may have found them by its own place.
+        """
+        with self.running():
+            if not self.data:
+                try:
+                    return _pickle(value, list(self.sandbox.own_modules().values()))
+                except (TypeError, ValueError, RecursionError, PicklingError):
+                    pass  # a module holds something, such as a lock, that only its import can make
+            return _pickle(value, [])
+
+    def unpickle(self, content: bytes) -> Any:
         import cloudpickle
 
-        files = [name.removesuffix(".py").removesuffix("/__init__") for name in self.neighbours]
-        for name in (f"eegsweep_user_{Path(self.path).stem}", *files):
-            if module := sys.modules.get(name.replace("/", ".")):
-                cloudpickle.register_pickle_by_value(module)
-        return cloudpickle.dumps(value)
+        with self.running():
+            return cloudpickle.loads(content)
 
 
-def _neighbours(path: Path) -> dict[str, str]:
-    finder = ModuleFinder([str(path.parent)], excludes=["eegsweep"])
-    with suppress(SyntaxError, ValueError, ImportError):  # running the file will say why
-        finder.run_script(str(path))
-    files = {Path(file) for each in finder.modules.values() if (file := vars(each)["__file__"])}
-    return {
-        str(file.relative_to(path.parent)): decode_text(file.read_bytes(), str(file))
-        for file in sorted(files - {path})
-        if file.suffix == ".py"
-    }
+def _pickle(value: Any, by_value: list[ModuleType]) -> bytes:
+    import cloudpickle
 
-
-@lru_cache(maxsize=8)
-def _run_file(path: str, source: str, neighbours: tuple[tuple[str, str], ...]) -> dict[str, Any]:
-    module = ModuleType(f"eegsweep_user_{Path(path).stem}")
-    module.__file__ = path
-    # Tracebacks must quote the code that runs, whatever the file holds by now.
-    linecache.cache[path] = (len(source), None, source.splitlines(keepends=True), path)
-    sys.modules[module.__name__] = module
-    for folder in (_unpack(neighbours), str(Path(path).parent)):
-        if folder and folder not in sys.path:
-            sys.path.append(folder)
+    already = cloudpickle.list_registry_pickle_by_value()
+    added = [m for m in by_value if sys.modules.get(m.__name__) is m and m.__name__ not in already]
+    for module in added:
+        cloudpickle.register_pickle_by_value(module)
     try:
-        exec(compile(source, path, "exec"), vars(module))
-    except Exception as error:
-        cause = "".join(traceback.format_exception_only(error)).strip()
-        lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == path]
-        place = f"{path}, line {lines[-1]}," if lines else path
-        raise InputError(f"{place} could not be imported. Mend it:\n{cause}") from None
-    return vars(module)
+        return cloudpickle.dumps(value)
+    finally:
+        for module in added:
+            cloudpickle.unregister_pickle_by_value(module)
 
 
-def _unpack(neighbours: tuple[tuple[str, str], ...]) -> str | None:
-    if not neighbours:
+def _import_root(module: ModuleType | None) -> Path | None:
+    """The folder that a module of the user's own is imported from. None for an installed one."""
+    if not module or not (file := getattr(module, "__file__", None)) or not Path(file).is_file():
         return None
-    folder = tempfile.mkdtemp(prefix="eegsweep-code")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    for name, source in neighbours:
-        Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
-        Path(folder, name).write_text(source, encoding="utf-8")
-    return folder
+    path = Path(file).absolute()
+    if "site-packages" in path.parts or path.is_relative_to(sysconfig.get_path("stdlib")):
+        return None
+    depth = module.__name__.count(".") + (path.stem == "__init__")
+    return path.parents[min(depth, len(path.parents) - 1)]
+
+
+def _holds_name(pickled: bytes, name: str) -> bool:
+    """As a whole string of the pickle, or as the first part of a dotted one."""
+    return bool(re.search(rb"\x8c[\x00-\xff]" + re.escape(name.encode()) + rb"[.\x94]", pickled))

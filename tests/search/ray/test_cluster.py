@@ -7,7 +7,6 @@ import ray
 import eegsweep
 from eegsweep.search._ray.cluster import require_same_ray
 from eegsweep.search._ray.versions import _reporter
-from eegsweep.trainables._users.function import UserFunction
 from tests.support import free_port
 
 
@@ -55,15 +54,3 @@ def test_a_node_needs_a_token(monkeypatch):
     monkeypatch.delenv("RAY_AUTH_TOKEN", raising=False)
     with pytest.raises(eegsweep.InputError, match="needs a token"):
         eegsweep.node(ip="127.0.0.1")
-
-
-def test_a_users_file_takes_along_what_it_imports(tmp_path):
-    (tmp_path / "parts").mkdir()
-    (tmp_path / "parts/__init__.py").write_text("")
-    (tmp_path / "parts/answer.py").write_text("VALUE = 42")
-    (tmp_path / "unused.py").write_text("")
-    (tmp_path / "mine.py").write_text("def f():\n  from parts.answer import VALUE\n  return VALUE")
-    function = UserFunction.read(f"{tmp_path}/mine.py:f")
-    assert list(function.neighbours) == ["parts/__init__.py", "parts/answer.py"]
-    (tmp_path / "parts/answer.py").unlink()
-    assert function.load()() == 42

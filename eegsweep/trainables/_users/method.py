@@ -1,0 +1,81 @@
+"""A user's own Method, whose steps run in its sandbox and are cached under its code."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from eegsweep._digest import digest
+from eegsweep._errors import InputError
+from eegsweep.trainables._graph.step import (
+    SIGNAL,
+    FittedStep,
+    Node,
+    Rows,
+    State,
+    Step,
+    Training,
+    identity,
+)
+from eegsweep.trainables._users.estimator import require_probabilities
+from eegsweep.trainables._users.function import UserFunction
+
+
+def sandboxed(nodes: Sequence[Node], function: UserFunction) -> list[Node]:
+    """Raises InputError if they do not form a graph."""
+    known, wrapped = {SIGNAL}, list[Node]()
+    for node in nodes:
+        where = f"{function.name} in {function.path}: node '{node.name}'"
+        if not isinstance(node.step, Step) or not is_dataclass(node.step):
+            raise InputError(f"{where} needs an instance of a Step that is a @dataclass.")
+        if node.name in known or isinstance(node.inputs, str) or not known.issuperset(node.inputs):
+            raise InputError(f"{where} needs a new name, and a tuple of earlier nodes as inputs.")
+        known.add(node.name)
+        if type(node.step).__module__.startswith("eegsweep."):
+            wrapped.append(node)
+            continue
+        # A change to the code changes the key, so its author need not raise a version.
+        key = [function.digest, *identity(node.step)]
+        try:
+            digest(key)
+        except TypeError as error:
+            raise InputError(f"{where} has a field that is no plain value ({error}).") from None
+        step = (_OwnFittedStep if isinstance(node.step, FittedStep) else _OwnStep)(key)
+        step.inner, step.function, step.is_last = node.step, function, node is nodes[-1]
+        wrapped.append(replace(node, step=step))
+    if not wrapped:
+        raise InputError(f"{function.name} in {function.path} gives no nodes.")
+    return wrapped
+
+
+@dataclass
+class _OwnStep(Step):
+    key: list[Any]
+    inner: Any = field(init=False)
+    function: UserFunction = field(init=False)
+    is_last: bool = field(init=False)
+
+    def transform(self, *inputs: np.ndarray) -> np.ndarray:
+        with self.function.running():
+            rows = np.asarray(self.inner.transform(*inputs))
+        name = f"{type(self.inner).__name__}.transform"
+        if rows.shape[:1] != inputs[0].shape[:1]:
+            raise ValueError(f"{name} gave the shape {rows.shape} for {len(inputs[0])} windows.")
+        if self.is_last and rows.ndim == 2:
+            require_probabilities(rows, name)
+        return rows
+
+
+class _OwnFittedStep(_OwnStep, FittedStep):
+    def fit(self, inputs: Sequence[Rows], training: Training) -> None:
+        with self.function.running():
+            self.inner.fit(inputs, training)
+
+    def get_state(self) -> State:
+        with self.function.running():
+            return {name: np.asarray(value) for name, value in self.inner.get_state().items()}
+
+    def set_state(self, state: State) -> None:
+        with self.function.running():
+            self.inner.set_state(state)
