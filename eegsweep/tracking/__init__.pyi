@@ -1,7 +1,7 @@
 from ._aliases import move_alias_back as move_alias_back
 from ._client import open_registry as open_registry, require_reachable as require_reachable
 from ._evaluations import log_evaluation as log_evaluation
-from ._packaging import stored_model_in as stored_model_in
+from ._packaging.save import stored_model_in as stored_model_in
 from ._registry import (
     Candidate as Candidate,
     alias_holder as alias_holder,

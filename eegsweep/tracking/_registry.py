@@ -11,7 +11,7 @@ from eegsweep._errors import InputError, suggest
 from eegsweep._results.models import AliasMove
 from eegsweep.store import Sweep
 from eegsweep.tracking._aliases import move_alias
-from eegsweep.tracking._packaging import save_pyfunc
+from eegsweep.tracking._packaging.save import save_pyfunc
 from eegsweep.trainables import StoredModel, Trainable
 
 if TYPE_CHECKING:

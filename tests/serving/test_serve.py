@@ -12,7 +12,7 @@ from eegsweep.data._open import open_dataset
 from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.search._problem.messages import Job
 from eegsweep.serving._app import MOST_EDF_BYTES, MOST_JSON_BYTES
-from eegsweep.tracking._packaging import save_pyfunc
+from eegsweep.tracking._packaging.save import save_pyfunc
 from tests.support import EEGSWEEP, pose, server, worker_for
 
 CHANNELS = ("F7-T7", "F8-T8")
