@@ -103,7 +103,7 @@ def free_port():
 @contextmanager
 def server(*command, **options):
     """Yields the port of a command that takes --port, once it listens."""
-    port, path = free_port(), f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    port, path = free_port(), f"{Path(command[0]).parent}:{os.environ['PATH']}"
     with doomed_group() as group:
         process = subprocess.Popen(
             [*command, "--port", str(port)],

@@ -40,7 +40,8 @@ def promote(
 ) -> Promotion:
     """Register a finished sweep's winner, in the MLflow that holds its runs, and set the alias.
 
-    Promoting the same winner again makes no new version.
+    The model is first tried in a fresh process that sees only its requirements. Promoting the same
+    winner again makes no new version.
 
     Args:
         name: The sweep.
@@ -61,7 +62,7 @@ def promote(
     Raises:
         InputError: The sweep is unknown or has not finished, a name or the trial cannot be used, or
             the alias names a model that validated better on the same data and split, or
-            scores better on `check`.
+            scores better on `check`; or the model does not run as it did in its sweep.
         SweepError: The sweep's runs could not be written to MLflow.
 
     Example:

@@ -3,6 +3,7 @@
 import json
 import re
 import tempfile
+import uuid
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -60,17 +61,19 @@ def register(
     previous = registered.aliases.get(alias) if registered else None
     if previous and not force:
         _require_no_worse(client.get_model_version(model, previous), alias, sweep, tags)
-    if registered is None:
-        _create_model(client, model)
     versions = client.search_model_versions(f"name = '{model}' and run_id = '{run_id}'")
     version = next(
         (v for v in versions if v.tags.get("eegsweep.model") == str(candidate.key)), None
     )
     if version is None:
         path = f"models/{candidate.key}"
+        if client.list_artifacts(run_id, path):  # another version's, or a killed upload's
+            path += f"-{uuid.uuid4().hex[:8]}"
         with tempfile.TemporaryDirectory() as scratch:
             save_pyfunc(sweep.model_folder(candidate.key), Path(scratch, "model"))
             client.log_artifacts(run_id, str(Path(scratch, "model")), path)
+        if registered is None:
+            _create_model(client, model)
         version = client.create_model_version(
             model,
             source=f"{client.get_run(run_id).info.artifact_uri}/{path}",
@@ -93,7 +96,7 @@ def _tags(sweep: Sweep, candidate: Candidate) -> dict[str, str]:
         sweep.definition,
         StoredModel.read(sweep.model_folder(candidate.key)).members,
     )
-    is_pickled = any(Trainable(member.trainable).is_users for member in members)
+    has_code = any(Trainable(member.trainable).is_users for member in members)
     return {
         "eegsweep.sweep": sweep.name,
         "eegsweep.model": str(candidate.key),
@@ -102,7 +105,7 @@ def _tags(sweep: Sweep, candidate: Candidate) -> dict[str, str]:
         "eegsweep.data": definition.data["fingerprint"],
         "eegsweep.split": definition.split["fingerprint"],
         "eegsweep.score_by": definition.space["score_by"],
-        "eegsweep.serialization": "cloudpickle" if is_pickled else "npz",
+        "eegsweep.serialization": "cloudpickle" if has_code else "npz",
         **({"eegsweep.leaky": "true"} if definition.split["leaky"] else {}),
         **{f"val_{k}": repr(v) for k, v in candidate.validation.items() if v is not None},
         **{f"test_{k}": repr(v) for k, v in candidate.test.items() if v is not None},

@@ -13,6 +13,7 @@ from eegsweep.search._trial.fold_fit import Selection
 from eegsweep.trainables import Member, Model, Pipeline, Rows, Sample, StoredModel, capped_rows
 
 _EXPLAINED_WINDOWS = 400
+_SAMPLE_WINDOWS = 6
 
 
 def refit(data: FoldData, job: Job) -> Refitted:
@@ -41,6 +42,8 @@ def refit(data: FoldData, job: Job) -> Refitted:
     )
     # The test scores the model as it comes back from storage, because that one is served.
     model, settings = Model(stored), [each["params"] for each in chosen]
+    if job.outer is None and not model.uses_ica:
+        stored = replace(stored, sample=_sample(data, model, members[0].patient))
     if not (parts := [part for part in parts if part.scored]):
         return Refitted(stored, None, None, list(explanations.values()))
 
@@ -60,6 +63,19 @@ def _familiarity(data: FoldData) -> Familiarity:
         corpus.recording(number, signals) for number in data.problem.split.trained_on(corpus)
     )
     return Familiarity.of(recordings, corpus.highpass)
+
+
+def _sample(data: FoldData, model: Model, patient: str | None) -> tuple[np.ndarray, np.ndarray]:
+    """For `promote` to check the packaged model by. They come from the training side."""
+    corpus = data.problem.corpus
+    numbers = list(data.problem.split.trained_on(corpus))
+    windows = []
+    for place in np.linspace(0, len(numbers) - 1, _SAMPLE_WINDOWS, dtype=int):
+        recording = corpus.recording(numbers[place], data.signals())
+        samples = recording.signal.read(0, min(recording.n_samples, model.window_samples))
+        lack = model.window_samples - samples.shape[1]
+        windows.append(np.pad(samples, [(0, 0), (0, lack)], mode="wrap"))
+    return np.stack(windows), model.predict_proba(windows, patient=patient)
 
 
 def _fit_member(data: FoldData, setting: dict[str, Any], part: Fold) -> tuple[Member, Pipeline]:

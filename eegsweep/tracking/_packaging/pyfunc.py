@@ -4,7 +4,9 @@ It uses only eegsweep's public names, because a process that has already importe
 release runs it with that release instead of the copy that is shipped beside it.
 """
 
+import numpy as np
 import pandas as pd
+from mlflow import MlflowException
 from mlflow.models import set_model
 from mlflow.pyfunc import PythonModel, PythonModelContext
 
@@ -20,6 +22,11 @@ class SeizureModel(PythonModel):
 
     def predict(self, context, model_input, params=None) -> pd.DataFrame:  # type: ignore[no-untyped-def]  # noqa: ANN001
         patient = (params or {}).get("patient") or None
+        # As MLflow would for the signature, whose check is off so that any number type passes.
+        if (shape := np.shape(model_input))[1:2] != (len(self.model.channels),) or len(shape) != 3:
+            raise MlflowException.invalid_parameter_value(
+                f"Give (examples, {len(self.model.channels)} channels, samples), not {shape}."
+            )
         probabilities = self.model.predict_proba(model_input, patient=patient)
         return pd.DataFrame(probabilities, columns=self.model.classes)
 

@@ -1,53 +1,56 @@
 """Wrap a stored model as an MLflow pyfunc."""
 
+import shutil
+import tempfile
 import warnings
-from importlib.metadata import version
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from eegsweep.tracking._packaging.rehearsal import PACKAGE, Rehearsal
+from eegsweep.tracking._packaging.requirements import Needs
 from eegsweep.trainables import StoredModel
-
-_PACKAGE = Path(__file__).parent.parent
-_NEEDED_TO_PREDICT = (
-    "cloudpickle",
-    "lazy-loader",
-    "mlflow",
-    "mne",
-    "numba",
-    "numpy",
-    "pandas",
-    "pydantic",
-    "pyriemann",
-    "pywavelets",
-    "scikit-learn",
-    "scipy",
-    "torch",
-)
 
 
 def save_pyfunc(model_folder: Path, destination: Path) -> None:
+    """Raises InputError if the model would not run where it is sent."""
+    model = StoredModel.read(model_folder)
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder).resolve()
+        # Its sample is patients' EEG, which stays in the home.
+        replace(model, sample=None).save(scratch / "stored")
+        rehearsal = Rehearsal(model, scratch)
+        needs = rehearsal.needs(scratch / "stored")
+        _save(model, scratch / "stored", needs, scratch / "packaged")
+        rehearsal.check(scratch / "packaged", needs)
+        shutil.copytree(
+            scratch / "packaged", destination, ignore=shutil.ignore_patterns("__pycache__")
+        )
+
+
+def _save(model: StoredModel, model_folder: Path, needs: Needs, destination: Path) -> None:
     import mlflow.pyfunc
     from mlflow.models import ModelSignature
     from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema, TensorSpec
 
-    model = StoredModel.read(model_folder)
     patients = sorted({member.patient for member in model.members if member.patient})
     signature = ModelSignature(
         inputs=Schema([TensorSpec(np.dtype(np.float64), (-1, len(model.channels), -1))]),
         outputs=Schema([ColSpec("double", name) for name in model.classes]),
         params=ParamSchema([ParamSpec("patient", "string", "")]),
     )
+    # MLflow lets a tensor have one dtype, and has no public way to leave the check to the model.
+    signature._is_signature_from_type_hint = True
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module=r"mlflow\.")  # advice on hints and examples
         mlflow.pyfunc.save_model(
             str(destination),
-            python_model=str(Path(__file__).with_name("_pyfunc.py")),
+            python_model=str(Path(__file__).with_name("pyfunc.py")),
             artifacts={"model": str(model_folder)},
-            code_paths=[str(_PACKAGE)],
+            code_paths=[str(each) for each in (PACKAGE, *needs.code)],
             signature=signature,
-            # Without a build's suffix, such as +cpu, which other machines could not install.
-            pip_requirements=[f"{n}=={version(n).partition('+')[0]}" for n in _NEEDED_TO_PREDICT],
+            pip_requirements=needs.requirements,
             metadata={
                 "classes": model.classes,
                 "channels": model.channels,

@@ -45,6 +45,7 @@ class StoredModel:
     alarm_curve: dict[str, Any] | None = None
     trained_on: dict[str, Any] | None = None
     scoring: dict[str, Any] | None = None  # the keys of its space that `evaluate` follows
+    sample: tuple[np.ndarray, np.ndarray] | None = None  # some windows, and its answer in the sweep
 
     def save(self, folder: Path) -> None:
         members = []
@@ -53,7 +54,11 @@ class StoredModel:
             with atomic_write(folder / f"state{number}.npz") as file:
                 np.savez(file, allow_pickle=False, **fields.pop("state"))
             members.append(fields)
-        write_json(folder / "model.json", {"format": _FORMAT, **vars(self), "members": members})
+        own = {"format": _FORMAT, **vars(self), "members": members}
+        if sample := own.pop("sample"):
+            with atomic_write(folder / "sample.npz") as file:
+                np.savez(file, *sample)
+        write_json(folder / "model.json", own)
 
     @classmethod
     def read(cls, folder: Path) -> "StoredModel":
@@ -67,4 +72,7 @@ class StoredModel:
         for number, member in enumerate(fields.pop("members")):
             with np.load(folder / f"state{number}.npz", allow_pickle=False) as state:
                 members.append(Member(**member, state=dict(state)))
+        if (folder / "sample.npz").exists():
+            with np.load(folder / "sample.npz") as sample:
+                fields["sample"] = tuple(sample.values())
         return cls(**fields, members=members)
