@@ -104,7 +104,8 @@ def run(
     refuse_while_importing()
     named, functions = with_named_functions(space)
     searched = load_space(named, overrides)
-    trainables, changes = find_trainables(searched, functions), parse_overrides(overrides)
+    beside = Path() if isinstance(named, Mapping) else Path(named).expanduser().parent
+    trainables, changes = find_trainables(searched, functions, beside), parse_overrides(overrides)
     if name is not None:
         place.require_free(name)
     with joined(address):

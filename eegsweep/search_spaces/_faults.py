@@ -9,7 +9,7 @@ from eegsweep._errors import suggest
 from eegsweep.search_spaces._sections import SECTIONS
 from eegsweep.search_spaces._values import SpaceError, show, unknown_key
 
-TRAINABLE_FORMS = "Give a method's name, such as baseline, or file.py:function."
+TRAINABLE_FORMS = "Give a method's name, such as baseline, file.py:function or braindecode:CLASS."
 _EXPECTED = {
     "int_type": "a whole number",
     "float_type": "a number",

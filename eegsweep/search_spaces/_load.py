@@ -153,5 +153,5 @@ def _check_before_overrides(document: dict[str, Any], changes: Sequence[Override
 
 def _absolute(trainable: str, folder: Path) -> str:
     """Workers and later commands run in other folders."""
-    file, colon, function = trainable.rpartition(":")
-    return f"{written_path(folder, file).resolve()}:{function}" if colon else trainable
+    file, _, function = trainable.rpartition(":")
+    return f"{written_path(folder, file).resolve()}:{function}" if ".py" in file else trainable

@@ -153,7 +153,7 @@ class Space(BaseModel):
     def _check_trainable(cls, trainable: str) -> str:
         file, colon, function = trainable.rpartition(":")
         if colon:
-            sound = file.endswith(".py") and function.isidentifier()
+            sound = (file.endswith(".py") or file == "braindecode") and function.isidentifier()
         else:
             sound = bool(trainable.strip()) and not trainable.endswith(".py")
         if not sound:

@@ -1,3 +1,5 @@
+from ._braindecode.checkpoint import Checkpoint as Checkpoint
+from ._braindecode.trainable import CHECKPOINT as CHECKPOINT
 from ._catalog.trainable import Trainable as Trainable, validated as validated
 from ._classical.classifiers import ExtraTrees as ExtraTrees
 from ._fitted.admission import (

@@ -17,9 +17,10 @@ pytestmark = pytest.mark.system
     [
         ("own_edfs", [sys.executable, "sweep.py"], 0.9),
         ("own_model", [*EEGSWEEP, "run", "space.yaml", "--data", "simulated"], 0.65),
+        ("own_method", [*EEGSWEEP, "run", "space.yaml", "--data", "simulated"], 0.65),
         (".", [sys.executable, "mne_epochs.py"], 0.9),
     ],
-    ids=["edfs", "pytorch", "epochs"],
+    ids=["edfs", "pytorch", "method", "epochs"],
 )
 def test_example(tmp_path, folder, command, least):
     copy = shutil.copytree(ROOT / "examples", tmp_path / "examples")

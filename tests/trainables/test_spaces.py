@@ -8,16 +8,15 @@ import pytest
 
 from eegsweep._digest import digest
 from eegsweep.search._problem.problem import divide
-from eegsweep.search._trial.fold_fit import _identity
 from eegsweep.search_spaces._conditions import requirements, setting_with, settings
 from eegsweep.search_spaces._load import load_space, shipped_spaces
 from eegsweep.trainables._catalog.registry import get_method
 from eegsweep.trainables._catalog.trainable import Trainable
-from eegsweep.trainables._graph.step import SignalSpec
+from eegsweep.trainables._graph.step import SignalSpec, identity
 from tests.trainables.test_contract import fit, rhythms
 
 SPEC = SignalSpec(128.0, ("FP1-F7", "F7-T7", "FP2-F8", "F8-T8"), 512)
-SPACES = [name for name in shipped_spaces() if name != "auto"]
+SPACES = [name for name in shipped_spaces() if not load_space(name).families]
 
 
 def probabilities(name, params):
@@ -31,7 +30,7 @@ def probabilities(name, params):
 
 def graph(name, params):
     nodes = Trainable(name).nodes(params, SPEC)
-    return digest([[_identity(node.step), node.inputs] for node in nodes])
+    return digest([[identity(node.step), node.inputs] for node in nodes])
 
 
 @pytest.mark.parametrize("name", SPACES)

@@ -12,7 +12,15 @@ from eegsweep.data import Augmentation, Corpus, WindowOptions
 from eegsweep.evaluation import FEW_TEST_GROUPS, Plan, Scorer, Split, make_split
 from eegsweep.search._problem.examples import Examples
 from eegsweep.search_spaces import FAMILY, Space
-from eegsweep.trainables import Node, SignalSpec, Trainable, UserFunction, validated
+from eegsweep.trainables import (
+    CHECKPOINT,
+    Checkpoint,
+    Node,
+    SignalSpec,
+    Trainable,
+    UserFunction,
+    validated,
+)
 
 Trainables = dict[str, Trainable]  # by the name that the space gives
 
@@ -119,27 +127,38 @@ class Problem:
             "corpus": self.corpus.to_dict(),
             "split": self.split.to_dict(),
             "functions": {n: asdict(t.function) for n, t in self.trainables.items() if t.function},
+            "checkpoints": {
+                name: [asdict(each) for each in trainable.checkpoints.values()]
+                for name, trainable in self.trainables.items()
+            },
         }
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any], space: Space, seed: int) -> "Problem":
         functions = {name: UserFunction(**each) for name, each in stored["functions"].items()}
         names = [lane.trainable for lane in space.lanes().values()]
-        trainables = {name: Trainable(name, functions.get(name)) for name in names}
+        trainables = {}
+        for name in names:
+            saved = stored.get("checkpoints", {}).get(name, ())
+            checkpoints = {each["name"]: Checkpoint(**each) for each in saved}
+            trainables[name] = Trainable(name, functions.get(name), checkpoints=checkpoints)
         corpus, split = Corpus.from_dict(stored["corpus"]), Split.from_dict(stored["split"])
         return cls(space, trainables, corpus, split, seed)
 
 
 def find_trainables(
-    space: Space, given: Mapping[str, Callable[..., Any]] | None = None
+    space: Space, given: Mapping[str, Callable[..., Any]] | None = None, beside: Path = Path()
 ) -> Trainables:
     """`given` holds the functions that were given in Python, under their names in the space."""
-    names = dict.fromkeys(lane.trainable for lane in space.lanes().values())
+    checkpoints: dict[str, list[Any]] = {}
+    for lane in space.lanes().values():
+        param = lane.params.get(CHECKPOINT)
+        checkpoints.setdefault(lane.trainable, []).extend(param.extremes() if param else ())
     return {
         name: Trainable(name, UserFunction.given(name, given[name], space.files))
         if given and name in given
-        else Trainable.find(name, space.files)
-        for name in names
+        else Trainable.find(name, space.files, own, beside)
+        for name, own in checkpoints.items()
     }
 
 

@@ -1,14 +1,18 @@
-"""A shipped method or a user's function, behind one face."""
+"""A shipped method, a user's function or one of braindecode's models, behind one face."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel, ValidationError
 
 from eegsweep._errors import InputError, MisfitError, suggest
 from eegsweep.data import WindowOptions
+from eegsweep.trainables._braindecode.checkpoint import Checkpoint
+from eegsweep.trainables._braindecode.library import PREFIX, classifier
+from eegsweep.trainables._braindecode.trainable import Braindecode
 from eegsweep.trainables._catalog.registry import get_method
 from eegsweep.trainables._graph.step import Method, Node, SignalSpec
 from eegsweep.trainables._users.calling import check_call, takes_any
@@ -25,9 +29,21 @@ class Trainable:
     name: str
     function: UserFunction | None = None
     is_stored: bool = False  # in a fitted model, which is checked already and reads no file
+    checkpoints: Mapping[str, Checkpoint] = field(default_factory=dict)
 
     @classmethod
-    def find(cls, name: str, files: Sequence[str] = ()) -> "Trainable":
+    def find(
+        cls,
+        name: str,
+        files: Sequence[str] = (),
+        checkpoints: Sequence[Any] = (),
+        beside: Path = Path(),
+    ) -> "Trainable":
+        """`checkpoints` are the values of its parameter of that name, in a space in `beside`."""
+        if name.startswith(PREFIX):
+            classifier(name.removeprefix(PREFIX))
+            named = [str(each) for each in checkpoints if each is not None]
+            return cls(name, checkpoints={each: Checkpoint.read(each, beside) for each in named})
         if cls(name).is_users:
             return cls(name, UserFunction.read(name, files))
         get_method(name)
@@ -42,13 +58,23 @@ class Trainable:
         return self.is_users and not (self.function and self.function.is_method)
 
     @property
+    def _braindecode(self) -> Braindecode | None:
+        if not self.name.startswith(PREFIX):
+            return None
+        return Braindecode(self.name.removeprefix(PREFIX), self.checkpoints)
+
+    @property
     def uses_gpu(self) -> bool:
+        if self._braindecode:
+            return True
         if not self._is_function:
             return self._method_type().uses_gpu
         return bool(self.function and wants_gpu(self.function))
 
     def with_defaults(self, params: dict[str, Any]) -> dict[str, Any]:
         """Every parameter's value, so that a stored model outlasts a change of defaults."""
+        if model := self._braindecode:
+            return model.with_defaults(params)
         if self._is_function:
             return params
         with self._running():
@@ -56,6 +82,11 @@ class Trainable:
 
     def nodes(self, params: dict[str, Any], spec: SignalSpec) -> list[Node]:
         """Unfitted nodes. Raises InputError if the parameters do not suit the method or windows."""
+        if model := self._braindecode:
+            if not self.is_stored:
+                model.check(params, spec)
+            of_loop = {name: value for name, value in params.items() if name in LOOP_PARAMETERS}
+            return model.nodes(params, validated(Loop, of_loop, self.name), spec)
         if self._is_function:
             if self.function and not self.is_stored:
                 self._check_function(self.function, params)

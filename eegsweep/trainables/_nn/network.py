@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import BaseModel, Field
 
 from eegsweep.trainables._graph.step import FittedStep, Method, Rows, State, Training
 from eegsweep.trainables._nn.options import TrainingOptions
@@ -21,16 +21,11 @@ if TYPE_CHECKING:
 Shape = tuple[int, ...]
 
 
-class NetworkMethod(Method):
-    """A method that trains a network. A subclass states its own defaults for a laptop."""
+class LoopParameters(BaseModel):
+    """What a space can choose of the training loop."""
 
-    uses_gpu: ClassVar[bool] = True
-    paper_epochs: ClassVar[int]
-    paper_patience: ClassVar[int | None]
+    model_config = Method.model_config
 
-    budget: Literal["laptop", "paper"] = Field(
-        "laptop", description="`paper` replaces epochs, epoch_windows and patience by the paper's."
-    )
     epochs: int = Field(30, ge=1, description="The most epochs.")
     epoch_windows: int | None = Field(2048, ge=2, description="The most windows in an epoch.")
     patience: int | None = Field(None, ge=1, description="Epochs with no gain before stopping.")
@@ -40,7 +35,7 @@ class NetworkMethod(Method):
     anneal: bool = Field(False, description="Warm the learning rate up, then lower it to zero.")
 
     def training_options(self) -> TrainingOptions:
-        own = TrainingOptions(
+        return TrainingOptions(
             self.epochs,
             self.batch_size,
             self.learning_rate,
@@ -49,6 +44,21 @@ class NetworkMethod(Method):
             self.epoch_windows,
             self.patience,
         )
+
+
+class NetworkMethod(LoopParameters, Method):
+    """A method that trains a network. A subclass states its own defaults for a laptop."""
+
+    uses_gpu: ClassVar[bool] = True
+    paper_epochs: ClassVar[int]
+    paper_patience: ClassVar[int | None]
+
+    budget: Literal["laptop", "paper"] = Field(
+        "laptop", description="`paper` replaces epochs, epoch_windows and patience by the paper's."
+    )
+
+    def training_options(self) -> TrainingOptions:
+        own = super().training_options()
         if self.budget == "laptop":
             return own
         return replace(

@@ -5,33 +5,26 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pydantic import Field
 
-from eegsweep.trainables._graph.step import Node, SignalSpec
-from eegsweep.trainables._nn.network import NetworkMethod, NetworkStep, Shape
+from eegsweep.trainables._nn.network import LoopParameters, NetworkStep, Shape
 
 if TYPE_CHECKING:
     from eegsweep.trainables._nn.bare import ScaledModule
 
 
-class Loop(NetworkMethod):
-    """The parameters of the training loop, which a space can search beside the module's own."""
-
-    paper_epochs: ClassVar[int] = 20
-    paper_patience: ClassVar[int | None] = None
+class Loop(LoopParameters):
+    """With defaults for a small module."""
 
     epochs: int = Field(20, ge=1)
     learning_rate: float = Field(3e-3, gt=0)
     anneal: bool = True
 
-    def nodes(self, spec: SignalSpec) -> list[Node]:
-        raise NotImplementedError("The module decides the nodes.")
 
-
-LOOP_PARAMETERS = tuple(name for name in Loop.model_fields if name != "budget")
+LOOP_PARAMETERS = tuple(Loop.model_fields)
 
 
 @dataclass

@@ -25,8 +25,8 @@ def build():
 """
 
 
-def posed(folder, files, function="build", **keys):
-    write_files(folder / "code", {name: dedent(text) for name, text in files.items()})
+def posed(folder, code, function="build", **keys):
+    write_files(folder / "code", {name: dedent(text) for name, text in code.items()})
     space = {"trainable": f"{folder}/code/mine.py:{function}", "split": {"folds": 2}, **keys}
     return pose(segments(*two_rhythms()), folder, space)
 

@@ -25,12 +25,14 @@ class Power(nn.Module):
         self.head = nn.Sequential(nn.BatchNorm1d(filters), nn.LazyLinear(outputs))
 
     def forward(self, windows):
-        return self.head(self.filters(windows).square().mean(-1).log() * self.frozen) + self.constant[0]
+        power = self.filters(windows).square().mean(-1).log()
+        return self.head(power * self.frozen) + self.constant[0]
 """
 
 
 def problem_of(folder, result="Power(n_channels, filters, n_classes)", before="", **keys):
-    code = f"from blocks import *\n{before}\ndef build(n_channels, n_classes, filters=8):\n return {result}"
+    head = "def build(n_channels, n_classes, filters=8)"
+    code = f"from blocks import *\n{before}\n{head}:\n return {result}"
     return posed(folder, {"mine.py": code, "blocks.py": BLOCKS}, **keys)
 
 

@@ -1,0 +1,1 @@
+"""braindecode's classifiers as trainables, if that optional extra is installed."""
