@@ -15,7 +15,7 @@ x-worker: &worker
   <<: *eegsweep
   command: [eegsweep, node, --address, "head:6379"]
   environment: *ray-environment
-  shm_size: 2gb
+  shm_size: 2gb  # `eegsweep node` fits Ray's object store into it
   healthcheck:
     test: [CMD-SHELL, "grep -qsx raylet /proc/[0-9]*/comm"]
     interval: 10s

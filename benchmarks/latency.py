@@ -15,7 +15,7 @@ from benchmarks.measure import EEGSWEEP
 from benchmarks.race import print_row, race, real_data, timed, timed_command
 from eegsweep.data._open import open_dataset
 from eegsweep.search._problem.messages import Job
-from eegsweep.tracking._client import STAY_LOCAL
+from eegsweep.tracking._session import STAY_LOCAL
 from tests.report.sweeps import full_sweep
 from tests.support import pose, worker_for
 

@@ -15,6 +15,7 @@ from ._results.data import (
     SimulatedData as SimulatedData,
     UnusedChannel as UnusedChannel,
 )
+from ._results.diagnosis import Diagnosis as Diagnosis, Finding as Finding
 from ._results.evaluations import Evaluation as Evaluation, PromotionCheck as PromotionCheck
 from ._results.leakage import LeakageScores as LeakageScores, LeakageSummary as LeakageSummary
 from ._results.models import (
@@ -60,6 +61,7 @@ from .api import (
     compare as compare,
     demo as demo,
     describe_data as describe_data,
+    doctor as doctor,
     download as download,
     evaluate as evaluate,
     export as export,

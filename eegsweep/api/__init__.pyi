@@ -1,8 +1,9 @@
 from ._compare import compare as compare
 from ._datasets import describe_data as describe_data, download as download, simulate as simulate
 from ._demo import demo as demo
+from ._doctor import doctor as doctor
 from ._evaluate import evaluate as evaluate
-from ._inspect import list_sweeps as list_sweeps, show as show, ui as ui
+from ._inspect import list_sweeps as list_sweeps, show as show
 from ._leakage import leakage as leakage
 from ._node import node as node
 from ._predict import load_model as load_model, predict as predict
@@ -12,3 +13,4 @@ from ._reproduce import reproduce as reproduce
 from ._run import resume as resume, run as run
 from ._serve import serve as serve
 from ._spaces import list_spaces as list_spaces, show_space as show_space
+from ._ui import ui as ui

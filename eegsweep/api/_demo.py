@@ -13,7 +13,11 @@ _TRIALS = 24
 
 
 def demo(
-    *, home: PathLike | None = None, tracking_uri: str | None = None, quiet: bool = False
+    *,
+    home: PathLike | None = None,
+    tracking_uri: str | None = None,
+    mlflow_experiment: str | None = None,
+    quiet: bool = False,
 ) -> DemoSummary:
     """Sweep `baseline` on simulated EEG, promote the winner, and predict two test segments.
 
@@ -22,6 +26,8 @@ def demo(
     Args:
         home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
         tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
+        mlflow_experiment: The experiment for its runs. By default `MLFLOW_EXPERIMENT_NAME`, or else
+            `eegsweep`.
         quiet: Print no progress.
 
     Returns:
@@ -46,6 +52,7 @@ def demo(
         overrides={"params.window": [2, 4, 8], "first.window": 8},
         home=home,
         tracking_uri=tracking_uri,
+        mlflow_experiment=mlflow_experiment,
         quiet=quiet,
     )
     promoted = promote(sweep["name"], model="demo", force=True, home=home)

@@ -14,10 +14,17 @@ from eegsweep.api._report import writing
 from eegsweep.data import DataSource
 from eegsweep.report import render_evaluation
 from eegsweep.store import Home, PathLike
-from eegsweep.tracking import find_version, log_evaluation, open_registry, parse_model_uri
+from eegsweep.tracking import (
+    find_version,
+    log_evaluation,
+    mlflow_session,
+    open_registry,
+    parse_model_uri,
+)
 from eegsweep.trainables import Model, event_rule
 
 
+@mlflow_session()
 def evaluate(
     model: Model | PathLike,
     data: DataSource,

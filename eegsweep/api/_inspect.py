@@ -5,7 +5,7 @@ from typing import cast
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
 from eegsweep._results.sweeps import SweepOverview, SweepSummary
-from eegsweep.store import Home, PathLike, named_tracking_uri, summarise, without_password
+from eegsweep.store import Home, PathLike, summarise
 
 
 def show(name: str, *, home: PathLike | None = None) -> SweepSummary:
@@ -58,48 +58,3 @@ def list_sweeps(*, home: PathLike | None = None) -> list[SweepOverview]:
         brief = {k: v for k, v in summary.items() if k not in ("split", "leaderboard")}
         summaries.append(cast(SweepOverview, brief))
     return sorted(summaries, key=lambda summary: summary["created"])
-
-
-def ui(*, port: int = 5000, home: PathLike | None = None, tracking_uri: str | None = None) -> None:
-    """Serve MLflow's web interface on loopback, until interrupted.
-
-    Args:
-        port: The port to listen on.
-        home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
-        tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
-
-    Returns:
-        None, and only if the runs are on an MLflow server: it prints that server's address.
-
-    Raises:
-        InputError: The home has no runs, the port is taken, or the database cannot be reached.
-        SweepError: The MLflow server ended.
-
-    Example:
-        >>> import eegsweep
-        >>> eegsweep.ui(port=8000)
-    """
-    from eegsweep.tracking import EXPERIMENT, require_free_port, require_reachable, serve_ui
-
-    place, reporter = Home.find(home), Reporter(quiet=False)
-    named = named_tracking_uri(tracking_uri)
-    if named and named.startswith("http"):
-        reporter.say(f"That MLflow server has its own interface: {without_password(named)}")
-        return
-    if not named and not place.database.exists():
-        raise InputError(
-            f"There are no runs in {place.folder}. Run a sweep, or give another --home."
-        )
-    require_free_port(port)
-    uri = place.tracking_uri(named)
-    experiment = require_reachable(uri).get_experiment_by_name(EXPERIMENT)
-    page = f"/#/experiments/{experiment.experiment_id}/runs" if experiment else "/#/"
-    page += "?workflowType=machine_learning"  # or it opens on the pages for language models
-    place.make()
-    serve_ui(
-        uri,
-        place.artifacts,
-        port,
-        place.folder / "ui.log",
-        lambda address: reporter.say(f"MLflow is at {address}{page} (Ctrl-C stops it)"),
-    )

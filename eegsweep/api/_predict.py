@@ -20,12 +20,22 @@ from eegsweep.data import (
     seconds_of,
 )
 from eegsweep.report import draw_timeline, write_events
-from eegsweep.store import PathLike
-from eegsweep.tracking import fetch, open_registry, parse_model_uri, stored_model_in
+from eegsweep.store import Home, PathLike
+from eegsweep.tracking import (
+    copy_in_home,
+    download,
+    find_version,
+    has_files,
+    mlflow_session,
+    open_registry,
+    parse_model_uri,
+    stored_model_in,
+)
 from eegsweep.trainables import Admitted, Model, StoredModel, admit, event_rule, unchecked
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
+    from mlflow.entities.model_registry import ModelVersion
 
 
 def load_model(
@@ -53,12 +63,22 @@ def load_model(
     if Path(model).is_dir():
         return _read(Path(model), os.fspath(model))
     parse_model_uri(uri := os.fspath(model))
-    return load_registered(open_registry(home, tracking_uri), uri)
+    with mlflow_session():
+        client = open_registry(home, tracking_uri)
+        return load_registered(client, find_version(client, uri), Home.find(home))
 
 
-def load_registered(client: "MlflowClient", uri: str) -> Model:
-    with tempfile.TemporaryDirectory() as scratch:
-        return _read(fetch(client, uri, Path(scratch)), uri)
+def load_registered(client: "MlflowClient", version: "ModelVersion", home: Home) -> Model:
+    name = f"{version.name} version {version.version}"
+    if has_files(client, version):
+        with tempfile.TemporaryDirectory() as scratch:
+            return _read(download(client, version, Path(scratch)), name)
+    folder = copy_in_home(version, home)
+    Reporter(quiet=False).warn(
+        f"The files of {name} are gone from MLflow, so its sweep's copy is used. "
+        "Promote that sweep again to put them back."
+    )
+    return _read(folder, name)
 
 
 def _read(folder: Path, name: str) -> Model:

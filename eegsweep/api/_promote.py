@@ -1,5 +1,7 @@
 """Put a sweep's winner in the registry, or take that back."""
 
+from typing import TYPE_CHECKING
+
 from eegsweep._errors import InputError, SweepError
 from eegsweep._progress import Reporter
 from eegsweep._results.models import AliasMove, Promotion
@@ -18,6 +20,11 @@ from eegsweep.tracking import (
     RunWriter,
     alias_holder,
     check_names,
+    find_experiment,
+    find_run,
+    former_versions,
+    is_copy,
+    mlflow_session,
     move_alias_back,
     open_registry,
     register,
@@ -25,7 +32,11 @@ from eegsweep.tracking import (
     require_reachable,
 )
 
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
 
+
+@mlflow_session()
 def promote(
     name: str,
     *,
@@ -74,7 +85,7 @@ def promote(
     check_names(model, alias)
     place = Home.find(home)
     sweep = place.open(name)
-    uri = place.tracking_uri(sweep.definition.tracking_uri)
+    uri = place.tracking_uri_of(sweep.definition)
     if tracking_uri and named_tracking_uri(tracking_uri) != uri:
         raise InputError(
             f"Sweep '{name}' has its runs in {without_password(uri)}, and its model is "
@@ -90,20 +101,17 @@ def promote(
     is_winner = trial is None or (trial == winner.trial and not winner.is_ensemble)
     is_ensemble = is_winner and winner.is_ensemble
     run_key = winner.key if is_ensemble else str(record.number)
-    client = require_reachable(uri)
     with sweep.claim():
+        client = require_reachable(uri, place)
         if not is_winner and not (sweep.model_folder(record.number) / "model.json").exists():
             _refit(place, sweep, record)
-        if run_key not in sweep.run_ids() and (
-            behind := RunWriter(place, sweep).finish(sweep.status())
-        ):
-            raise SweepError(f"The sweep's runs could not be written to MLflow: {behind}")
+        _require_run(client, place, sweep, run_key)
         candidate = Candidate(
             key=winner.key if is_winner else record.number,
             run_id=sweep.run_ids()[run_key],
             description="The ensemble" if is_ensemble else f"Trial {record.number}",
             validation=winner.chosen(record)["validation"] if is_winner else record.validation,
-            test=winner.test["scores"] if is_winner and winner.test else {},
+            test=winner.test if is_winner else None,
         )
         checked = None
         if check is not None:
@@ -111,7 +119,7 @@ def promote(
 
             checked = Check(client, place, sweep, candidate, alias_holder(client, model, alias))
             checked.run(check, sfreq, force)
-        promoted = register(client, sweep, candidate, model=model, alias=alias, force=force)
+        promoted = register(client, place, sweep, candidate, model=model, alias=alias, force=force)
     return {
         **promoted,
         "run_id": candidate.run_id,
@@ -120,6 +128,7 @@ def promote(
     }
 
 
+@mlflow_session()
 def rollback(
     model: str,
     *,
@@ -150,8 +159,11 @@ def rollback(
     """
     check_names(model, alias)
     client = open_registry(home, tracking_uri)
-    require_model(client, model, alias)
-    previous, version = move_alias_back(client, model, alias)
+    if is_copy(client.tracking_uri):
+        raise InputError("The registry is in a read-only home. Copy that, and give it with --home.")
+    if not former_versions(require_model(client, model, None), alias):
+        require_model(client, model, alias)
+    previous, version = move_alias_back(client, Home.find(home), model, alias)
     return {
         "model": model,
         "version": version,
@@ -159,6 +171,16 @@ def rollback(
         "uri": f"models:/{model}@{alias}",
         "previous_version": previous,
     }
+
+
+def _require_run(client: "MlflowClient", home: Home, sweep: Sweep, key: str) -> None:
+    """It may never have been written, or have been deleted or purged in MLflow."""
+    is_missing = find_run(client, sweep.run_ids().get(key)) is None
+    if is_missing and (behind := RunWriter(home, sweep).finish(sweep.status())):
+        raise SweepError(f"The sweep's runs could not be written to MLflow: {behind}")
+    find_experiment(client, home, sweep)
+    if client.get_run(run_id := sweep.run_ids()[key]).info.lifecycle_stage == "deleted":
+        client.restore_run(run_id)
 
 
 def _refit(home: Home, sweep: Sweep, record: TrialRecord) -> None:

@@ -33,6 +33,7 @@ def reproduce(
     gpus_per_trial: float | None = None,
     home: PathLike | None = None,
     tracking_uri: str | None = None,
+    mlflow_experiment: str | None = None,
     quiet: bool = False,
 ) -> Reproduction:
     """Cross-validate a paper's own setting, with no search. Each run is an ordinary sweep.
@@ -50,6 +51,8 @@ def reproduce(
         gpus_per_trial: By default, one for a network if there are any.
         home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
         tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
+        mlflow_experiment: The experiment for its runs. By default `MLFLOW_EXPERIMENT_NAME`, or else
+            `eegsweep`.
         quiet: Print no progress.
 
     Returns:
@@ -96,6 +99,7 @@ def reproduce(
                     gpus_per_trial=gpus_per_trial,
                     home=home,
                     tracking_uri=tracking_uri,
+                    mlflow_experiment=mlflow_experiment,
                     quiet=quiet,
                 )
             except InputError as error:  # one experiment's needs must not cost the others

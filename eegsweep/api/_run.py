@@ -35,7 +35,7 @@ from eegsweep.store import (
     named_tracking_uri,
     summarise,
 )
-from eegsweep.tracking import require_reachable
+from eegsweep.tracking import experiment_name, require_writable
 from eegsweep.trainables import refuse_while_importing
 
 _DEFAULT_TRIALS = 20
@@ -56,8 +56,10 @@ def run(
     address: str | None = None,
     cpus_per_trial: float = 1,
     gpus_per_trial: float | None = None,
+    max_workers: int | None = None,
     home: PathLike | None = None,
     tracking_uri: str | None = None,
+    mlflow_experiment: str | None = None,
     quiet: bool = False,
 ) -> SweepSummary:
     """Search a space, then refit the best trial and score it once on the test split.
@@ -78,8 +80,11 @@ def run(
         address: The HOST:PORT of a Ray cluster's head. By default, this machine alone.
         cpus_per_trial: The cores that a trial gets.
         gpus_per_trial: By default, one for a network if there are any.
+        max_workers: The most trials at once to ask a cluster's autoscaler for. By default 16.
         home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
         tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
+        mlflow_experiment: The experiment for its runs. By default `MLFLOW_EXPERIMENT_NAME`, or else
+            `eegsweep`.
         quiet: Print no progress.
 
     Returns:
@@ -106,20 +111,24 @@ def run(
     searched = load_space(named, overrides)
     beside = Path() if isinstance(named, Mapping) else Path(named).expanduser().parent
     trainables, changes = find_trainables(searched, functions, beside), parse_overrides(overrides)
+    place.require_writable()
     if name is not None:
         place.require_free(name)
     with joined(address):
-        Request(cpus_per_trial, gpus_per_trial).check()
+        unused = Request(cpus_per_trial, gpus_per_trial).check(trainables.values())
         size_limit()
         dataset, paths = open_data(data, sfreq, task), stored_paths(data)
-        if uri := named_tracking_uri(tracking_uri):
-            require_reachable(uri)
+        uri = named_tracking_uri(tracking_uri)
+        uri = None if uri == place.tracking_uri(None) else uri  # it then moves with the home
+        experiment = experiment_name(mlflow_experiment, uri)
+        if uri:
+            require_writable(uri, place, experiment)
         doubts = reading_warnings(dataset)
         for warning in doubts:  # before the signals are copied, which can take long
             reporter.warn(warning)
         labelled = label(dataset, task, searched)
         corpus = stage(labelled, place, reporter)
-        notices = list(labelled.notices)
+        notices = [*unused, *labelled.notices]
         is_shipped = isinstance(space, str) and space in shipped_spaces()
         if is_shipped or searched.families:
             set_by_user = {c.key[1] for c in changes if c.key[0] == "params" and c.key[1:]}
@@ -142,6 +151,7 @@ def run(
             notices=[*doubts, *notices],
             reading=READING,
             tracking_uri=uri,
+            experiment=experiment,
             versions={"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}},
             space_source=None if isinstance(named, Mapping) else str(named),
             overrides={".".join(change.key): change.value for change in changes},
@@ -149,6 +159,8 @@ def run(
         if trials is None and seconds is None:
             trials = _own_budget(searched)
         status = Status(RUNNING, trials, seconds, cpus_per_trial, gpus_per_trial, address=address)
+        if max_workers is not None:
+            status.max_workers = max_workers
         stem = "sweep" if isinstance(named, Mapping) else Path(named).stem
         with place.create(name, stem, definition, problem.to_dict(), status) as sweep:
             reporter.say(f"Sweep {sweep.name}: {problem.describe()}")
@@ -168,6 +180,7 @@ def resume(
     address: str | None = None,
     cpus_per_trial: float | None = None,
     gpus_per_trial: float | None = None,
+    max_workers: int | None = None,
     home: PathLike | None = None,
     quiet: bool = False,
 ) -> SweepSummary:
@@ -182,6 +195,8 @@ def resume(
         address: Another cluster's HOST:PORT, or `"local"`. By default, where it ran before.
         cpus_per_trial: The cores that a trial gets. By default, as before.
         gpus_per_trial: The GPUs that a trial gets. By default, as before.
+        max_workers: The most trials at once to ask a cluster's autoscaler for. By default,
+            as before.
         home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
         quiet: Print no progress.
 
@@ -215,13 +230,17 @@ def resume(
             status.cpus_per_trial = cpus_per_trial
         if gpus_per_trial is not None:
             status.gpus_per_trial = gpus_per_trial
+        if max_workers is not None:
+            status.max_workers = max_workers
         status.address = address or status.address
         # A finished sweep may only need MLflow brought up to date, long after its cluster is gone.
         is_done = (winner := sweep.winner()) and winner.budget == status.budget
         with joined(None if is_done else status.address):
-            if not is_done:
-                Request(status.cpus_per_trial, status.gpus_per_trial).check()
-            drive(place, sweep, restage(sweep, place, reporter), status, reporter, began)
+            problem = restage(sweep, place, reporter)
+            request = Request(status.cpus_per_trial, status.gpus_per_trial)
+            for notice in () if is_done else request.check(problem.trainables.values()):
+                reporter.warn(notice)
+            drive(place, sweep, problem, status, reporter, began)
     return summarise(place, sweep)
 
 

@@ -6,7 +6,7 @@ import sys
 from types import FrameType
 
 from eegsweep._errors import InputError, SweepError
-from eegsweep.cli import _datasets, _inspecting, _models, _running  # noqa: F401 (in the order of --help)
+from eegsweep.cli import _cluster, _datasets, _inspecting, _models, _running  # noqa: F401 (in the order of --help)
 from eegsweep.cli._app import app
 
 

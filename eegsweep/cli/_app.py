@@ -22,13 +22,14 @@ app = Typer(
 
 def answer(
     call: Callable[[], _Result], as_json: bool, print_text: Callable[[_Result], None]
-) -> None:
+) -> _Result:
     with redirect_stdout(sys.stderr):  # a library, or the user's own code, may print
         result = call()
     if as_json:
         print(json.dumps(result, indent=2, allow_nan=False))
     else:
         print_text(result)
+    return result
 
 
 def _print_version(wanted: bool) -> None:

@@ -86,10 +86,13 @@ def leakage(
 
 @app.command()
 def ui(
-    port: options.Port = 5000, home: options.Home = None, tracking_uri: options.TrackingUri = None
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="A sweep to open on.")] = None,
+    port: options.Port = 5000,
+    home: options.Home = None,
+    tracking_uri: options.TrackingUri = None,
 ) -> None:
     """Serve MLflow's web interface."""
-    eegsweep.ui(port=port, home=home, tracking_uri=tracking_uri)
+    eegsweep.ui(name, port=port, home=home, tracking_uri=tracking_uri)
 
 
 @app.command()

@@ -47,3 +47,10 @@ Address = Annotated[
     str | None, Option(metavar="RAY", help="A Ray head's HOST:PORT, or `local` for this machine.")
 ]
 Model = Annotated[str, Argument(metavar="MODEL", help="Such as models:/seizure@champion.")]
+Experiment = Annotated[
+    str | None, Option(metavar="NAME", help="Else MLFLOW_EXPERIMENT_NAME, else eegsweep.")
+]
+MaxWorkers = Annotated[
+    int | None,
+    Option(metavar="N", min=0, help="The most trials at once to ask an autoscaler for. Else 16."),
+]

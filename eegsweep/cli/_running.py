@@ -34,8 +34,10 @@ def run(
     address: options.Address = None,
     cpus_per_trial: options.Cpus = None,
     gpus_per_trial: options.Gpus = None,
+    max_workers: options.MaxWorkers = None,
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
+    mlflow_experiment: options.Experiment = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Run a sweep, then refit the winner and test it once."""
@@ -53,8 +55,10 @@ def run(
             address=address,
             cpus_per_trial=1 if cpus_per_trial is None else cpus_per_trial,
             gpus_per_trial=gpus_per_trial,
+            max_workers=max_workers,
             home=home,
             tracking_uri=tracking_uri,
+            mlflow_experiment=mlflow_experiment,
         ),
         as_json,
         print_result,
@@ -69,6 +73,7 @@ def resume(
     address: options.Address = None,
     cpus_per_trial: options.Cpus = None,
     gpus_per_trial: options.Gpus = None,
+    max_workers: options.MaxWorkers = None,
     home: options.Home = None,
     tracking_uri: options.UnusedTrackingUri = None,
     as_json: options.AsJson = False,
@@ -86,6 +91,7 @@ def resume(
             address=address,
             cpus_per_trial=cpus_per_trial,
             gpus_per_trial=gpus_per_trial,
+            max_workers=max_workers,
             home=home,
         ),
         as_json,
@@ -108,6 +114,7 @@ def reproduce(
     gpus_per_trial: options.Gpus = None,
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
+    mlflow_experiment: options.Experiment = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Run a paper's experiments.
@@ -127,6 +134,7 @@ def reproduce(
             gpus_per_trial=gpus_per_trial,
             home=home,
             tracking_uri=tracking_uri,
+            mlflow_experiment=mlflow_experiment,
         ),
         as_json,
         print_reproduction,
@@ -134,30 +142,17 @@ def reproduce(
 
 
 @app.command()
-def node(
-    address: Annotated[
-        str | None, Option(metavar="RAY", help="The head to work for. Else this is the head.")
-    ] = None,
-    ip: Annotated[
-        str | None, Option("--ip", metavar="IP", help="This machine's address in the cluster.")
-    ] = None,
-    port: Annotated[int, Option(metavar="P", help="The head's port.")] = 6379,
-    cpus: Annotated[int | None, Option(metavar="N", min=0, help="For trials. Else all.")] = None,
-    gpus: Annotated[int | None, Option(metavar="N", min=0, help="For trials. Else all.")] = None,
-) -> None:
-    """Be the head or a worker of a Ray cluster."""
-    eegsweep.node(address=address, ip=ip, port=port, cpus=cpus, gpus=gpus)
-
-
-@app.command()
 def demo(
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
+    mlflow_experiment: options.Experiment = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Sweep, promote and predict on simulated EEG."""
     answer(
-        lambda: eegsweep.demo(home=home, tracking_uri=tracking_uri),
+        lambda: eegsweep.demo(
+            home=home, tracking_uri=tracking_uri, mlflow_experiment=mlflow_experiment
+        ),
         as_json,
         lambda result: print_demo(result, home),
     )

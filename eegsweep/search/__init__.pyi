@@ -1,20 +1,23 @@
 from ._driver.model_saving import save_model as save_model
 from ._driver.schedule import Schedule as Schedule
+from ._machine.checkup import disk as disk, finding as finding
 from ._problem.drop_misfits import pose_narrowed as pose_narrowed
 from ._problem.messages import Job as Job
 from ._problem.preflight import check as check
 from ._problem.problem import Problem as Problem, find_trainables as find_trainables
+from ._ray.checkups import examine_cluster as examine_cluster
 from ._ray.cluster import (
     ask_head as ask_head,
     joined as joined,
     parse_address as parse_address,
     reach as reach,
 )
+from ._ray.offer import Offer as Offer
 from ._ray.resources import Capacity as Capacity, Request as Request
 from ._ray.signal_transfer import DriverHome as DriverHome
 from ._ray.startup import (
     NO_REPORTS as NO_REPORTS,
-    environment as environment,
+    ONE_GROUP as ONE_GROUP,
     ray_session as ray_session,
     scratch_folder as scratch_folder,
 )

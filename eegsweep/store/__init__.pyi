@@ -6,6 +6,7 @@ from ._home import (
 )
 from ._records import (
     COMPLETE as COMPLETE,
+    DEFAULT_EXPERIMENT as DEFAULT_EXPERIMENT,
     FAILED as FAILED,
     FINISHED as FINISHED,
     INTERRUPTED as INTERRUPTED,

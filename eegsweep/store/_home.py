@@ -3,8 +3,9 @@
 import os
 import re
 import shutil
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -32,7 +33,26 @@ class Home:
             raise InputError(f"The home {folder} is a file. Give a folder with --home.")
         return cls(folder)
 
+    @classmethod
+    def of_database(cls, path: Path) -> "Home | None":
+        home = cls(path.parent.resolve())
+        return (
+            home if path.name == home.database.name and (home.folder / "sweeps").is_dir() else None
+        )
+
+    @property
+    def is_read_only(self) -> bool:
+        places = (self.folder, self.database)
+        return any(place.exists() and not os.access(place, os.W_OK) for place in places)
+
+    def require_writable(self) -> None:
+        if self.is_read_only:
+            raise InputError(
+                f"The home {self.folder} is read-only. Copy it, or give another with --home."
+            )
+
     def make(self) -> None:
+        self.require_writable()
         try:
             (self.folder / "sweeps").mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -61,6 +81,16 @@ class Home:
         # SQLAlchemy unquotes the path, and takes a question mark for the start of options.
         path = str(self.database).replace("%", "%25").replace("?", "%3F")
         return named or f"sqlite:///{path}"
+
+    def tracking_uri_of(self, definition: Definition) -> str:
+        """A sweep that named its home's own database finds it still when the home has moved."""
+        named = definition.tracking_uri
+        if named and named.startswith("sqlite:") and named.endswith(f"/{self.database.name}"):
+            query = "SELECT 1 FROM tags WHERE key = 'eegsweep.sweep_id' AND value = ?"
+            uri = f"{self.database.as_uri()}?mode=ro&immutable={self.is_read_only:d}"
+            with suppress(sqlite3.Error), closing(sqlite3.connect(uri, uri=True)) as link:
+                named = None if link.execute(query, [definition.id]).fetchone() else named
+        return self.tracking_uri(named)
 
     def names(self) -> list[str]:
         found = (path.parent.name for path in self.folder.glob("sweeps/*/sweep.json"))

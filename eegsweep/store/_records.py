@@ -7,6 +7,8 @@ from typing import Any
 COMPLETE, PRUNED, FAILED = "complete", "pruned", "failed"
 TRIAL_STATES = (COMPLETE, PRUNED, FAILED)
 RUNNING, INTERRUPTED, FINISHED = "running", "interrupted", "finished"
+DEFAULT_EXPERIMENT = "eegsweep"
+DEFAULT_MAX_WORKERS = 16
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Definition:
     overrides: dict[str, Any] = field(default_factory=dict)
     sources: dict[str, str] = field(default_factory=dict)  # each one's path by its name
     reading: int = 1  # the version of the rules by which its files were read
+    experiment: str = DEFAULT_EXPERIMENT  # in MLflow
 
     @property
     def first_source(self) -> str:
@@ -48,6 +51,7 @@ class Status:
     elapsed: float = 0.0
     error: str | None = None
     address: str | None = None  # of the cluster that it last ran on
+    max_workers: int = DEFAULT_MAX_WORKERS  # the most that it asks an autoscaler for
 
     @property
     def budget(self) -> list[float | None]:
@@ -73,6 +77,9 @@ class TrialRecord:
     cost: dict[str, float] = field(default_factory=dict)  # of the first fold's model
     computed: list[str] = field(default_factory=list)  # the steps that were not in the cache
     node: str | None = None  # the host name of its worker
+    device: str | None = None  # cpu, or cuda and the GPU's name
+    memory: dict[str, int] = field(default_factory=dict)  # peaks, in bytes
+    reduced_batch: list[int] = field(default_factory=list)  # the folds that filled the GPU
     pruned_for: str | None = None  # score, time or limits
     error: str | None = None
 

@@ -49,6 +49,11 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
     counts = {state: sum(r.state == state for r in records) for state in TRIAL_STATES}
     leakage = sweep.leakage()
     notices = list(definition.notices)
+    if cramped := [str(record.number) for record in records if record.reduced_batch]:
+        notices.append(
+            f"The GPU was full in some folds of trial {', '.join(cramped)}, which trained with a "
+            "quarter of the batch that their parameters say. Lower batch_size, or share it less."
+        )
     extended = bool(winner and winner.test and winner.refits > 1)
     if winner and extended:
         notices.append(
@@ -62,7 +67,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
         "seconds": status.elapsed,
         "trainable": definition.space["trainable"],
         "data": cast(SweepData, data | definition.data),
-        "tracking_uri": without_password(home.tracking_uri(definition.tracking_uri)),
+        "tracking_uri": without_password(home.tracking_uri_of(definition)),
         "run_id": run_ids.get("sweep"),
         "metric": definition.space["metric"],
         "split": cast(SplitSummary, definition.split),

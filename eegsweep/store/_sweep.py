@@ -62,6 +62,11 @@ class Sweep:
                 raise InputError(
                     f"Sweep '{self.name}' is still running. Wait for it, or stop it with Ctrl-C."
                 ) from None
+            except OSError as error:
+                raise InputError(
+                    f"Sweep '{self.name}' cannot be written ({error.strerror}). Copy its home to "
+                    "a folder of your own."
+                ) from None
             yield
 
     def status(self) -> Status:

@@ -1,17 +1,27 @@
-from ._aliases import move_alias_back as move_alias_back
+from ._access import experiment_name as experiment_name, require_writable as require_writable
+from ._aliases import former_versions as former_versions, move_alias_back as move_alias_back
 from ._client import open_registry as open_registry, require_reachable as require_reachable
 from ._evaluations import log_evaluation as log_evaluation
+from ._model_files import (
+    copy_in_home as copy_in_home,
+    download as download,
+    has_files as has_files,
+    sweep_of as sweep_of,
+)
+from ._moved_home import is_copy as is_copy
 from ._packaging.save import stored_model_in as stored_model_in
 from ._registry import (
     Candidate as Candidate,
     alias_holder as alias_holder,
     check_names as check_names,
-    fetch as fetch,
     find_version as find_version,
     parse_model_uri as parse_model_uri,
     register as register,
     require_model as require_model,
 )
-from ._runs import EXPERIMENT as EXPERIMENT
+from ._runs import find_experiment as find_experiment, find_run as find_run
+from ._schema import sqlite_path as sqlite_path
+from ._session import mlflow_session as mlflow_session
 from ._ui import require_free_port as require_free_port, serve_ui as serve_ui
+from ._views import save_views as save_views, view_path as view_path
 from ._writer import RunWriter as RunWriter

@@ -3,7 +3,8 @@
 import json
 import re
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -75,6 +76,7 @@ def trial_contents(
     contents = Contents()
     contents.add_params(record.params)
     contents.add_metrics({"seconds": record.seconds, "folds": len(record.folds), **record.cost})
+    contents.add_metrics(record.memory)
     # A pruned trial's scores cover fewer folds, so they must not sort among the complete ones.
     contents.add_metrics(record.validation, "val_" if record.state == COMPLETE else "partial_")
     for fold, (scores, epochs) in enumerate(zip(record.folds, record.epochs, strict=True)):
@@ -163,12 +165,17 @@ def closing_contents(
         return contents
     from eegsweep.report import draw_confusion, draw_explanation
 
-    _write_report(home, sweep, status, folder)
+    with _costing_no_result(folder):
+        from eegsweep.report import Results, render_report
+
+        (folder / "report.html").write_bytes(render_report(Results(home, sweep, status)))
     for explanation in winner.explanations:
-        draw_explanation(explanation, folder)
+        with _costing_no_result(folder):
+            draw_explanation(explanation, folder)
     name = "the ensemble" if winner.is_ensemble else f"trial {winner.trial}"
     picture = folder / "validation_confusion_matrix.png"
-    draw_confusion(chosen["confusion"], corpus.classes, f"Validation, {name}", picture)
+    with _costing_no_result(folder):
+        draw_confusion(chosen["confusion"], corpus.classes, f"Validation, {name}", picture)
     for split in summary["leakage"] or ():
         contents.add_metrics(split["scores"] or {}, f"leakage/by_{split['by']}_", step)
     if winner.test:
@@ -182,20 +189,22 @@ def closing_contents(
         matrix = winner.test["confusion"]
         title = f"Test, {'the outer folds' if summary['split']['nested'] else name}"
         write_confusion(matrix, corpus.classes, folder / "test_confusion_matrix.csv")
-        draw_confusion(matrix, corpus.classes, title, folder / "test_confusion_matrix.png")
+        with _costing_no_result(folder):
+            draw_confusion(matrix, corpus.classes, title, folder / "test_confusion_matrix.png")
         write_patients(winner.test["patients"], folder / "test_patients.csv")
         predictions = Predictions(**sweep.test_predictions(winner.key))
         write_predictions(predictions, corpus, folder / "test_predictions.csv")
     return contents
 
 
-def _write_report(home: Home, sweep: Sweep, status: Status, folder: Path) -> None:
+@contextmanager
+def _costing_no_result(folder: Path) -> Iterator[None]:
+    """A fault in a picture or the report must not cost the run its scores."""
     try:
-        from eegsweep.report import Results, render_report
-
-        (folder / "report.html").write_bytes(render_report(Results(home, sweep, status)))
-    except Exception:  # a fault in the report must not cost the run its scores
-        (folder / "report_error.txt").write_text(traceback.format_exc(), encoding="utf-8")
+        yield
+    except Exception:
+        with (folder / "report_error.txt").open("a", encoding="utf-8") as file:
+            file.write(traceback.format_exc())
 
 
 def _write_json(path: Path, value: Any) -> None:

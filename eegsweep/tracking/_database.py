@@ -5,6 +5,7 @@ MLflow's client takes about ten transactions for a run, which is more than a sho
 
 import math
 import sys
+import uuid
 from typing import TYPE_CHECKING, Any
 
 from eegsweep.tracking._contents import Contents
@@ -25,9 +26,10 @@ class Database:
         """None for a tracking server."""
         import mlflow
 
+        if not mlflow.__version__.startswith(_KNOWN_TABLES):
+            return None
         store = client._tracking_client.store
-        is_known = mlflow.__version__.startswith(_KNOWN_TABLES) and hasattr(store, "engine")
-        return cls(store, experiment) if is_known else None
+        return cls(store, experiment) if hasattr(store, "engine") else None
 
     def add_run(
         self,
@@ -37,8 +39,12 @@ class Database:
         status: str,
         contents: Contents,
         artifacts: str,
+        datasets_of: str = "",
     ) -> None:
-        """`span` is in milliseconds. The artifacts go first, so a run that shows has them."""
+        """`span` is in milliseconds, and `datasets_of` a run whose datasets it shares.
+
+        The artifacts go first, so a run that shows has them.
+        """
         from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
         from mlflow.store.tracking.dbmodels import models
         from mlflow.utils.uri import append_to_uri_path
@@ -71,6 +77,12 @@ class Database:
             for model, rows in tables.items():
                 if rows:
                     link.execute(model.__table__.insert(), [r | {"run_uuid": run_id} for r in rows])
+            inputs = models.SqlInput.__table__
+            link.execute(inputs.delete().where(inputs.c.destination_id == run_id))  # gc leaves them
+            shared = inputs.select().where(inputs.c.destination_id == datasets_of)
+            for row in link.execute(shared.where(inputs.c.source_type == "DATASET")).all():
+                own = {"input_uuid": uuid.uuid4().hex, "destination_id": run_id}
+                link.execute(inputs.insert(), row._asdict() | own)
 
 
 def _pairs(values: dict[str, str]) -> list[dict[str, Any]]:

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 
 from eegsweep.evaluation import Evaluated
 from eegsweep.report import write_confusion, write_patients, write_predictions
-from eegsweep.store import without_password
+from eegsweep.tracking._card import with_evaluation
 from eegsweep.tracking._contents import Contents, add_sources, safe_key
+from eegsweep.tracking._moved_home import is_copy
 from eegsweep.tracking._runs import log_contents
+from eegsweep.tracking._session import cause_of
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -20,9 +22,10 @@ def log_evaluation(
     client: "MlflowClient", version: "ModelVersion", evaluated: Evaluated, page: bytes
 ) -> None:
     """Sets the result's `run_id`. If MLflow refuses, the scores are kept, with a warning."""
-    from mlflow import MlflowException
-
     result = evaluated.result
+    if is_copy(client.tracking_uri):
+        result["warnings"].append("The home is read-only, so the evaluation is not in MLflow.")
+        return
     where, metric = "+".join(result["sources"])[:150], result["metric"]
     tags = {"eegsweep.evaluates": f"models:/{version.name}/{version.version}"}
     try:
@@ -35,8 +38,13 @@ def log_evaluation(
         links[f"evaluated.{where}.{metric}"] = json.dumps(result["scores"].get(metric))
         for key, value in links.items():
             client.set_model_version_tag(version.name, version.version, safe_key(key), value)
-    except (MlflowException, OSError) as error:
-        cause = without_password(" ".join(str(error).split())[:300])
+        card = client.get_model_version(version.name, version.version).description or ""
+        card = with_evaluation(
+            card, where, metric, result["scores"].get(metric), result["interval"]
+        )
+        client.update_model_version(version.name, version.version, card)
+    except Exception as error:  # each artifact store has its own
+        cause = cause_of(error)
         result["warnings"].append(f"The evaluation could not be written to MLflow: {cause}")
 
 

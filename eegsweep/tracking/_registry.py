@@ -2,17 +2,16 @@
 
 import json
 import re
-import tempfile
 import uuid
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from eegsweep._errors import InputError, suggest
 from eegsweep._results.models import AliasMove
-from eegsweep.store import Sweep
-from eegsweep.tracking._aliases import move_alias
-from eegsweep.tracking._packaging.save import save_pyfunc
+from eegsweep.store import Home, Sweep
+from eegsweep.tracking._aliases import former_versions, move_alias
+from eegsweep.tracking._card import model_card
+from eegsweep.tracking._model_files import is_of, restore_files, upload
 from eegsweep.trainables import StoredModel, Trainable
 
 if TYPE_CHECKING:
@@ -33,7 +32,7 @@ class Candidate:
     run_id: str
     description: str
     validation: dict[str, float | None]
-    test: dict[str, float | None]
+    test: dict[str, Any] | None  # as the winner has it
 
 
 def check_names(model: str, alias: str) -> None:
@@ -48,6 +47,7 @@ def check_names(model: str, alias: str) -> None:
 
 def register(
     client: "MlflowClient",
+    home: Home,
     sweep: Sweep,
     candidate: Candidate,
     *,
@@ -61,26 +61,28 @@ def register(
     previous = registered.aliases.get(alias) if registered else None
     if previous and not force:
         _require_no_worse(client.get_model_version(model, previous), alias, sweep, tags)
-    versions = client.search_model_versions(f"name = '{model}' and run_id = '{run_id}'")
-    version = next(
-        (v for v in versions if v.tags.get("eegsweep.model") == str(candidate.key)), None
-    )
-    if version is None:
-        path = f"models/{candidate.key}"
+    if registered:  # this changes nothing, but fails at once without the right to edit it
+        client.update_registered_model(model, registered.description or "")
+    versions = client.search_model_versions(f"name = '{model}'") if registered else []
+    same = (v for v in versions if v.tags.get("eegsweep.model") == str(candidate.key))
+    if version := next((each for each in same if is_of(each, sweep)), None):
+        restore_files(client, version, home)
+    else:
+        path, folder = f"models/{candidate.key}", sweep.model_folder(candidate.key)
         if client.list_artifacts(run_id, path):  # another version's, or a killed upload's
             path += f"-{uuid.uuid4().hex[:8]}"
-        with tempfile.TemporaryDirectory() as scratch:
-            save_pyfunc(sweep.model_folder(candidate.key), Path(scratch, "model"))
-            client.log_artifacts(run_id, str(Path(scratch, "model")), path)
+        source = f"{client.get_run(run_id).info.artifact_uri}/{path}"
+        upload(client, folder, source)
         if registered is None:
             _create_model(client, model)
-        version = client.create_model_version(
-            model,
-            source=f"{client.get_run(run_id).info.artifact_uri}/{path}",
-            run_id=run_id,
-            tags=tags,
-            description=f"{candidate.description} of sweep {sweep.name}, refitted.",
+        card = model_card(
+            sweep,
+            StoredModel.read(folder),
+            candidate.description,
+            candidate.validation,
+            candidate.test,
         )
+        version = client.create_model_version(model, source, run_id, tags, description=card)
     move_alias(client, model, alias, int(version.version))
     return {
         "model": model,
@@ -96,9 +98,11 @@ def _tags(sweep: Sweep, candidate: Candidate) -> dict[str, str]:
         sweep.definition,
         StoredModel.read(sweep.model_folder(candidate.key)).members,
     )
+    tested = candidate.test["scores"] if candidate.test else {}
     has_code = any(Trainable(member.trainable).is_users for member in members)
     return {
         "eegsweep.sweep": sweep.name,
+        "eegsweep.sweep_id": definition.id,
         "eegsweep.model": str(candidate.key),
         "eegsweep.sweep_run_id": sweep.run_ids()["sweep"],
         "eegsweep.classes": json.dumps(definition.data["classes"]),
@@ -108,7 +112,7 @@ def _tags(sweep: Sweep, candidate: Candidate) -> dict[str, str]:
         "eegsweep.serialization": "cloudpickle" if has_code else "npz",
         **({"eegsweep.leaky": "true"} if definition.split["leaky"] else {}),
         **{f"val_{k}": repr(v) for k, v in candidate.validation.items() if v is not None},
-        **{f"test_{k}": repr(v) for k, v in candidate.test.items() if v is not None},
+        **{f"test_{k}": repr(v) for k, v in tested.items() if v is not None},
     }
 
 
@@ -164,6 +168,11 @@ def require_model(client: "MlflowClient", name: str, alias: str | None) -> "Regi
         remedy = suggest(name, names) if names else f"Run: eegsweep promote SWEEP --model {name}"
         raise InputError(f"The registry has no model '{name}'. {remedy}")
     if alias and alias not in registered.aliases:
+        if former := former_versions(registered, alias):
+            raise InputError(
+                f"{name}@{alias} named version {former[-1]}, and that version or the alias has "
+                f"been deleted. Promote its sweep again, or run: eegsweep rollback {name}"
+            )
         remedy = suggest(alias, registered.aliases)
         raise InputError(f"Model '{name}' has no alias '{alias}'. {remedy}")
     return registered
@@ -184,13 +193,3 @@ def find_version(client: "MlflowClient", uri: str) -> "ModelVersion":
     if number not in versions:
         raise InputError(f"Model '{name}' has no version {version}. It has: {versions}.")
     return client.get_model_version(name, str(number))
-
-
-def fetch(client: "MlflowClient", uri: str, destination: Path) -> Path:
-    from mlflow.artifacts import download_artifacts
-
-    version = find_version(client, uri)
-    source = client.get_model_version_download_uri(version.name, version.version)
-    return Path(
-        download_artifacts(source, dst_path=str(destination), tracking_uri=client.tracking_uri)
-    )

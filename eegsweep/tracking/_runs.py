@@ -1,5 +1,6 @@
 """Write a sweep's runs to MLflow, so that writing them again changes nothing."""
 
+import json
 import tempfile
 import time
 import uuid
@@ -9,8 +10,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from eegsweep.data import Corpus
-from eegsweep.store import FAILED, FINISHED, INTERRUPTED, Home, Status, Sweep, TrialRecord
-from eegsweep.tracking._client import connect, sqlite_path
+from eegsweep.store import (
+    FAILED,
+    FINISHED,
+    INTERRUPTED,
+    Definition,
+    Home,
+    Status,
+    Sweep,
+    TrialRecord,
+)
+from eegsweep.tracking._access import open_experiment, restored
+from eegsweep.tracking._client import connect
 from eegsweep.tracking._contents import (
     Contents,
     closing_contents,
@@ -20,16 +31,15 @@ from eegsweep.tracking._contents import (
     trial_contents,
 )
 from eegsweep.tracking._database import Database
+from eegsweep.tracking._views import save_views
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
-    from mlflow.entities import Run
+    from mlflow.entities import DatasetInput, Run
 
 _Fill = Callable[[Path], Contents]
 
-EXPERIMENT = "eegsweep"
 _PARENT = "mlflow.parentRunId"
-_OPENS_ON_RUNS = {"mlflow.experimentKind": "custom_model_development"}
 _SWEEP_STATUS = {FINISHED: "FINISHED", INTERRUPTED: "KILLED", FAILED: "FAILED"}
 
 
@@ -42,10 +52,11 @@ class SweepRuns:
     def __init__(self, home: Home, sweep: Sweep) -> None:
         self._home, self._sweep = home, sweep
         self._corpus = Corpus.from_dict(sweep.problem()["corpus"])
-        uri = home.tracking_uri(sweep.definition.tracking_uri)
-        self._client = connect(uri)
-        self._experiment = self._find_experiment(home, uri)
-        self._database = Database.behind(self._client, self._experiment)
+        self._client = connect(home.tracking_uri_of(sweep.definition), home)
+        self.experiment_id = find_experiment(self._client, home, sweep)
+        self._database = Database.behind(self._client, self.experiment_id)
+        self._datasets = datasets_of(sweep.definition)
+        self._parents: dict[str, str] = {}  # of the sweep's children, by their ids
         self.run_ids: dict[str, str] = {}
         self._ended: set[str] = set()
         self._deleted: set[str] = set()
@@ -54,8 +65,11 @@ class SweepRuns:
             self.run_ids[key] = run.info.run_id
             if run.info.lifecycle_stage == "deleted":
                 self._deleted.add(key)
-            elif run.info.status != "RUNNING":
+                continue
+            if run.info.status != "RUNNING":
                 self._ended.add(key)
+            if "/" not in key and key != "sweep":
+                self._parents[run.info.run_id] = run.data.tags.get(_PARENT, "")
 
     def open(self) -> None:
         created = self._sweep.definition.created
@@ -65,6 +79,10 @@ class SweepRuns:
         self._client.update_run(run_id, status="RUNNING")
         self._client.set_tag(run_id, "eegsweep.sweep_state", "running")
         self._log(run_id, created, partial(opening_contents, self._sweep))
+        for child, parent in self._parents.items():
+            if parent != run_id:  # the sweep's own run was purged, and this is a new one
+                self._client.set_tag(child, _PARENT, run_id)
+        save_views(self._client, self.experiment_id, self._sweep)
 
     def write_trial(self, outer: int | None, record: TrialRecord) -> None:
         number, search = str(record.number), self._sweep
@@ -75,6 +93,8 @@ class SweepRuns:
             search, parent = search.outer(outer), self._outer_run_id(outer, record.started)
             tags["eegsweep.outer_fold"] = str(outer + 1)
         known = {"eegsweep.pruned_for": record.pruned_for, "eegsweep.node": record.node}
+        known["eegsweep.device"] = record.device
+        known["eegsweep.reduced_batch_folds"] = " ".join(map(str, record.reduced_batch))
         tags |= {name: value for name, value in known.items() if value}
         if key in self._ended or key in self._deleted:
             return
@@ -88,7 +108,8 @@ class SweepRuns:
                 contents = fill(Path(folder))
                 contents.tags |= self._tags(key, tags)
                 span = _milliseconds(record.started), _milliseconds(ended)
-                self._database.add_run(run_id, name, span, status, contents, folder)
+                like = self.run_ids["sweep"]
+                self._database.add_run(run_id, name, span, status, contents, folder, like)
             self.run_ids[key] = run_id
         else:
             self._end(self._run_id(key, name, record.started, tags), ended, fill, status)
@@ -124,30 +145,13 @@ class SweepRuns:
         self._log(run_id, moment, fill)
         self._client.set_terminated(run_id, status, _milliseconds(ended or moment))
 
-    def _find_experiment(self, home: Home, uri: str) -> str:
-        from mlflow import MlflowException
-
-        if (experiment := self._client.get_experiment_by_name(EXPERIMENT)) is None:
-            # A server stores artifacts itself. Beside a database, MLflow would use ./mlruns.
-            database = sqlite_path(uri)
-            folder = database.with_name("artifacts") if database else home.artifacts
-            location = None if uri.startswith(("http", "databricks")) else folder.as_uri()
-            try:
-                return self._client.create_experiment(EXPERIMENT, location, _OPENS_ON_RUNS)
-            except MlflowException:  # another sweep may have been first
-                if (experiment := self._client.get_experiment_by_name(EXPERIMENT)) is None:
-                    raise
-        if experiment.lifecycle_stage == "deleted":
-            self._client.restore_experiment(experiment.experiment_id)
-        return experiment.experiment_id
-
     def _existing(self) -> Iterator["Run"]:
         from mlflow.entities import ViewType
 
         query, token = f"tags.`eegsweep.sweep_id` = '{self._sweep.definition.id}'", None
         while True:
             page = self._client.search_runs(
-                [self._experiment], query, ViewType.ALL, page_token=token
+                [self.experiment_id], query, ViewType.ALL, page_token=token
             )
             yield from page
             if not (token := page.token):
@@ -156,19 +160,53 @@ class SweepRuns:
     def _run_id(self, key: str, name: str, started: float, tags: dict[str, str]) -> str:
         if key not in self.run_ids:
             tags = self._tags(key, tags)
-            run = self._client.create_run(self._experiment, _milliseconds(started), tags, name)
+            run = self._client.create_run(self.experiment_id, _milliseconds(started), tags, name)
             self.run_ids[key] = run.info.run_id
+            self._client.log_inputs(run.info.run_id, self._datasets)
         return self.run_ids[key]
 
     def _tags(self, key: str, own: dict[str, str]) -> dict[str, str]:
         definition = self._sweep.definition
         tags = {"eegsweep.sweep": self._sweep.name, "eegsweep.sweep_id": definition.id}
+        source = definition.space_source or definition.space["trainable"]
+        tags |= {"mlflow.source.name": Path(source).name, "mlflow.source.type": "LOCAL"}
         if definition.split["leaky"]:
             tags["eegsweep.leaky"] = "true"
         return tags | {"eegsweep.key": key, **own}
 
     def _log(self, run_id: str, moment: float, fill: _Fill) -> None:
         log_contents(self._client, run_id, moment, fill)
+
+
+def find_experiment(client: "MlflowClient", home: Home, sweep: Sweep) -> str:
+    """Where its runs are, even if that experiment has been renamed."""
+    if run := find_run(client, sweep.run_ids().get("sweep")):
+        return restored(client, client.get_experiment(run.info.experiment_id)).experiment_id
+    return open_experiment(client, sweep.definition.experiment, home).experiment_id
+
+
+def find_run(client: "MlflowClient", run_id: str | None) -> "Run | None":
+    """None if it was purged."""
+    from mlflow import MlflowException
+
+    try:
+        return client.get_run(run_id) if run_id else None
+    except MlflowException as error:
+        if error.error_code == "RESOURCE_DOES_NOT_EXIST":
+            return None
+        raise
+
+
+def datasets_of(definition: Definition) -> list["DatasetInput"]:
+    from mlflow.entities import Dataset, DatasetInput
+
+    digest = definition.data["fingerprint"][:8]
+    return [
+        DatasetInput(Dataset(name, digest, "local", json.dumps({"uri": path})))
+        for name, path in (
+            definition.sources or {definition.first_source: definition.source}
+        ).items()
+    ]
 
 
 def log_contents(client: "MlflowClient", run_id: str, moment: float, fill: _Fill) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from eegsweep._errors import SweepError
 from eegsweep._ports import listen
 from eegsweep._watchdog import doomed_group
-from eegsweep.tracking._client import STAY_LOCAL
+from eegsweep.tracking._session import STAY_LOCAL
 
 _HOST = "127.0.0.1"
 

@@ -6,6 +6,7 @@ from collections import deque
 
 from eegsweep.store import Home, Status, Sweep, TrialRecord
 from eegsweep.tracking._runs import SweepRuns
+from eegsweep.tracking._session import cause_of, mlflow_session, remedy_for
 
 _RETRY_SECONDS = 2
 _RETRIES_AT_THE_END = 3
@@ -22,6 +23,7 @@ class RunWriter:
         self._news = threading.Event()
         self._final: Status | None = None
         self._error: Exception | None = None
+        self.experiment_id: str | None = None  # once the sweep's run is open
         self._thread = threading.Thread(target=self._keep_trying, name="mlflow", daemon=True)
         self._thread.start()
 
@@ -35,9 +37,10 @@ class RunWriter:
         self._news.set()
         self._thread.join(timeout)
         if self._error:
-            return " ".join(str(self._error).split())[:300]
+            return f"{cause_of(self._error)} {remedy_for(self._error) or ''}".strip()
         return "there was no time to write everything" if self._thread.is_alive() else None
 
+    @mlflow_session()
     def _keep_trying(self) -> None:
         retries_left = _RETRIES_AT_THE_END
         while True:
@@ -56,6 +59,7 @@ class RunWriter:
         # Looked up anew after a failure: a call can take effect though its answer is lost.
         runs = SweepRuns(self._home, self._sweep)
         runs.open()
+        self.experiment_id = runs.experiment_id
         saved, saved_at = 0, 0.0
         while True:
             self._news.clear()

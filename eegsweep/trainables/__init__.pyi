@@ -1,5 +1,6 @@
 from ._braindecode.checkpoint import Checkpoint as Checkpoint
 from ._braindecode.trainable import CHECKPOINT as CHECKPOINT
+from ._catalog.registry import get_method as get_method, method_names as method_names
 from ._catalog.trainable import Trainable as Trainable, validated as validated
 from ._classical.classifiers import ExtraTrees as ExtraTrees
 from ._fitted.admission import (

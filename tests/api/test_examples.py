@@ -33,7 +33,7 @@ IN_ORDER = (
     *("evaluate", "rollback"),
 )
 BLOCKING = ("serve", "ui", "node")
-WITH_OWN_TEST = ("download", "demo", "reproduce")
+WITH_OWN_TEST = ("doctor", "download", "demo", "reproduce")
 
 
 def example_of(name):
@@ -166,3 +166,10 @@ def test_the_parts_that_no_example_shows_match_their_types(tmp_path):
     assert sweep["best"]["event_rule"]
     assert any(each["events"] for each in found)
     assert faults_in(sweep, "show") + faults_in(found, "predict") == []
+
+
+@pytest.mark.system
+def test_the_example_of_doctor_leaves_nothing_behind(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert not run_example("doctor")
+    assert list(tmp_path.iterdir()) == []

@@ -38,14 +38,32 @@ def test_the_report_draws_every_figure_with_no_request_and_no_error(tmp_path):
 
 def test_mlflow_shows_the_sweep_compares_two_trials_and_lists_the_champion(tmp_path):
     space = spread(power=[1.25, 2.75]) | {"split": {"folds": 2}}
-    run_here(tmp_path, "tiny", space, "simulated")
+    sweep = run_here(tmp_path, "tiny", space, "simulated")
     summary = eegsweep.resume("tiny", home=tmp_path, quiet=True)  # which only writes to MLflow
     eegsweep.promote("tiny", model="detector", home=tmp_path)
     with mlflow_ui(tmp_path) as address, open_page() as page:
         page.goto(address)
         page.get_by_role("link", name="tiny", exact=True).wait_for()
-        page.screenshot(path=tmp_path / "sweep.png")
-        page.get_by_role("gridcell").filter(has_text="tiny").locator("button").first.click()
+        tested = summary["test"]["scores"]["balanced_accuracy"]
+        page.get_by_role("gridcell").filter(has_text=f"{tested:.4f}"[:4]).first.wait_for()
+        page.get_by_role("gridcell").filter(has_text="simulated").first.wait_for()
+        page.screenshot(path=tmp_path / "sweeps.png")
+
+        page.goto("about:blank")
+        page.goto(trials := address.removesuffix("sweeps") + sweep.definition.id)
+        (links := page.get_by_role("link", name=re.compile("^tiny #"))).nth(1).wait_for()
+        best_first = [f"tiny #{each['trial']}" for each in summary["leaderboard"]]
+        assert links.all_inner_texts() == best_first
+        for column in ("val_balanced_accuracy", "power"):
+            page.get_by_role("columnheader").filter(has_text=column).first.wait_for()
+        page.screenshot(path=tmp_path / "trials.png")
+        page.goto("about:blank")
+        page.goto(f"{trials}&compareRunsMode=CHART")
+        page.locator(".scatterlayer .point").nth(1).wait_for()
+        page.screenshot(path=tmp_path / "charts.png")
+
+        page.goto("about:blank")
+        page.goto(trials)
         for trial in ("tiny #0", "tiny #1"):
             page.get_by_role("row").filter(has_text=trial).get_by_role("checkbox").check()
         page.get_by_role("button", name="Compare", exact=True).click()
@@ -59,6 +77,9 @@ def test_mlflow_shows_the_sweep_compares_two_trials_and_lists_the_champion(tmp_p
         model = page.get_by_role("row").filter(has_text="detector")
         model.get_by_text("@ champion").wait_for()
         page.screenshot(path=tmp_path / "models.png")
+        page.goto(f"{address.partition('#')[0]}#/models/detector/versions/1")
+        page.get_by_text("It has not been evaluated on other data.").wait_for()
+        page.screenshot(path=tmp_path / "card.png")
 
         run = f"{address.partition('?')[0]}/{summary['run_id']}"
         page.goto(f"{run}/artifacts/report.html")

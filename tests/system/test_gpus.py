@@ -4,8 +4,12 @@ from itertools import combinations
 
 import pytest
 import ray
+import torch
 
 import eegsweep
+from eegsweep.search._machine.gpus import Gpu
+from eegsweep.search._ray import census
+from eegsweep.search._ray.actor import TrialActor
 from eegsweep.search._ray.startup import ray_session
 from eegsweep.store._home import Home
 from tests.support import ESTIMATORS, two_rhythms
@@ -19,7 +23,13 @@ def logical_gpu():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(ray, "init", lambda **options: init(**options, num_cpus=4, num_gpus=1))
         with ray_session():
-            yield
+            [node] = ray.nodes()
+            yield node["NodeID"]
+
+
+@pytest.fixture(autouse=True)
+def that_works(logical_gpu, monkeypatch):
+    monkeypatch.setitem(census._answers, logical_gpu, [Gpu("card", None)])
 
 
 def family(function, gpus):
@@ -53,3 +63,28 @@ def test_networks_take_the_gpu_and_other_families_run_beside_them_without_it(tmp
         a.params["family"] != b.params["family"] and most_at_once([a, b]) == 2
         for a, b in combinations(records, 2)
     )
+
+
+@pytest.mark.skipif(torch.cuda.is_available(), reason="this torch can use a GPU")
+def test_a_gpu_that_torch_cannot_use_is_not_counted(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(census, "_answers", {})
+    with pytest.raises(eegsweep.InputError, match=r"(?s)no node has a GPU.*is not used"):
+        run(tmp_path, family("on_device", 1), gpus_per_trial=1)
+    records = run(tmp_path, family("on_device", 0), trials=6)
+    assert most_at_once(records) > 1
+    assert capsys.readouterr().err.count("is not used") == 1
+    assert [
+        each["check"] for each in eegsweep.doctor(home=tmp_path)["checks"] if not each["ok"]
+    ] == ["GPU cuda:0"]
+
+
+def test_a_trial_is_kept_off_a_node_whose_gpu_is_unfit(logical_gpu):
+    def is_placed(unfit):
+        config = {"cpus": 1, "gpus": 1, "unfit": unfit}
+        group = TrialActor.default_resource_request(config).to_placement_group()
+        try:
+            return group.wait(3)
+        finally:
+            ray.util.remove_placement_group(group)
+
+    assert (is_placed([logical_gpu]), is_placed(["0" * 56])) == (False, True)

@@ -1,3 +1,4 @@
+import ctypes
 import os
 import signal
 import subprocess
@@ -18,6 +19,15 @@ from tests.support import (
 )
 
 pytestmark = pytest.mark.system
+
+
+@pytest.fixture(autouse=True)
+def subreaper():
+    """As systemd is on a desktop: orphans are adopted by this process, and not by init."""
+    set_child_subreaper, prctl = 36, ctypes.CDLL(None).prctl
+    prctl(set_child_subreaper, 1, 0, 0, 0)
+    yield
+    prctl(set_child_subreaper, 0, 0, 0, 0)
 
 
 @pytest.mark.parametrize(
@@ -43,7 +53,7 @@ def test_a_stopped_sweep_leaves_no_process_and_resumes_whole(tmp_path, stop, sta
         assert len(processes_marked(mark)) > 3
         stop(driver.pid)
         assert driver.wait(60) == status
-        wait_for(lambda: not processes_marked(mark), 20)
+        wait_for(lambda: not processes_marked(mark), 5)
     finally:
         for process in processes_marked(mark):
             process.kill()

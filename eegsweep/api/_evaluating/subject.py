@@ -1,15 +1,14 @@
 """A model that is to be evaluated, with what is known of its training."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from eegsweep._errors import InputError
 from eegsweep.api._predict import load_registered
 from eegsweep.data import Corpus, Provenance
 from eegsweep.evaluation import Split
 from eegsweep.search_spaces import Space
 from eegsweep.store import Home, Sweep
+from eegsweep.tracking import sweep_of
 from eegsweep.trainables import Model
 
 if TYPE_CHECKING:
@@ -43,9 +42,5 @@ class Subject:
 
     @classmethod
     def registered(cls, client: "MlflowClient", version: "ModelVersion", home: Home) -> "Subject":
-        uri, sweep = f"models:/{version.name}/{version.version}", None
-        with suppress(InputError):
-            found = home.open(version.tags.get("eegsweep.sweep", ""))
-            is_same = found.run_ids().get("sweep") == version.tags.get("eegsweep.sweep_run_id")
-            sweep = found if is_same else None
-        return cls.of(uri, load_registered(client, uri), sweep)
+        uri = f"models:/{version.name}/{version.version}"
+        return cls.of(uri, load_registered(client, version, home), sweep_of(version, home))

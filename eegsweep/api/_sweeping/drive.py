@@ -14,8 +14,18 @@ from eegsweep.search import (
     ray_session,
     run_schedule,
 )
-from eegsweep.store import FAILED, FINISHED, INTERRUPTED, RUNNING, Home, Status, Sweep, TrialRecord
-from eegsweep.tracking import RunWriter
+from eegsweep.store import (
+    FAILED,
+    FINISHED,
+    INTERRUPTED,
+    RUNNING,
+    Home,
+    Status,
+    Sweep,
+    TrialRecord,
+    without_password,
+)
+from eegsweep.tracking import RunWriter, view_path
 
 _PATIENCE_AFTER_CTRL_C = 10
 
@@ -28,12 +38,15 @@ def drive(
     reporter: Reporter,
     began: float,
 ) -> None:
-    spent_before = status.elapsed
+    spent_before, said = status.elapsed, set[str]()
 
     def elapsed() -> float:
         return spent_before + time.monotonic() - began
 
     def on_look() -> None:
+        for notice in [each for each in capacity.census.notices if each not in said]:
+            said.add(notice)
+            reporter.warn(notice)
         if capacity.is_empty:
             update(0, None, "waiting for a worker to join")
         else:
@@ -53,7 +66,9 @@ def drive(
         if has_work:
             with reporter.bar("Searching") as update, ray_session():
                 request = Request(status.cpus_per_trial, status.gpus_per_trial)
-                capacity = Capacity(request, bool(problem.space.families))
+                most = 0 if status.address in (None, "local") else status.max_workers
+                capacity = Capacity(request, bool(problem.space.families), most)
+                said.update(capacity.census.notices)  # as they were before the start
                 driver_home = DriverHome.here(
                     home.folder, problem.corpus.signals_path(home.signals)
                 )
@@ -76,6 +91,18 @@ def drive(
     finally:
         status.elapsed = elapsed() if has_work else spent_before
         _close(sweep, status, writer, reporter)
+    if writer.experiment_id:
+        reporter.say(_where_to_look(home, sweep, writer.experiment_id))
+
+
+def _where_to_look(home: Home, sweep: Sweep, experiment_id: str) -> str:
+    uri = without_password(home.tracking_uri_of(sweep.definition)).rstrip("/")
+    if not uri.startswith("http"):
+        return f"See its trials in MLflow with: eegsweep ui {sweep.name}"
+    return (
+        f"Its trials in MLflow: {uri}{view_path(experiment_id, sweep.definition)}\n"
+        f"All sweeps: {uri}{view_path(experiment_id)}"
+    )
 
 
 def update_mlflow(home: Home, sweep: Sweep, reporter: Reporter) -> None:

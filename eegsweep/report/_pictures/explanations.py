@@ -69,6 +69,8 @@ def _scalp_maps(explanation: dict[str, Any], places: np.ndarray) -> Figure:
     series = explanation["series"]
     spots, first, spot_of = np.unique(places, axis=0, return_index=True, return_inverse=True)
     maps = [np.bincount(spot_of, values) / np.bincount(spot_of) for values in series.values()]
+    # Places on one circle, as four symmetric ones are, cannot be triangulated.
+    spots = spots + np.random.default_rng(0).normal(0, 1e-5, spots.shape)
     rows = math.ceil(len(maps) / _MAPS_IN_A_ROW)
     columns = math.ceil(len(maps) / rows)
     figure = Figure(figsize=(max(7, 1.2 + 3.8 * columns), 0.5 + 4 * rows), layout="constrained")

@@ -73,6 +73,9 @@ class Schedule:
                 break
         return None
 
+    def unstarted_trials(self) -> float:
+        return sum(search.unstarted_trials() for search in self.searches)
+
     def seconds_left(self, job: Job) -> float:
         return self._search(job).seconds_for_trials()
 

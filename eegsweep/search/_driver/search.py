@@ -73,6 +73,11 @@ class Search:
                 return self.with_time_left(Job(number, params, outer=self.outer))
         return None
 
+    def unstarted_trials(self) -> float:
+        if not self._wanted_families():
+            return 0
+        return (self._trials or math.inf) - self.n_finished - len(self._started)
+
     def with_time_left(self, job: Job) -> Job:
         return replace(job, seconds=self.seconds_for_trials())
 

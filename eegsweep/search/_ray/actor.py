@@ -57,7 +57,11 @@ class Envelope:
 class TrialActor(tune.Trainable):
     @classmethod
     def default_resource_request(cls, config: dict[str, Any]) -> tune.PlacementGroupFactory:
-        return tune.PlacementGroupFactory([{"CPU": config["cpus"], "GPU": config["gpus"]}])
+        bundles = [{"CPU": config["cpus"], "GPU": config["gpus"]}]
+        if config["gpus"] and config["unfit"]:
+            elsewhere = {"ray.io/node-id": f"!in({','.join(config['unfit'])})"}
+            return tune.PlacementGroupFactory(bundles, bundle_label_selector=[elsewhere])
+        return tune.PlacementGroupFactory(bundles)
 
     def setup(self, config: dict[str, Any], assignment: Assignment) -> None:  # type: ignore[override]
         _limit_threads(max(1, math.floor(config["cpus"])))
@@ -128,4 +132,4 @@ def _device() -> str:
         return "cpu"
     import torch
 
-    return "cuda" if torch.cuda.is_available() else "cpu"
+    return "cuda" if torch.cuda.is_available() else "cpu"  # the record says which

@@ -12,13 +12,14 @@ from typing import Any
 
 import ray
 
+from eegsweep._environment import environment
 from eegsweep._errors import InputError
 from eegsweep._watchdog import doomed_group
 from eegsweep.search._ray import internals
 from eegsweep.search._ray.startup import (
     NO_REPORTS,
+    ONE_GROUP,
     connect,
-    environment,
     scratch_folder,
 )
 from eegsweep.search._ray.versions import NodeVersions
@@ -41,7 +42,7 @@ def joined(address: str | None) -> Iterator[None]:
     own_ip = reach(host, port)
     head = ask_head(f"{host}:{port}")
     with ExitStack() as stack:
-        stack.enter_context(environment(NO_REPORTS))
+        stack.enter_context(environment(NO_REPORTS | ONE_GROUP))
         stack.enter_context(internals.quiet_driver())
         ip = next(filter(_is_own, sorted(head["ips"], key=lambda ip: ip != own_ip)), None)
         if ip is None:  # a driver needs a node beside it, so this machine lends one with no CPUs

@@ -18,6 +18,7 @@ from ray.tune.search import Searcher
 from eegsweep.search._driver.schedule import Schedule
 from eegsweep.search._problem.messages import Job, Refitted
 from eegsweep.search._ray import internals
+from eegsweep.search._ray.demand import Demand
 from eegsweep.search._ray.resources import Capacity
 from eegsweep.search._ray.versions import NodeVersions
 from eegsweep.trainables import Trainable
@@ -40,7 +41,7 @@ class Dispatch:
         self.schedule, self._capacity, self._on_look = schedule, capacity, on_look
         self.flights: dict[str, _Flight] = {}
         self.controller: internals.Controller | None = None
-        self._versions = NodeVersions()
+        self._versions, self.demand = NodeVersions(), Demand()
 
     def next_config(self, trial_id: str) -> dict[str, Any] | None:
         capacity, problem = self._capacity, self.schedule.problem
@@ -49,7 +50,12 @@ class Dispatch:
         settings = [member["params"] for member in job.members]
         gpus = max(capacity.gpus_for(problem.resolve(each).trainable) for each in settings)
         self.flights[trial_id] = _Flight(job, gpus)
-        return {"job": job, "cpus": capacity.request.cpus, "gpus": gpus}
+        return {
+            "job": job,
+            "cpus": capacity.request.cpus,
+            "gpus": gpus,
+            "unfit": capacity.census.unfit,
+        }
 
     def _fits(self, trainable: Trainable) -> bool:
         """While the GPUs are busy, the CPUs go to families that need none."""
@@ -63,10 +69,20 @@ class Dispatch:
         self._versions.check()
         self._on_look()
         self._stop_overdue()
+        self._ask_for_workers()
         if self.controller:
             self.controller.forget_ended_trials()
             if self._capacity.is_shared and len(self.flights) >= self._capacity.slots():
                 self.controller.release_idle_actors()  # for the other sweeps
+
+    def _ask_for_workers(self) -> None:
+        """Only while all that it has are busy: otherwise more would not help."""
+        capacity = self._capacity
+        gpus = min((flight.gpus for flight in self.flights.values()), default=0)
+        room = capacity.most_workers - len(self.flights)
+        is_full = len(self.flights) >= capacity.slots(gpus)
+        count = int(min(room, self.schedule.unstarted_trials())) if is_full and room > 0 else 0
+        self.demand.keep(count, capacity.request.cpus, gpus)
 
     def _stop_overdue(self) -> None:
         """From outside, because code that hangs cannot stop itself."""

@@ -10,6 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 from unittest.mock import patch
 
+from ray._common.utils import get_system_memory
 from ray._private import ray_constants, services, state, utils
 from ray._private.accelerators import get_accelerator_manager_for_resource
 from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
@@ -98,6 +99,11 @@ def machine_resources() -> dict[str, float]:
         if (visible := manager.get_current_process_visible_accelerator_ids()) is not None:
             gpus = min(gpus, len(visible))
     return {"CPU": utils.get_num_cpus(), "GPU": gpus}
+
+
+def machine_memory() -> int:
+    """In bytes, and within a container's limit, as Ray counts it before a node starts."""
+    return get_system_memory()
 
 
 def live_jobs() -> set[str]:

@@ -3,7 +3,7 @@
 import math
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
@@ -11,12 +11,12 @@ import ray
 
 from eegsweep._errors import InputError
 from eegsweep.search._ray import internals
+from eegsweep.search._ray.census import Census, NodeResources
+from eegsweep.search._ray.offer import Offer
 from eegsweep.trainables import Trainable
 
 _SECONDS_BETWEEN_LOOKS = 1
 _SWEEPS = internals.ClusterKeys(b"eegsweep")  # where the sweeps on a cluster find each other
-
-NodeResources = dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,13 @@ class Request:
     cpus: float
     gpus: float | None  # None gives a network one, if there are any
 
-    def check(self) -> None:
-        """Against the running Ray, or else this machine. It does not start Ray."""
-        nodes = _nodes() if ray.is_initialized() else [internals.machine_resources()]
+    def check(self, trainables: Collection[Trainable]) -> list[str]:
+        """Against the running Ray, or else this machine. Returns why any GPU will go unused."""
+        if ray.is_initialized():
+            nodes, notices = (census := Census(wait=True)).nodes, census.notices
+        else:
+            offer = Offer.here()
+            nodes, notices = [{"CPU": offer.cpus, "GPU": offer.gpus}], offer.notices
         most_cpus, most_gpus = (max(node.get(kind, 0) for node in nodes) for kind in ("CPU", "GPU"))
         if not most_cpus:  # no worker has joined yet, so any may come
             most_cpus = most_gpus = math.inf
@@ -40,18 +44,25 @@ class Request:
             raise InputError(f"--gpus-per-trial is {gpus:g}. Give 0, a fraction or a whole number.")
         if gpus > most_gpus:
             have = f"more than {most_gpus:g}" if most_gpus else "a GPU"
-            raise InputError(
-                f"--gpus-per-trial is {gpus:g}, but no node has {have}. Lower it, or leave it out."
-            )
+            fault = f"--gpus-per-trial is {gpus:g}, but no node has {have} that torch can use."
+            raise InputError("\n".join([f"{fault} Lower it, or leave it out.", *notices]))
+        # A user's own code may use GPUs in ways that we cannot see.
+        if not any(each.is_users for each in trainables):
+            if gpus > (most := int(any(each.uses_gpu for each in trainables))):
+                uses = "a network trains on one GPU" if most else "nothing in the space uses a GPU"
+                raise InputError(f"--gpus-per-trial is {gpus:g}, but {uses}. Leave it out.")
+            return notices if most else []
+        return notices
 
 
 class Capacity:
     """This sweep's share of the cluster as it is now. Sweeps on one cluster share it equally."""
 
-    def __init__(self, request: Request, has_families: bool) -> None:
+    def __init__(self, request: Request, has_families: bool, most_workers: int = 0) -> None:
+        self.most_workers = most_workers  # to ask an autoscaler for
+        self.census = Census(wait=True)
         self.request, self._has_families = request, has_families
         self._key = f"{ray.get_runtime_context().get_job_id()}/{uuid.uuid4().hex}".encode()
-        self._nodes: list[NodeResources] = []
         self._sweeps = [self._key]
         self._looked = -math.inf
 
@@ -69,7 +80,7 @@ class Capacity:
         """Whether it looked again: it does so at most once a second."""
         if time.monotonic() - self._looked < _SECONDS_BETWEEN_LOOKS:
             return False
-        self._looked, self._nodes = time.monotonic(), _nodes()
+        self._looked, self.census = time.monotonic(), Census(wait=False)
         keys = _SWEEPS.all()
         if len(keys) > 1:
             live = {job.encode() for job in internals.live_jobs()}
@@ -83,16 +94,18 @@ class Capacity:
 
     @property
     def is_empty(self) -> bool:
-        return not any(self._fit(node, 0) for node in self._nodes)
+        return not any(self._fit(node, 0) for node in self.census.nodes)
 
     def gpus_for(self, trainable: Trainable) -> float:
         if (gpus := self.request.gpus) is None:
-            return float(trainable.uses_gpu and any(node.get("GPU") for node in self._nodes))
+            return float(trainable.uses_gpu and any(node.get("GPU") for node in self.census.nodes))
         return gpus if trainable.uses_gpu or not self._has_families else 0
 
     def slots(self, gpus: float = 0) -> int:
         """At least one, which waits for a worker if there is none."""
-        share, rest = divmod(sum(self._fit(node, gpus) for node in self._nodes), len(self._sweeps))
+        share, rest = divmod(
+            sum(self._fit(node, gpus) for node in self.census.nodes), len(self._sweeps)
+        )
         return max(1, share + (self._sweeps.index(self._key) < rest))
 
     def _fit(self, node: NodeResources, gpus: float) -> int:
@@ -101,7 +114,3 @@ class Capacity:
             return by_cpu
         on_each = math.floor(1 / min(gpus, 1) + 1e-9)  # a fraction cannot span two GPUs
         return min(by_cpu, int(node.get("GPU", 0)) * on_each // math.ceil(gpus))
-
-
-def _nodes() -> list[NodeResources]:
-    return [node["Resources"] for node in ray.nodes() if node["Alive"]]

@@ -63,12 +63,15 @@ def _read(path: Path, offset: int) -> bytes:
         return file.read(_CHUNK_BYTES)
 
 
+def node_home_path() -> Path:
+    named = os.environ.get("EEGSWEEP_NODE_HOME")
+    return Path(named) if named else Path(tempfile.gettempdir(), f"eegsweep-node-{os.getuid()}")
+
+
 def _node_home() -> Path:
-    if named := os.environ.get("EEGSWEEP_NODE_HOME"):
-        Path(named).mkdir(0o700, parents=True, exist_ok=True)
-        return Path(named)
-    home = Path(tempfile.gettempdir(), f"eegsweep-node-{os.getuid()}")
-    home.mkdir(0o700, exist_ok=True)
+    (home := node_home_path()).mkdir(0o700, parents=True, exist_ok=True)
+    if os.environ.get("EEGSWEEP_NODE_HOME"):
+        return home
     if home.lstat().st_uid != os.getuid():  # patients' signals go into it
         raise PermissionError(f"{home} belongs to another user. Set EEGSWEEP_NODE_HOME.")
     return home

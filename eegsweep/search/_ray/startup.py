@@ -12,8 +12,10 @@ from typing import Any
 
 import ray
 
+from eegsweep._environment import environment
 from eegsweep._watchdog import doomed_group
 from eegsweep.search._ray import internals
+from eegsweep.search._ray.offer import Offer
 
 NO_REPORTS = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -22,6 +24,8 @@ NO_REPORTS = {
 }
 # On Linux too, this binds everything to loopback.
 _STAY_LOCAL = NO_REPORTS | {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+# Or each worker leaves the doomed group, and under a subreaper never sees that its node is gone.
+ONE_GROUP = {"RAY_process_group_cleanup_enabled": "false"}
 _LONGEST_TEMP_FOLDER = 25  # socket paths end at about 105 bytes, and Ray adds most of them
 
 
@@ -31,12 +35,13 @@ def ray_session() -> Iterator[None]:
     if ray.is_initialized():
         yield
         return
-    folder = scratch_folder()
+    folder, offer = scratch_folder(), Offer.here()
     with ExitStack() as stack:
         # Left to themselves, Ray's agents outlive a driver that is killed.
         group = stack.enter_context(doomed_group(folder, grace=0.1))
         # A token for this Ray alone keeps other users out, and leaves no file in ~/.ray.
         stack.enter_context(environment(_STAY_LOCAL | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}))
+        stack.enter_context(environment(ONE_GROUP | offer.variables))
         internals.forget_token()
         stack.callback(internals.forget_token)
         stack.enter_context(internals.loopback_only())
@@ -44,7 +49,7 @@ def ray_session() -> Iterator[None]:
         stack.callback(ray.shutdown)
         with internals.confined_node(group):
             place = internals.node_options("127.0.0.1", folder)
-            connect(address="local", include_dashboard=False, **place)
+            connect(address="local", include_dashboard=False, **place, **offer.options)
         yield
 
 
@@ -59,18 +64,3 @@ def connect(**options: Any) -> None:
     ray.init(log_to_driver=False, logging_level=logging.CRITICAL, **options)
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, on_terminate)  # Ray's handler prints a stack dump
-
-
-@contextmanager
-def environment(variables: dict[str, str]) -> Iterator[None]:
-    """Set variables for a while, leaving alone those that other threads set meanwhile."""
-    before = {name: os.environ.get(name) for name in variables}
-    os.environ.update(variables)
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value

@@ -4,17 +4,17 @@ import logging
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from ray import tune
 
+from eegsweep._environment import environment
 from eegsweep.search._driver.schedule import Schedule
 from eegsweep.search._ray import internals
 from eegsweep.search._ray.actor import Assignment, TrialActor
 from eegsweep.search._ray.dispatch import Dispatch, JobSearcher, ResultScheduler, TuneWatch
 from eegsweep.search._ray.resources import Capacity
 from eegsweep.search._ray.signal_transfer import DriverHome
-from eegsweep.search._ray.startup import environment
 
 # The trial records are what a sweep resumes from, so Tune's own logs and snapshots are waste.
 _TUNE_SETTINGS = {
@@ -58,6 +58,9 @@ def run_schedule(
         except tune.TuneError as error:
             # Tune wraps what the schedule raises.
             raise (error.__cause__ or error.__context__ or error) from None
+        finally:
+            with suppress(Exception):  # the cluster may be gone
+                dispatch.demand.keep(0)
 
 
 @contextmanager

@@ -45,6 +45,7 @@ class FoldData:
         fold: Fold,
         scored_rows: np.ndarray,
         checkpoint: Callable[[], None] = lambda: None,
+        is_frugal: bool = False,
     ) -> FoldFit:
         problem, prepared = self.problem, self.windows(setting)
         rows = prepared.examples.training_rows(fold)
@@ -55,6 +56,7 @@ class FoldData:
             seed=problem.seed,
             device=self._device,
             sources=None if (sources := prepared.examples.sources) is None else sources[rows],
+            is_frugal=is_frugal,
         )
         return FoldFit(
             problem.nodes(setting),

@@ -79,6 +79,7 @@ class FoldFit:
             training.groups,
             [training.n_classes, training.seed, training.device],
             training.sources,
+            *["frugal"] * training.is_frugal,
         )
         for node in nodes:
             learns = isinstance(node.step, FittedStep)

@@ -1,5 +1,6 @@
 """Fit a winner on all the development data, and test it once."""
 
+from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -16,18 +17,19 @@ _EXPLAINED_WINDOWS = 400
 _SAMPLE_WINDOWS = 6
 
 
-def refit(data: FoldData, job: Job) -> Refitted:
+def refit(data: FoldData, job: Job, is_frugal: bool) -> Refitted:
     problem, corpus = data.problem, data.problem.corpus
     chosen = job.members
     parts = problem.split.parts(problem.split.final)
     members, explanations = [], dict[str, dict[str, Any]]()
     for part in parts:
         for each in chosen:
-            member, pipeline = _fit_member(data, each["params"], part)
+            member, pipeline = _fit_member(data, each["params"], part, is_frugal)
             weight, temperature = each.get("weight", 1.0), each.get("temperature")
             members.append(replace(member, weight=weight, temperature=temperature))
             if job.outer is None and part is parts[0]:
-                explanations = _explain(data, each["params"], pipeline, part) | explanations
+                with suppress(Exception):  # no picture may cost a result
+                    explanations = _explain(data, each["params"], pipeline, part) | explanations
     stored = StoredModel(
         corpus.classes,
         corpus.channels,
@@ -78,9 +80,13 @@ def _sample(data: FoldData, model: Model, patient: str | None) -> tuple[np.ndarr
     return np.stack(windows), model.predict_proba(windows, patient=patient)
 
 
-def _fit_member(data: FoldData, setting: dict[str, Any], part: Fold) -> tuple[Member, Pipeline]:
+def _fit_member(
+    data: FoldData, setting: dict[str, Any], part: Fold, is_frugal: bool
+) -> tuple[Member, Pipeline]:
     (trainable, options, params), prepared = data.problem.resolve(setting), data.windows(setting)
-    pipeline = data.fold_fit(setting, part, np.empty(0, dtype=np.int64)).fit_all()
+    pipeline = data.fold_fit(
+        setting, part, np.empty(0, dtype=np.int64), is_frugal=is_frugal
+    ).fit_all()
     member = Member(
         trainable=trainable.name,
         params=trainable.with_defaults(params),

@@ -1,15 +1,20 @@
 """What a worker does: score a setting fold by fold, or refit and test a winner."""
 
+import gc
 import platform
+import sys
 import time
 import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
+from typing import TypeVar
 
 from eegsweep._files import is_disk_full
 from eegsweep.evaluation import Fold, Predictions, Validation, confusion_matrix
+from eegsweep.search._machine.gpus import is_broken, is_out_of_memory
+from eegsweep.search._machine.usage import device_name, peaks, reset_peaks
 from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache
@@ -17,6 +22,8 @@ from eegsweep.search._trial.fold_data import FoldData
 from eegsweep.search._trial.refit import refit
 from eegsweep.store import COMPLETE, PRUNED, TrialRecord
 from eegsweep.trainables import Cost, as_written, fastest_ms, total
+
+_Result = TypeVar("_Result")
 
 
 class _OutOfTimeError(Exception):
@@ -30,15 +37,20 @@ class Worker:
             posed = problem if outer is None else problem.outer(outer)
             return FoldData(posed, signals, cache, device)
 
-        self._fold_data = data
+        self._fold_data, self._device = data, device
 
     def refit(self, job: Job) -> Refitted:
-        return refit(self._fold_data(job.outer), job)
+        data = self._fold_data(job.outer)
+        return _with_room(lambda is_frugal: refit(data, job, is_frugal))
 
     def run_trial(self, job: Job) -> Iterator[Scored]:
-        """Yields after each fold. The last record is no longer running. Only a full disk raises."""
+        """Yields after each fold. The last record is no longer running.
+
+        It raises only if this worker is no use to the next trial either.
+        """
         record, pooled = TrialRecord(job.number, job.params, started=time.time()), None
-        record.node = platform.node()
+        record.node, record.device = platform.node(), device_name(self._device)
+        reset_peaks(self._device)
 
         def checkpoint() -> None:
             if time.time() - record.started > job.seconds:
@@ -48,7 +60,8 @@ class Worker:
             data = self._fold_data(job.outer)
             validation = Validation(data.problem.scorer)
             for fold in data.problem.split.folds:
-                predictions = _predict_fold(data, fold, record, checkpoint)
+                predictions = _with_room(partial(_predict_fold, data, fold, record, checkpoint))
+                record.memory = peaks(self._device)
                 validation.add(predictions)
                 pooled = validation.pooled
                 record.folds.append(data.problem.scorer.scores(predictions))
@@ -59,24 +72,44 @@ class Worker:
             record.seconds = time.time() - record.started
             yield Scored(record, pooled)
         except (Exception, SystemExit) as error:
-            if is_disk_full(error):
+            if is_disk_full(error) or is_broken(self._device):
                 raise
             seconds = time.time() - record.started
-            yield failure(job, as_written(traceback.format_exc()), record.started, seconds)
+            failed = failure(job, as_written(traceback.format_exc()), record.started, seconds)
+            failed.record.node, failed.record.device = record.node, record.device
+            failed.record.memory = peaks(self._device)
+            yield failed
+
+
+def _with_room(attempt: Callable[[bool], _Result]) -> _Result:
+    """If the GPU is full, once more and frugally."""
+    try:
+        return attempt(False)
+    except RuntimeError as error:
+        if not is_out_of_memory(error):
+            raise
+    # Outside the handler, where the error's frames no longer hold the tensors.
+    gc.collect()
+    if torch := sys.modules.get("torch"):
+        torch.cuda.empty_cache()
+    return attempt(True)
 
 
 def _predict_fold(
-    data: FoldData, fold: Fold, record: TrialRecord, checkpoint: Callable[[], None]
+    data: FoldData, fold: Fold, record: TrialRecord, checkpoint: Callable[[], None], is_frugal: bool
 ) -> Predictions:
     prepared, parts = data.windows(record.params), []
     for part in data.problem.split.parts(fold):
-        fit = data.fold_fit(record.params, part, prepared.examples.scored_rows(part), checkpoint)
+        scored_rows = prepared.examples.scored_rows(part)
+        fit = data.fold_fit(record.params, part, scored_rows, checkpoint, is_frugal)
         parts.append(data.predictions(prepared, part, fit.predict()))
         record.computed = list(dict.fromkeys(record.computed + fit.computed))
-    record.epochs.append(fit.epochs)
     if not record.cost:
         filtering = Cost(predict_ms=fastest_ms(lambda: prepared.filtered[:1]))
         record.cost = total([fit.cost(), filtering])._asdict()
+    record.epochs.append(fit.epochs)
+    if is_frugal:
+        record.reduced_batch.append(len(record.folds))
     return Predictions.join(parts)
 
 

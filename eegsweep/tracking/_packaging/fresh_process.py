@@ -59,6 +59,7 @@ def main(folder: Path) -> None:
     import numpy as np
 
     windows, patient = np.load(folder / "windows.npy"), job["patient"]
+    answer: Any
     if job["is_packaged"]:
         from mlflow.pyfunc import load_model
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from eegsweep._errors import InputError
 from eegsweep.features import LEAST_SECONDS
-from eegsweep.tracking._client import STAY_LOCAL
 from eegsweep.tracking._packaging.requirements import Environment, Needs
+from eegsweep.tracking._session import STAY_LOCAL
 from eegsweep.trainables import StoredModel
 
 PACKAGE = Path(__file__).parents[2]

@@ -10,9 +10,11 @@ import numpy as np
 
 from eegsweep.tracking._packaging.rehearsal import PACKAGE, Rehearsal
 from eegsweep.tracking._packaging.requirements import Needs
+from eegsweep.tracking._session import mlflow_session
 from eegsweep.trainables import StoredModel
 
 
+@mlflow_session()
 def save_pyfunc(model_folder: Path, destination: Path) -> None:
     """Raises InputError if the model would not run where it is sent."""
     model = StoredModel.read(model_folder)

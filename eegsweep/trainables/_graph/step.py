@@ -49,6 +49,7 @@ class Training:
     device: str = "cpu"
     report_epoch: Callable[[dict[str, float]], None] = field(default=lambda metrics: None)
     sources: np.ndarray | None = None  # each window's, if there are several; only for weighing
+    is_frugal: bool = False  # the GPU was full, so this second try should take less of it
 
 
 class Step(ABC):

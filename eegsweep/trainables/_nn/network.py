@@ -5,7 +5,6 @@ Torch is imported only when a network is fitted or loaded, so checking a setting
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, Literal
 
@@ -77,23 +76,13 @@ class NetworkStep(FittedStep):
         """A new network, given the shape of one row of each input."""
 
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
-        import torch
+        from eegsweep.trainables._nn.training import seeded, train
 
         self._layout = {f"shape.{i}": np.array(rows.shape[1:]) for i, rows in enumerate(inputs)}
         self._layout["classes"] = np.array([training.n_classes])
-        with suppress(torch.OutOfMemoryError):
-            return self._train(inputs, training, is_frugal=False)
-        # Outside the handler, where the error's frames no longer hold the tensors.
-        del self._network
-        torch.cuda.empty_cache()
-        self._train(inputs, training, is_frugal=True)
-
-    def _train(self, inputs: Sequence[Rows], training: Training, is_frugal: bool) -> None:
-        from eegsweep.trainables._nn.training import seeded, train
-
         with seeded(training.seed, training.device):
             self._network = self._build()
-            train(self._network, inputs, training, self.options, is_frugal)
+            train(self._network, inputs, training, self.options)
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         return self._network.run(inputs)

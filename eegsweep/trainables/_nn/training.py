@@ -50,12 +50,12 @@ class _Batch(NamedTuple):
 class _Examples:
     """The training side as tensors, kept on the device whole if there is room."""
 
-    def __init__(self, inputs: Sequence[Rows], training: Training, is_frugal: bool) -> None:
+    def __init__(self, inputs: Sequence[Rows], training: Training) -> None:
         self.inputs, self.device = inputs, training.device
         self.labels = torch.tensor(training.labels, dtype=torch.int64, device=self.device)
         self.weights = to_tensor(balanced_weights(training.labels, training.sources), self.device)
         self.row_values = sum(math.prod(rows.shape[1:]) for rows in inputs)
-        fits = self.row_values * len(self.labels) <= _RESIDENT_VALUES and not is_frugal
+        fits = self.row_values * len(self.labels) <= _RESIDENT_VALUES and not training.is_frugal
         self.resident = [to_tensor(rows[:], self.device) for rows in inputs] if fits else None
 
     def batches(self, batches: list[np.ndarray]) -> Iterator[_Batch]:
@@ -74,16 +74,15 @@ def train(
     inputs: Sequence[Rows],
     training: Training,
     options: TrainingOptions,
-    is_frugal: bool = False,
 ) -> None:
     """Leaves the network ready to predict. If it watched held-out groups, at its best epoch.
 
     A frugal training needs less memory: it takes smaller batches, and reads each when it is due.
     """
-    if is_frugal:
+    if training.is_frugal:
         options = replace(options, batch_size=max(4, options.batch_size // 4))
     rng = np.random.default_rng(training.seed)
-    examples = _Examples(inputs, training, is_frugal)
+    examples = _Examples(inputs, training)
     held = np.zeros(len(training.labels), bool)
     if options.patience is not None:
         held = held_out_rows(training.labels, training.groups, _HELD_OUT, rng)
@@ -140,7 +139,12 @@ def autograd(network: Network, device: str) -> Backprop:
 
 
 def mixed_precision(network: Network, device: str) -> Callable[[], AbstractContextManager[Any]]:
-    """bfloat16 for a large network on a GPU that has it. A small one is bound by overhead."""
+    """bfloat16 for a large network on a GPU that has it. A small one is bound by overhead.
+
+    cuDNN would run a recurrent layer in float16, whose gradients underflow without a scaler.
+    """
+    if any(isinstance(layer, torch.nn.RNNBase) for layer in network.modules()):
+        return nullcontext
     is_large = sum(weights.numel() for weights in network.parameters()) >= _MIXED_PARAMETERS
     if is_large and device.startswith("cuda") and torch.cuda.is_bf16_supported(False):
         return partial(torch.autocast, "cuda", torch.bfloat16)

@@ -41,32 +41,12 @@ def test_training_keeps_every_tensor_on_the_device(name, monkeypatch):
     assert len(waits) == 1
 
 
-@pytest.mark.parametrize(("room", "fits"), [(8, True), (2, False)])
-def test_running_out_of_memory_gets_one_retry_with_a_smaller_batch(monkeypatch, room, fits):
-    loss, refused = training._Batch.loss, []
-
-    def cramped(batch, network):
-        if len(batch.labels) > room:
-            refused.append(len(batch.labels))
-            raise torch.OutOfMemoryError("CUDA out of memory")
-        return loss(batch, network)
-
-    monkeypatch.setattr(training._Batch, "loss", cramped)
-    method = get_method("tsfa")(epochs=1, patience=None, batch_size=32)
-    if fits:
-        fit_network(method, "cpu")
-    else:
-        with pytest.raises(torch.OutOfMemoryError):
-            fit_network(method, "cpu")
-    assert refused == ([24] if fits else [24, 8])
-
-
 def test_mixed_precision_is_for_large_networks_on_a_gpu(monkeypatch):
     monkeypatch.setattr(torch.cuda, "is_bf16_supported", lambda _: True)
     small, large = torch.nn.Linear(9, 9), torch.nn.Linear(999, 999)
-    cases = [(large, "cuda"), (small, "cuda"), (large, "cpu")]
+    cases = [(large, "cuda"), (small, "cuda"), (large, "cpu"), (torch.nn.LSTM(300, 300), "cuda")]
     used = [getattr(training.mixed_precision(*case), "func", None) for case in cases]
-    assert used == [torch.autocast, None, None]
+    assert used == [torch.autocast, None, None, None]
 
 
 @pytest.mark.gpu

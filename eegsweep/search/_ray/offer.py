@@ -1,0 +1,39 @@
+"""What a node that starts on this machine offers to trials."""
+
+import os
+from dataclasses import dataclass
+from functools import cache
+
+from eegsweep.search._machine.allowance import allowed_cpus, shared_memory_bytes, store_bytes
+from eegsweep.search._machine.gpus import Gpu, probe_gpus, why_unused
+from eegsweep.search._ray import internals
+
+
+@dataclass(frozen=True)
+class Offer:
+    cpus: int
+    gpus: int
+    options: dict[str, int]  # for `ray.init`, where Ray would choose otherwise
+    variables: dict[str, str]
+    notices: list[str]
+
+    @classmethod
+    def here(cls, with_gpus: bool = True) -> "Offer":
+        counted = internals.machine_resources()
+        cpus, listed = allowed_cpus(int(counted["CPU"])), int(counted["GPU"])
+        options = {"num_cpus": cpus} if cpus < counted["CPU"] else {}
+        if size := store_bytes(internals.machine_memory(), shared_memory_bytes()):
+            options["object_store_memory"] = size
+        visible = os.environ.get("CUDA_VISIBLE_DEVICES")
+        gpus = _probed(listed, visible) if listed and with_gpus else []
+        names = visible.split(",") if visible else map(str, range(len(gpus)))
+        usable = [name for name, gpu in zip(names, gpus, strict=False) if not gpu.fault]
+        if len(usable) < listed:
+            options["num_gpus"] = len(usable)
+        variables = {"CUDA_VISIBLE_DEVICES": ",".join(usable)} if 0 < len(usable) < listed else {}
+        return cls(cpus, len(usable), options, variables, why_unused(gpus, "this machine"))
+
+
+@cache
+def _probed(listed: int, visible: str | None) -> list[Gpu]:
+    return probe_gpus(listed)
