@@ -37,6 +37,7 @@ _ON_CLIPS = {"tsfa": 12, f"pamfc {_PAMFC} {_PAMFC_CLIPS}": 8, "cnn_lstm": 8}
 SWEEPS = {
     "mmff-five": "mmff --data bonn.zip --trials 20",
     "mmff-stages": "mmff --data bonn.zip --set sampler=stages --trials 101",
+    "braindecode-five": f"braindecode {_BONN} --trials 6",
     "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --trials 24",
     "transformer_lstm-four": f"transformer_lstm {_BONN} --task F,N,Z,O+S --trials 24",
     "transformer_lstm-five": f"transformer_lstm {_BONN} --trials 24",

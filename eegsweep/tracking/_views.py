@@ -48,7 +48,7 @@ def _of_trials(sweep: Sweep) -> str:
         charts = [{"type": "BAR", "metricKey": score}]
         charts += [_scatter("PARAM", name, score) for name in names[: min(kept, _MOST_CHARTS)]]
         charts.append(_scatter("METRIC", "seconds", score))
-        state = _state(query, f"metrics.`{score}`", [score, "seconds"], names[:kept], charts)
+        state = _state(query, f"metrics.`{score}`", [score], names[:kept], charts)
         if len(view := _named(f"Trials of {sweep.name}", definition, state)) <= _LONGEST_TAG:
             break
     return view
@@ -57,10 +57,9 @@ def _of_trials(sweep: Sweep) -> str:
 def _of_sweeps(definition: Definition) -> str:
     """By the scores that every sweep has, whatever its metric."""
     scores = ["val_balanced_accuracy", "test_balanced_accuracy"]
-    metrics = [*scores, "test_accuracy", "trials_complete"]
     charts = [{"type": "BAR", "metricKey": score} for score in scores]
     query, params = "tags.`eegsweep.key` = 'sweep'", ["trainable", "split.by", "data.task"]
-    state = _state(query, f"metrics.`{scores[0]}`", metrics, params, charts)
+    state = _state(query, f"metrics.`{scores[0]}`", scores, params, charts)
     return _named("Sweeps", definition, state)
 
 
@@ -83,6 +82,7 @@ def _state(
         "orderByKey": order,
         "orderByAsc": False,
         "selectedColumns": ["attributes.`Dataset`", *columns],
+        "columnWidths": {"attributes.`Dataset`": 170},
         "runsHiddenMode": "SHOW_ALL",
         "compareRunCharts": [{"uuid": f"c{n}", **placed, **each} for n, each in enumerate(charts)],
         "compareRunSections": [
