@@ -34,6 +34,8 @@ until grep -q "is the head" "$log"; do
     sleep 1
 done
 
+results() { find "${EEGSWEEP_HOME:-eegsweep-home}/sweeps/$name" -name '[0-9]*.json' -printf '%p %s\n' 2>/dev/null | cksum; }
+before=$(results)
 if eegsweep show "$name" >/dev/null 2>&1; then
     eegsweep resume "$name" --address "$head" &
 else
@@ -44,6 +46,11 @@ driver=$!
 status=$?
 if [ -n "$is_late" ]; then
     kill $driver
-    wait $driver || scontrol requeue "$SLURM_JOB_ID"
+    wait $driver && exit 0
+    if [ "$(results)" = "$before" ]; then  # or it would be queued again for ever
+        echo "No trial ended within this job's time limit. Submit it with a longer one." >&2
+        exit 1
+    fi
+    scontrol requeue "$SLURM_JOB_ID"
 fi
 exit $status

@@ -44,9 +44,9 @@ munged -f --key-file=$PWD/key --socket=$PWD/munge.socket --pid-file=$PWD/munge.p
     --log-file=$PWD/munge.log --seed-file=$PWD/seed
 slurmctld -L $PWD/ctld.log; slurmd -L $PWD/d.log
 until sinfo -h -o %t | grep -q idle; do sleep 0.5; done
-sbatch --output job.log --time 2 --cpus-per-task 1 "$@"
+sbatch --output job.log --time 10 --cpus-per-task 1 "$@"
 until squeue -h -o %t | grep -q R && [ -e home/sweeps/s/trials/00001.json ]; do sleep 0.5; done
-scontrol update job 1 TimeLimit=1
+scontrol update job 1 TimeLimit=$((SECONDS / 60 + 2))
 until grep -q Interrupted job.log; do sleep 0.5; done
 ls home/sweeps/s/trials > before; rm hold
 until squeue -h -o %t | grep -q PD; do sleep 0.2; done

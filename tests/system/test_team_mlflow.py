@@ -125,7 +125,7 @@ def test_two_users_sweep_and_promote_to_s3(uri, s3, tmp_path, monkeypatch):
     pages = s3.get_paginator("list_objects_v2").paginate(Bucket="team")
     keys = [each["Key"] for page in pages for each in page["Contents"]]
     assert sum(key.endswith("/MLmodel") for key in keys) >= 2
-    assert not any("probe" in key for key in keys)
+    assert not any(key.endswith("/file") for key in keys)  # the probe
 
     wrong = os.environ | {"AWS_SECRET_ACCESS_KEY": "wrong"}
     for command in ("run baseline --data simulated", "predict models:/first@champion none.edf"):
