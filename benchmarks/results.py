@@ -51,7 +51,7 @@ SWEEPS = {
     },
     "baseline-patient": f"baseline {_CLIPS} --trials 20",
     "cnn_lstm-stages": "cnn_lstm_postictal --data stay --task stages --set labels.gap=0 "
-    "--set test=none --set augment.share=0",
+    "--set test=none",
     "auto-bonn": f"auto --data bonn.zip {_AUTO}",
     "auto-clips": f"auto {_CLIPS} {_AUTO}",
 }

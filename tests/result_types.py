@@ -41,8 +41,10 @@ def faults(value, kind, where="result"):
     return found + [f for key, item, own in inside for f in faults(item, own, f"{where}[{key!r}]")]
 
 
-def typed_dicts_in(kind):
+def typed_dicts_in(kind, outer=()):
     """The type itself if it is a TypedDict, and those at any depth inside it."""
-    if is_typeddict(kind):
-        return {kind}.union(*map(typed_dicts_in, get_type_hints(kind).values()))
-    return set().union(*map(typed_dicts_in, get_args(kind)))
+    if kind in outer:
+        return set()
+    own = {kind} if is_typeddict(kind) else set()
+    parts = get_type_hints(kind).values() if own else get_args(kind)
+    return own.union(*(typed_dicts_in(part, (*outer, *own)) for part in parts))

@@ -1,6 +1,6 @@
 """Look at the sweeps in a home."""
 
-from typing import cast
+from typing import Any, cast
 
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
@@ -58,3 +58,12 @@ def list_sweeps(*, home: PathLike | None = None) -> list[SweepOverview]:
         brief = {k: v for k, v in summary.items() if k not in ("split", "leaderboard")}
         summaries.append(cast(SweepOverview, brief))
     return sorted(summaries, key=lambda summary: summary["created"])
+
+
+def __getattr__(name: str) -> Any:
+    """A pickle from format 1 may look for `ui` here."""
+    if name != "ui":
+        raise AttributeError(name)
+    from eegsweep.api._ui import ui
+
+    return ui

@@ -18,8 +18,8 @@ families:
   shallow:
     trainable: braindecode:ShallowFBCSPNet
     params:
-      n_filters_time: [16, 32]
-      split_first_layer: false  # split, it fails on one channel
+      n_filters_time: 16
+      n_filters_spat: [16, 32]
       drop_prob: [0.25, 0.5]
       learning_rate: *rates
       epochs: 15

@@ -1,6 +1,7 @@
 description: The CNN-LSTM trained with and without the postictal class; needs --task stages
 trainable: cnn_lstm
 sampler: grid
+augment: {share: 0}  # as in the paper
 params:
   window: 10
   overlap: 0.75

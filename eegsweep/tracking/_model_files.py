@@ -62,7 +62,7 @@ def copy_in_home(version: "ModelVersion", home: Home) -> Path:
 
 
 def restore_files(client: "MlflowClient", version: "ModelVersion", home: Home) -> None:
-    if not has_files(client, version):
+    if "eegsweep.model" in version.tags and not has_files(client, version):
         upload(client, copy_in_home(version, home), version.source or "")
 
 

@@ -101,7 +101,9 @@ def test_channels_in_another_order_and_spelling_give_the_same_probabilities(
         assert other["probabilities"] == pytest.approx(first["probabilities"], abs=1e-6)
 
     edfio.Edf(signals[1:]).write(tmp_path / "fewer.edf")
-    with pytest.raises(eegsweep.InputError, match="lacks the channels T8-P8"):
+    assert "T8-P8" in eegsweep.predict(model, tmp_path / "fewer.edf")[0]["warnings"][0]
+    edfio.Edf(signals[2:]).write(tmp_path / "fewer.edf")
+    with pytest.raises(eegsweep.InputError, match="lacks the channels F8-T8, T8-P8"):
         eegsweep.predict(model, tmp_path / "fewer.edf")
 
 

@@ -67,7 +67,8 @@ def test_failed_trials_are_logged_and_the_sweep_goes_on_and_can_be_extended(tmp_
     done = cli("run", space, "--data", "simulated", "--trials", 4, "--json", cwd=tmp_path)
     summary = json.loads(done.stdout)
     assert summary["trials"] == {"complete": 1, "pruned": 0, "failed": 3}
-    assert all(line.startswith(("Sweep", "Note", "Searching")) for line in done.stderr.splitlines())
+    ours = ("Sweep", "Note", "Searching", "The patients", "See its trials")
+    assert all(line.startswith(ours) for line in done.stderr.splitlines())
     client, failed = connect(summary["tracking_uri"]), trial_runs(summary)[1].info.run_id
     with open(client.download_artifacts(failed, "traceback.txt", tmp_path)) as file:  # noqa: PTH123
         assert "the planted fault" in file.read()

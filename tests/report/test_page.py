@@ -116,7 +116,7 @@ def test_the_command_repeats_the_sweep_and_shows_no_password(tmp_path, monkeypat
     (folder := tmp_path / "my spaces").mkdir()
     space = write_space(folder, params={"power": {"low": 1.0, "high": 3}})
     overrides = {"split.by": "record", "params.fault": "1", "params.pause": [0, 1e-05]}
-    monkeypatch.setattr("eegsweep.api._run.require_reachable", lambda uri: None)
+    monkeypatch.setattr("eegsweep.api._run.require_writable", lambda *_: None)
     options = {"trials": 2, "time": "1h", "seed": 7, "task": "seizure,background"}
     uri = "postgresql://me:hunter2@127.0.0.1/runs"
     first = run_here(

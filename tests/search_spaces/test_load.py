@@ -305,7 +305,8 @@ def test_the_manual_covers_every_key_and_option():
     fields = Space.model_fields | {
         f"split.{k}": field for k, field in SplitOptions.model_fields.items()
     }
-    del fields["split"]
+    fields |= {f"augment.{k}": f for k, f in fields["augment"].annotation.model_fields.items()}
+    del fields["split"], fields["augment"]
     for key, field in fields.items():
         (row,) = re.findall(rf"^\| `{key}` \|.*", manual.partition("## Parameters")[0], re.M)
         options = [option for option in get_args(field.annotation) if isinstance(option, str)]

@@ -43,7 +43,8 @@ def post(port, route, **options):
 def test_windows_get_the_models_probabilities(folder, port):
     expected = eegsweep.load_model(folder / "model").predict_proba(WINDOWS)
     answer = post(port, "invocations", json={"inputs": WINDOWS.tolist()}).json()
-    assert answer == {"predictions": [{"background": a, "seizure": b} for a, b in expected]}
+    predictions = [{"background": a, "seizure": b} for a, b in expected]
+    assert answer == {"predictions": predictions, "unfamiliar": False, "warnings": []}
     health = requests.get(f"http://127.0.0.1:{port}/health", timeout=10).json()
     assert (health["channels"], health["window_samples"]) == (list(CHANNELS), 256)
 

@@ -35,10 +35,10 @@ def save_checkpoint(folder, **changes):
 
 def test_it_learns_and_reports_its_epochs(tmp_path):
     worker = worker_for(problem_of(tmp_path, "ShallowFBCSPNet"), tmp_path)
-    record = run_trial(worker, {"epochs": 12, "split_first_layer": False, "batch_size": 8}).record
+    record = run_trial(worker, {"epochs": 40, "n_filters_time": 8, "batch_size": 8}).record
     assert record.error is None
     assert record.validation["accuracy"] > 0.9
-    assert [len(each) for each in record.epochs] == [12, 12]
+    assert [len(each) for each in record.epochs] == [40, 40]
 
 
 @pytest.mark.parametrize("channels", [("C3",), ("F7-T7", "F8-T8", "T7-P7")])

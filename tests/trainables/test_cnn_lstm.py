@@ -57,6 +57,7 @@ def trials(tmp_path_factory):
         folder, n_patients=1, hours=4, seizures=3, file_seconds=600, channels=channels, sfreq=64
     )
     quick = {"split.by": "record", "split.folds": 2, "test": "none", "params.stft_overlap": 0}
+    quick["params.window"] = 5  # at 10 s, three seizures give too few windows for a steady score
     space = load_space("cnn_lstm_postictal", quick)
     task = make_task(open_dataset(folder), "stages", Rules(preictal=600, postictal=600, gap=900))
     corpus = stage_corpus(conformed(task), folder / "signals")

@@ -18,6 +18,7 @@ from eegsweep.trainables._users.module import LOOP_PARAMETERS, Loop, ModuleStep,
 
 CHECKPOINT = "checkpoint"
 _OF_DATA = ("n_chans", "n_outputs", "n_times", "sfreq", "chs_info", "input_window_seconds")
+_FAIL_ON_ONE_CHANNEL = ("ShallowFBCSPNet", "Deep4Net")  # so they are given it twice
 _tried: set[tuple[str, str, SignalSpec]] = set()
 
 
@@ -70,10 +71,19 @@ class Braindecode:
         known = self._parameters()
         config = {name: v for name, v in self.with_defaults(params).items() if name in known}
         config |= {"n_chans": len(spec.channels), "n_times": spec.n_samples, "sfreq": spec.sfreq}
+        config["n_outputs"] = n_classes
         with warnings.catch_warnings(action="ignore"):
             if needs_positions(self.name):
                 config["chs_info"] = _positions(spec)
-            module = classifier(self.name).from_config(config | {"n_outputs": n_classes})
+            is_doubled = config["n_chans"] == 1 and self.name in _FAIL_ON_ONE_CHANNEL
+            module = classifier(self.name).from_config(
+                config | ({"n_chans": 2} if is_doubled else {})
+            )
+        if is_doubled:
+            module.register_forward_pre_hook(lambda _, inputs: inputs[0].repeat(1, 2, 1))
+        if "ch_names" in inspect.signature(module.forward).parameters:
+            names = {"ch_names": [electrodes(channel)[0] for channel in spec.channels]}
+            module.register_forward_pre_hook(lambda _, x, __: (x, names), with_kwargs=True)
         if start := self.checkpoints.get(str(params.get(CHECKPOINT))):
             if (rate := start.config.get("sfreq")) and not math.isclose(
                 rate, spec.sfreq, rel_tol=0.01

@@ -1,5 +1,6 @@
 """One small network reads every channel's features, and its readings are pooled."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar
@@ -78,7 +79,7 @@ class PooledChannels(NetworkStep):
         ]
         background = np.flatnonzero(training.labels == 0)
         order = background[np.argsort(np.concatenate(calm)[background])]
-        hardest = order[: int(_HARDEST * min(len(order), _MOST_ROWS))]
+        hardest = order[: math.ceil(_HARDEST * min(len(order), _MOST_ROWS))]
         kept = capped_rows(training.labels, _MOST_ROWS, training.seed, training.sources)
         rows = np.sort(np.r_[kept, np.repeat(hardest, _REPEATS)])
         sources = None if training.sources is None else training.sources[rows]

@@ -5,7 +5,7 @@ import pytest
 
 from eegsweep import SweepError
 from eegsweep.search._driver.schedule import Schedule
-from eegsweep.store._records import Status, pareto_front, ranked
+from eegsweep.store._records import Definition, Status, pareto_front, ranked
 from eegsweep.store._sweep import Sweep
 from tests.support import ESTIMATORS, pose, segments, two_rhythms, worker_for, write_space
 
@@ -17,7 +17,7 @@ def sweep_through(folder, params, trials=None, seconds=None, data=None, stop_at=
     dataset = segments(*data or two_rhythms())
     problem = pose(dataset, folder, write_space(folder, params=params, **keys))
     sweep, worker, now = Sweep(folder / "sweep"), worker_for(problem, folder), 0
-    sweep.folder.mkdir(exist_ok=True)
+    sweep.define(Definition("", 0, {}, 0, "memory", None, None, {}, {}, [], None, {}), {})
     status = Status("running", trials, seconds, 1, None)
     schedule = Schedule(sweep, problem, status, lambda: now, lambda outer, record: None)
     while job := schedule.next_job():
