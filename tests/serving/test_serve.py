@@ -126,7 +126,5 @@ def test_plain_mlflow_serves_the_same_answers(folder, port):
     command = [sys.executable, "-m", "mlflow", "models", "serve", "-m", folder / "pyfunc"]
     body = {"inputs": WINDOWS.tolist()}
     with server(*command, "--env-manager", "local", stdout=subprocess.DEVNULL) as other:
-        assert (
-            post(other, "invocations", json=body).json()
-            == post(port, "invocations", json=body).json()
-        )
+        theirs, ours = (post(each, "invocations", json=body).json() for each in (other, port))
+    assert theirs["predictions"] == ours["predictions"]

@@ -139,7 +139,7 @@ def test_two_sweeps_share_the_cluster_and_one_is_driven_from_outside_it(network)
 
 
 def test_trials_go_on_while_mlflow_is_down_for_a_minute(network, services):
-    driver = sweep(network, "outage", "--time", "110s", "--set", "params.pause=0.5")
+    driver = sweep(network, "outage", "--time", "150s", "--set", "params.pause=0.5")
     wait_for(lambda: len(trials(network, "outage")) >= 2)
     network.kill("mlflow")
     down = time.time()

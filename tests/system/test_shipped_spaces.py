@@ -33,8 +33,10 @@ def test_it_ends_with_its_scores_and_pictures(home, name, channels):
     brief = {"split.folds": 2, "test": "holdout"}
     if "epochs" in load_space(name).params:
         brief["params.epochs"] = 1
+    if "untrained" in load_space(name).params:  # these classes are no stages
+        brief["params.untrained"] = None
     sweep = f"{name}-{len(channels)}"
-    if name.startswith("tsfa") and len(channels) == 1:
+    if name.startswith(("tsfa", "riemann")) and len(channels) == 1:
         with pytest.raises(eegsweep.InputError, match="2 channels"):
             run_here(home, sweep, name, data, sfreq=128)
         return

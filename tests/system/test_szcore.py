@@ -85,9 +85,7 @@ def write_avg(folder, channels, seizures):
     [path], names = folder.rglob("*.edf"), [*map(canonical, ELECTRODES.split())]
     ends = [pair.split("-") for pair in PAIRS]
     differences = [[(name == a) - (name == b) for name in names] for a, b in ends]
-    signals = np.linalg.pinv(differences) @ read_signal_file(path, 256, []).signal.read(
-        0, 360 * 256
-    )
+    signals = np.linalg.pinv(differences) @ read_signal_file(path, 256)[0].signal.read(0, 360 * 256)
     kept = signals[[names.index(canonical(name)) for name in channels]]
     _write_edf(path, edf_header("sim01", datetime(2020, 1, 2), 360, channels, 256), [kept], 256)
     return truth
