@@ -79,6 +79,7 @@ class TrialSummary(TypedDict):
         event_rule: The rule chosen on all the folds; None unless events are scored.
         seconds: How long it ran.
         cost: The cost of its first fold's model.
+        rung: The number of the full rung, which it is on; None if the sweep has no rungs.
     """
 
     trial: int
@@ -90,6 +91,7 @@ class TrialSummary(TypedDict):
     event_rule: EventSettings | None
     seconds: float
     cost: ModelCost
+    rung: int | None
 
 
 class WinnerMember(TypedDict):

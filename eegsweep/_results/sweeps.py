@@ -74,6 +74,7 @@ class SweepOverview(TypedDict):
         metric: What it maximises: a key of each `validation` and `scores`.
         leaky: Whether it is split by window, which flatters the scores.
         trials: How many of its trials are `complete`, `pruned` and `failed`.
+        rungs: How many of them stand on each rung, lowest first; empty if it has no rungs.
         best: The best complete trial so far; None if there is none.
         test: The winner's test; None until it finishes, or if it keeps no test.
         ensemble: The blend that was tried; None if none was.
@@ -95,6 +96,7 @@ class SweepOverview(TypedDict):
     metric: str
     leaky: bool
     trials: TrialCounts
+    rungs: list[int]
     best: TrialSummary | None
     test: HeldOutSummary | None
     ensemble: EnsembleSummary | None

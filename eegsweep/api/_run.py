@@ -4,6 +4,7 @@ import platform
 import time as clock
 import uuid
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,15 +14,17 @@ from eegsweep._progress import Reporter
 from eegsweep._results.sweeps import SweepSummary
 from eegsweep.api._sweeping.arguments import check_seed, check_trials, parse_time
 from eegsweep.api._sweeping.drive import drive
+from eegsweep.api._sweeping.earlier import Earlier
 from eegsweep.api._sweeping.functions import with_named_functions
 from eegsweep.api._sweeping.staging import label, restage, stage, stored_paths
-from eegsweep.data import IN_MEMORY, READING, DataSource, open_data, reading_warnings
+from eegsweep.data import IN_MEMORY, READING, DataSource, open_data, reading_warnings, some_of
 from eegsweep.search import (
     Problem,
     Request,
     check,
     find_trainables,
     joined,
+    plan_rungs,
     pose_narrowed,
     size_limit,
 )
@@ -53,6 +56,7 @@ def run(
     time: str | float | None = None,
     seed: int = 0,
     overrides: Mapping[str, Any] | Sequence[str] = (),
+    start_from: str | None = None,
     address: str | None = None,
     cpus_per_trial: float = 1,
     gpus_per_trial: float | None = None,
@@ -77,6 +81,7 @@ def run(
         time: The longest that the sweep may take: seconds, or text such as `"10m"`.
         seed: Seeds the sampler and the models. The split has its own, `split.seed`.
         overrides: Values by dotted path, as `--set` gives them: `{"split.by": "record"}`.
+        start_from: An earlier sweep of this home, whose best settings are tried first.
         address: The HOST:PORT of a Ray cluster's head. By default, this machine alone.
         cpus_per_trial: The cores that a trial gets.
         gpus_per_trial: By default, one for a network if there are any.
@@ -112,6 +117,7 @@ def run(
     beside = Path() if isinstance(named, Mapping) else Path(named).expanduser().parent
     trainables, changes = find_trainables(searched, functions, beside), parse_overrides(overrides)
     place.require_writable()
+    earlier = Earlier(place.open(start_from)) if start_from else None
     if name is not None:
         place.require_free(name)
     with joined(address):
@@ -137,6 +143,18 @@ def run(
         else:
             problem = Problem.pose(searched, trainables, corpus, seed)
         notices += [*problem.split.notices, *check(problem)]
+        if trials is None and seconds is None:
+            trials = _own_budget(searched)
+        problem = replace(problem, rungs=plan_rungs(problem.space, corpus, problem.split, trials))
+        seen, stored = list[str](), {}
+        if earlier:
+            problem = replace(problem, starts=earlier.starts(problem.space))
+            stored["chosen_on"] = earlier.chosen_on()
+            if seen := earlier.seen_of_test(problem, next(iter(paths), IN_MEMORY)):
+                notices.append(
+                    f"The test is not clean: sweep '{start_from}' chose its settings on data that "
+                    f"this sweep tests on ({some_of(seen)}). The test score may be too high."
+                )
         definition = Definition(
             id=uuid.uuid4().hex,
             created=clock.time(),
@@ -152,17 +170,17 @@ def run(
             reading=READING,
             tracking_uri=uri,
             experiment=experiment,
+            started_from=start_from,
+            test_is_seen=bool(seen),
             versions={"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}},
             space_source=None if isinstance(named, Mapping) else str(named),
             overrides={".".join(change.key): change.value for change in changes},
         )
-        if trials is None and seconds is None:
-            trials = _own_budget(searched)
         status = Status(RUNNING, trials, seconds, cpus_per_trial, gpus_per_trial, address=address)
         if max_workers is not None:
             status.max_workers = max_workers
         stem = "sweep" if isinstance(named, Mapping) else Path(named).stem
-        with place.create(name, stem, definition, problem.to_dict(), status) as sweep:
+        with place.create(name, stem, definition, problem.to_dict() | stored, status) as sweep:
             reporter.say(f"Sweep {sweep.name}: {problem.describe()}")
             if dataset.patient_rule and any(entry.patient for entry in corpus.entries):
                 reporter.say(f"The patients are taken from {dataset.patient_rule}.")

@@ -31,6 +31,9 @@ def run(
     time: options.Time = None,
     seed: options.Seed = 0,
     overrides: options.Overrides = None,
+    start_from: Annotated[
+        str | None, Option("--from", metavar="SWEEP", help="Try its best settings first.")
+    ] = None,
     address: options.Address = None,
     cpus_per_trial: options.Cpus = None,
     gpus_per_trial: options.Gpus = None,
@@ -52,6 +55,7 @@ def run(
             time=time,
             seed=seed,
             overrides=overrides or (),
+            start_from=start_from,
             address=address,
             cpus_per_trial=1 if cpus_per_trial is None else cpus_per_trial,
             gpus_per_trial=gpus_per_trial,

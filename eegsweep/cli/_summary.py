@@ -56,6 +56,8 @@ def _scores(summary: SweepSummary) -> None:
             ["split", f"by {split['by']}: {folds}, {tested}"],
             ["trials", counts + (" in the search on all the data" if split["nested"] else "")],
         ]
+        + [["rungs", ", ".join(f"{n} on rung {r}" for r, n in enumerate(summary["rungs"]))]]
+        * bool(summary["rungs"])
     )
     if not (winner := winner_of(summary)):
         return

@@ -57,6 +57,7 @@ from ._prepare.windows import (
     average_over as average_over,
     cover as cover,
     seconds_of as seconds_of,
+    steps_within as steps_within,
     tile as tile,
 )
 from ._simulate.recordings import write_simulated_recordings as write_simulated_recordings

@@ -1,3 +1,8 @@
+from ._background import (
+    STRETCH_SECONDS as STRETCH_SECONDS,
+    BackgroundSample as BackgroundSample,
+    Stretches as Stretches,
+)
 from ._blending import Blend as Blend, fit_blend as fit_blend
 from ._caveats import caveats as caveats
 from ._evaluated import Evaluated as Evaluated

@@ -104,6 +104,8 @@ def _trial_row(record: TrialRecord) -> Row:
         "state": record.state,
         "folds": len(record.folds),
         "seconds": record.seconds,
+        **_given(rung=record.rung),
+        **{f"rung{each['rung']}_score": each["score"] for each in record.rungs},
         **_given(pruned_for=record.pruned_for, error=cause_of(record)),
         **_given(**{f"{side}_{name}": score for name, score in record.validation.items()}),
         **{

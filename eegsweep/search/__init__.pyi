@@ -5,6 +5,7 @@ from ._problem.drop_misfits import pose_narrowed as pose_narrowed
 from ._problem.messages import Job as Job
 from ._problem.preflight import check as check
 from ._problem.problem import Problem as Problem, find_trainables as find_trainables
+from ._problem.rungs import plan_rungs as plan_rungs
 from ._ray.checkups import examine_cluster as examine_cluster
 from ._ray.cluster import (
     ask_head as ask_head,

@@ -32,6 +32,8 @@ class Definition:
     sources: dict[str, str] = field(default_factory=dict)  # each one's path by its name
     reading: int = 1  # the version of the rules by which its files were read
     experiment: str = DEFAULT_EXPERIMENT  # in MLflow
+    started_from: str | None = None  # the sweep whose best settings it tries first
+    test_is_seen: bool = False  # by that sweep
 
     @property
     def first_source(self) -> str:
@@ -80,7 +82,11 @@ class TrialRecord:
     device: str | None = None  # cpu, or cuda and the GPU's name
     memory: dict[str, int] = field(default_factory=dict)  # peaks, in bytes
     reduced_batch: list[int] = field(default_factory=list)  # the folds that filled the GPU
-    pruned_for: str | None = None  # score, time or limits
+    pruned_for: str | None = None  # score, rung, time or limits
+    rung: int | None = None  # the highest that it was tried on; None if its sweep has none
+    # Each cheap one's `rung`, `score`, `fold_scores` and `seconds`. If all its folds ended, also
+    # the `outlook` for higher ones: `seconds` for each rung, `refit_seconds` and `cache_bytes`.
+    rungs: list[dict[str, Any]] = field(default_factory=list)
     error: str | None = None
 
 

@@ -35,6 +35,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
             "event_rule": cast(EventSettings | None, record.event_rule),
             "seconds": record.seconds,
             "cost": cast(ModelCost, record.cost),
+            "rung": record.rung,
         }
 
     leaders, objectives = [*map(entry, ranked(records)[:_LEADERS])], definition.space["objectives"]
@@ -47,6 +48,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
     test = test and {"sources": {}, "missing_channels": None, **test}
     data = {"source": definition.source, "sources": definition.sources, "may_lack": 0}
     counts = {state: sum(r.state == state for r in records) for state in TRIAL_STATES}
+    rungs = [record.rung for record in records if record.rung is not None]
     leakage = sweep.leakage()
     notices = list(definition.notices)
     if cramped := [str(record.number) for record in records if record.reduced_batch]:
@@ -73,6 +75,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
         "split": cast(SplitSummary, definition.split),
         "leaky": definition.split["leaky"],
         "trials": cast(TrialCounts, counts),
+        "rungs": [rungs.count(each) for each in range(max(rungs, default=-1) + 1)],
         "best": leaders[0] if leaders else None,
         "leaderboard": leaders,
         "test": cast(HeldOutSummary | None, test),

@@ -26,6 +26,8 @@ def model_card(
     if test:
         tested = f"test {_score(test['scores'][metric], test['interval'])}, {test['protocol']}"
     leak = " This split leaks, so the scores are too high." if split["leaky"] else ""
+    if definition.test_is_seen:
+        leak += " The test is not clean: an earlier sweep chose its first settings on that data."
     lack = f" A file may lack {model.may_lack} of them." if model.may_lack else ""
     channels = ", ".join(map(_plain, model.channels[:32])) + ", ..." * (len(model.channels) > 32)
     lines = [

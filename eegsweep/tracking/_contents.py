@@ -77,6 +77,10 @@ def trial_contents(
     contents.add_params(record.params)
     contents.add_metrics({"seconds": record.seconds, "folds": len(record.folds), **record.cost})
     contents.add_metrics(record.memory)
+    for rung in record.rungs:
+        contents.add_metrics(
+            {sweep.definition.space["metric"]: rung["score"]}, f"rung{rung['rung']}/"
+        )
     # A pruned trial's scores cover fewer folds, so they must not sort among the complete ones.
     contents.add_metrics(record.validation, "val_" if record.state == COMPLETE else "partial_")
     for fold, (scores, epochs) in enumerate(zip(record.folds, record.epochs, strict=True)):

@@ -111,6 +111,11 @@ def _tags(sweep: Sweep, candidate: Candidate) -> dict[str, str]:
         "eegsweep.score_by": definition.space["score_by"],
         "eegsweep.serialization": "cloudpickle" if has_code else "npz",
         **({"eegsweep.leaky": "true"} if definition.split["leaky"] else {}),
+        **(
+            {"eegsweep.test_seen_by": str(definition.started_from)}
+            if definition.test_is_seen
+            else {}
+        ),
         **{f"val_{k}": repr(v) for k, v in candidate.validation.items() if v is not None},
         **{f"test_{k}": repr(v) for k, v in tested.items() if v is not None},
     }

@@ -58,7 +58,7 @@ class SweepRuns:
         self._datasets = datasets_of(sweep.definition)
         self._parents: dict[str, str] = {}  # of the sweep's children, by their ids
         self.run_ids: dict[str, str] = {}
-        self._ended: set[str] = set()
+        self._ended: dict[str, str | None] = {}  # on which rung
         self._deleted: set[str] = set()
         for run in self._existing():
             key = run.data.tags["eegsweep.key"]
@@ -67,7 +67,7 @@ class SweepRuns:
                 self._deleted.add(key)
                 continue
             if run.info.status != "RUNNING":
-                self._ended.add(key)
+                self._ended[key] = run.data.tags.get("eegsweep.rung")
             if "/" not in key and key != "sweep":
                 self._parents[run.info.run_id] = run.data.tags.get(_PARENT, "")
 
@@ -95,9 +95,14 @@ class SweepRuns:
         known = {"eegsweep.pruned_for": record.pruned_for, "eegsweep.node": record.node}
         known["eegsweep.device"] = record.device
         known["eegsweep.reduced_batch_folds"] = " ".join(map(str, record.reduced_batch))
+        known["eegsweep.rung"] = rung = None if record.rung is None else str(record.rung)
         tags |= {name: value for name, value in known.items() if value}
-        if key in self._ended or key in self._deleted:
+        if (key in self._ended and self._ended[key] == rung) or key in self._deleted:
             return
+        if key in self._ended:  # it has climbed. It is open meanwhile, in case of a kill
+            self._client.update_run(self.run_ids[key], status="RUNNING")
+        if key in self.run_ids:
+            self._retag(self.run_ids[key], tags)
         tags[_PARENT], ended = parent, record.started + record.seconds
         fill = partial(trial_contents, self._sweep, search, self._corpus, record)
         status = "FAILED" if record.state == FAILED else "FINISHED"
@@ -113,7 +118,15 @@ class SweepRuns:
             self.run_ids[key] = run_id
         else:
             self._end(self._run_id(key, name, record.started, tags), ended, fill, status)
-        self._ended.add(key)
+        self._ended[key] = rung
+
+    def _retag(self, run_id: str, tags: dict[str, str]) -> None:
+        from mlflow.entities import RunTag
+
+        reason = "eegsweep.pruned_for"
+        if reason not in tags and reason in self._client.get_run(run_id).data.tags:
+            self._client.delete_tag(run_id, reason)
+        self._client.log_batch(run_id, tags=[RunTag(*item) for item in tags.items()])
 
     def write_winners(self) -> None:
         """The runs that are not trials: each outer fold's, and an ensemble's."""
@@ -124,7 +137,7 @@ class SweepRuns:
                 fill = partial(outer_fold_contents, search)
                 self._end(self.run_ids[key], self._sweep.definition.created, fill, status, now)
         winner = self._sweep.winner()
-        if winner and winner.is_ensemble and winner.key not in self._ended | self._deleted:
+        if winner and winner.is_ensemble and winner.key not in {*self._ended, *self._deleted}:
             tags = {_PARENT: self.run_ids["sweep"]}
             run_id = self._run_id(winner.key, f"{self._sweep.name} ensemble", now, tags)
             fill = partial(ensemble_contents, self._sweep, self._corpus, winner)
@@ -172,6 +185,8 @@ class SweepRuns:
         tags |= {"mlflow.source.name": Path(source).name, "mlflow.source.type": "LOCAL"}
         if definition.split["leaky"]:
             tags["eegsweep.leaky"] = "true"
+        if definition.test_is_seen:
+            tags["eegsweep.test_seen_by"] = str(definition.started_from)
         return tags | {"eegsweep.key": key, **own}
 
     def _log(self, run_id: str, moment: float, fill: _Fill) -> None:

@@ -2,6 +2,7 @@
 
 import time
 from contextlib import nullcontext, suppress
+from datetime import timedelta
 
 from eegsweep._errors import SweepError
 from eegsweep._progress import Reporter, Update
@@ -56,6 +57,13 @@ def drive(
 
     def on_trial(outer: int | None, record: TrialRecord) -> None:
         writer.add(outer, record)
+        if record.rungs and (outlook := record.rungs[0]["outlook"]) and "outlook" not in said:
+            said.add("outlook")
+            reporter.say(
+                f"Settings are first tried on {problem.rungs[0].size:.1%} of the data. In full, a "
+                f"trial like this first one takes about {outlook['seconds'][-1]:.0f} s and "
+                f"{outlook['cache_bytes'] / 1e9:.2f} GB of cache."
+            )
 
     schedule = Schedule(sweep, problem, status, elapsed, on_trial)
     has_work = not schedule.finished
@@ -138,6 +146,10 @@ def _show_progress(
         text = f"{stage}: {text}"
     if best := search.best:
         text += f", best validation {metric} {best.score:.4f}"
+    elif lowest := search.ladder.best_on_lowest():
+        text += f", best {metric} on the lowest rung {lowest.score:.4f}"
+    if status.seconds:
+        text += f", {timedelta(seconds=round(max(0, status.seconds - elapsed)))} left"
     in_all = sum(each.n_finished for each in schedule.searches)
     shares = [in_all / n_searches / status.trials] if status.trials else []
     shares += [elapsed / status.seconds] if status.seconds else []

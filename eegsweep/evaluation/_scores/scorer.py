@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep.data import Corpus, EventRule, source_weights
+from eegsweep.evaluation._background import BackgroundSample
 from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._scores.bootstrap import group_interval, metric_interval
 from eegsweep.evaluation._scores.events import RULES, EventCounts, count_events
@@ -29,6 +30,7 @@ class Scorer:
     metric: str
     has_events: bool
     max_false_alarms: float
+    sample: BackgroundSample | None = None  # if only that is predicted
 
     @property
     def metric_needs_events(self) -> bool:
@@ -43,9 +45,22 @@ class Scorer:
         return scores | (_only_rule(events.scores()) if events else {})
 
     def _weights(self, predictions: Predictions) -> np.ndarray | None:
-        if len(self.corpus.sources[0]) == 1:
-            return None
-        return source_weights(predictions.labels, self.corpus.source_at(predictions.ranges[:, 0]))
+        starts, weights = predictions.ranges[:, 0], None
+        if len(self.corpus.sources[0]) > 1:
+            weights = source_weights(predictions.labels, self.corpus.source_at(starts))
+        if self.sample is None:
+            return weights
+        return self.sample.weight_at(starts) * (1 if weights is None else weights)
+
+    def count_events(self, predictions: Predictions) -> EventCounts:
+        """In a sample, each piece's false alarms and seconds count for those left out too."""
+        events = count_events(predictions, self.corpus)
+        if self.sample:
+            starts = predictions.ranges[:, 0]
+            pieces = np.searchsorted(events.starts, starts, side="right") - 1
+            mean = np.bincount(pieces, self.sample.weight_at(starts)) / np.bincount(pieces)
+            events.counts[:, :, 2:] *= mean[:, None]
+        return events
 
     def by_source(self, predictions: Predictions, events: EventCounts | None) -> dict[str, Any]:
         """Each source's scores and counts. Empty for a single data set, which has no name."""
@@ -158,13 +173,14 @@ class Validation:
         scorer, events = self._scorer, None
         self._folds.append(fold)
         self.pooled = Predictions.join(self._folds)
+        is_final = self.is_whole and scorer.sample is None
         # A trial that is pruned on another metric never pays for its events.
-        if scorer.has_events and (self.is_whole or scorer.metric_needs_events):
+        if scorer.has_events and (is_final or scorer.metric_needs_events):
             uncounted = self._folds[len(self._counts) :]
-            self._counts += [count_events(part, scorer.corpus) for part in uncounted]
+            self._counts += [scorer.count_events(part) for part in uncounted]
             events, self.rule = scorer.cross_fit(self._counts)
         self.scores = scorer.scores(self.pooled, events)
-        if self.is_whole:
+        if is_final:
             self.patients = scorer.by_patient(self.pooled, events)
             self.sources = scorer.by_source(self.pooled, events)
 

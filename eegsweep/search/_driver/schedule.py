@@ -29,7 +29,7 @@ class Schedule:
         on_trial: Callable[[int | None, TrialRecord], None],
     ) -> None:
         self.problem = problem
-        self._lost: set[tuple[int | None, int, bool]] = set()
+        self._lost: set[tuple[int | None, int, int | None, bool]] = set()
         self._again: list[Job] = []
         self._on_trial, self._is_timed = on_trial, status.seconds is not None
         self._outer = [
@@ -69,7 +69,7 @@ class Schedule:
             may_refit = search is not self._own or self.current is search
             if job := search.next_trial(fits) or (search.next_refit() if may_refit else None):
                 return job
-            if search.best is None:  # its trials may all be failing
+            if not search.works:  # its trials may all be failing
                 break
         return None
 
@@ -81,9 +81,9 @@ class Schedule:
 
     def on_scored(self, job: Job, scored: Scored) -> bool:
         """Take a trial's progress. Returns whether the trial is over."""
-        if is_over := self._search(job).on_scored(scored):
-            self._on_trial(job.outer, scored.record)
-        return is_over
+        if record := self._search(job).on_scored(scored):
+            self._on_trial(job.outer, record)
+        return record is not None
 
     def on_refitted(self, job: Job, refitted: Refitted) -> None:
         if self._outer and job.outer is None:
@@ -93,7 +93,7 @@ class Schedule:
 
     def on_lost(self, job: Job, error: str) -> None:
         """The job's worker died, or the refit raised. It may not be its fault, so it runs again."""
-        if (key := (job.outer, job.number, job.refit)) not in self._lost:
+        if (key := (job.outer, job.number, job.rung, job.refit)) not in self._lost:
             self._lost.add(key)
             self._again.append(job if job.refit else self._search(job).with_time_left(job))
             return

@@ -9,6 +9,7 @@ from typing import Any
 from eegsweep._errors import SweepError
 from eegsweep.search._driver.ensemble import choose_ensemble
 from eegsweep.search._driver.family_budget import FamilyBudget
+from eegsweep.search._driver.ladder import RESTING, Ladder, as_on_lowest_rung, on_cheap_rung
 from eegsweep.search._driver.model_saving import save_model
 from eegsweep.search._optuna.study import Study
 from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
@@ -37,10 +38,12 @@ class Search:
         self.seconds_left: Callable[[], float] = lambda: math.inf
         self._trials, self._budget = status.trials, status.budget
         space, records = problem.space, sweep.trials()
-        self._study = Study(space, sweep.study_path, problem.seed, [*map(self._told, records)])
+        told = [*map(self._told, records)]
+        self._study = Study(space, sweep.study_path, problem.seed, told, problem.starts)
+        self.ladder = Ladder(len(problem.rungs), records, space.ensemble)
         self._family_budget = FamilyBudget(list(space.lanes()), len(problem.split.folds))
         for record in records:
-            self._family_budget.end(space.family_of(record.params), record)
+            self._family_budget.end(space.family_of(record.params), as_on_lowest_rung(record))
         self.n_finished = len(records)
         self.best = next(iter(ranked(records)), None)
         self._failures: list[TrialRecord] = []  # of this run: a resume may follow a repair
@@ -58,10 +61,21 @@ class Search:
 
     @property
     def is_stuck(self) -> bool:
-        return self.best is None and not self._started and not self._wanted_families()
+        is_idle = not self._started and not self._wanted_families()
+        return self.best is None and is_idle and not self._next_climb(lambda _: True)
+
+    @property
+    def works(self) -> bool:
+        return self.best is not None or bool(self.ladder.records)
 
     def next_trial(self, fits: Callable[[Trainable], bool]) -> Job | None:
         space = self.problem.space
+        if climb := self._next_climb(fits):
+            record, rung = climb
+            self.ladder.climbing[record.number], self._started[record.number] = rung, time.time()
+            return self.with_time_left(
+                Job(record.number, record.params, outer=self.outer, rung=rung)
+            )
         for family in self._wanted_families():
             trainable = self.problem.trainables[
                 (space.families[family] if family else space).trainable
@@ -70,13 +84,29 @@ class Search:
                 number, params = asked
                 self._family_budget.start(space.family_of(params))
                 self._started[number] = time.time()
-                return self.with_time_left(Job(number, params, outer=self.outer))
+                lowest = 0 if self.problem.rungs else None
+                return self.with_time_left(Job(number, params, outer=self.outer, rung=lowest))
         return None
+
+    def _next_climb(self, fits: Callable[[Trainable], bool]) -> tuple[TrialRecord, int] | None:
+        if self.has_winner or self._pending or not self.ladder.records:
+            return None
+        seconds = self.seconds_left()
+        # With time to spare, the trials that are still on the lowest rung are waited for.
+        is_closing = not self._wanted_families() and (math.isfinite(seconds) or not self._n_new)
+        return self.ladder.next_climb(
+            seconds, is_closing, lambda record: fits(self.problem.resolve(record.params).trainable)
+        )
+
+    @property
+    def _n_new(self) -> int:
+        """Running trials that have no record yet."""
+        return len(self._started) - len(self.ladder.climbing)
 
     def unstarted_trials(self) -> float:
         if not self._wanted_families():
             return 0
-        return (self._trials or math.inf) - self.n_finished - len(self._started)
+        return (self._trials or math.inf) - self.n_finished - self._n_new
 
     def with_time_left(self, job: Job) -> Job:
         return replace(job, seconds=self.seconds_for_trials())
@@ -84,6 +114,8 @@ class Search:
     def next_refit(self) -> Job | None:
         """None while trials remain, or if the stored winner still stands."""
         if self.has_winner or self.best is None or self._started or self._wanted_families():
+            return None
+        if self._next_climb(lambda _: True):
             return None
         best, ensemble = self.best, None
         refits = self.winner.refits + 1 if self.winner else 1
@@ -103,50 +135,72 @@ class Search:
         return Job(best.number, best.params, True, rule, ensemble, self.outer)
 
     def _wanted_families(self) -> list[str | None]:
-        n_running = len(self._started)
+        n_running = self._n_new
         if self.has_winner or self._pending:
             return []
         if self._trials is not None and self.n_finished + n_running >= self._trials:
             return []
         # Until something works, time is no limit, but failures are.
-        if self.best is None and self._failures:
+        # The same holds of settings that work on a cheap rung and fail in full.
+        is_failing = not self.works or any(record.rungs for record in self._failures)
+        if self.best is None and is_failing and self._failures:
             in_vain = [record for record in self._failures if record.state == FAILED]
             counted = self._failures if self.seconds_left() < 0 else in_vain
             if counted and len(counted) + n_running >= _FAILURES_TO_STOP:
                 return []
-        return self._family_budget.choose(self._study.open_families(), self.seconds_for_trials())
+        seconds = self.seconds_for_trials()
+        if self.ladder.records:  # a new trial is of use only if one could still be scored in full
+            seconds = self.seconds_left() - self.ladder.least_seconds_to_finish()
+        chosen = self._family_budget.choose(self._study.open_families(), seconds)
+        first = [family for family in self._study.starting_families() if family in chosen]
+        return [*dict.fromkeys(first + chosen)]
 
     def seconds_for_trials(self) -> float:
         if self.best is None:
             return math.inf
+        if self.problem.rungs:
+            return self.seconds_left() - self.ladder.refit_seconds()
         return self.seconds_left() - self._family_budget.refit_seconds(self.problem.space.ensemble)
 
-    def on_scored(self, scored: Scored) -> bool:
-        """Take a trial's progress. Returns whether the trial is over."""
-        record, space = scored.record, self.problem.space
+    def on_scored(self, scored: Scored) -> TrialRecord | None:
+        """Take a trial's progress. Returns its record as stored, once its job is over."""
+        record, space, ladder = scored.record, self.problem.space, self.ladder
+        before = ladder.records.get(record.number)  # if it is climbing
         if record.state != FAILED and space.excess(record.cost):
             record.state, record.pruned_for = PRUNED, "limits"
         elif record.state == RUNNING:
-            if not (reason := self._reason_to_prune(record)):
-                return False
+            if before or not (reason := self._reason_to_prune(record)):
+                return None
             record.state, record.pruned_for = PRUNED, reason
-        self.sweep.save_trial(record, vars(scored.predictions) if scored.predictions else None)
-        self._study.tell(self._told(record))
-        self._family_budget.end(space.family_of(record.params), record)
         del self._started[record.number]
-        self.n_finished += 1
+        if before and record.pruned_for == "time":
+            ladder.give_up(record.number)
+            return before
+        predictions = scored.predictions
+        if self.problem.rungs:
+            record.rung = rung = ladder.climbing.get(record.number, 0)
+            record.rungs = before.rungs if before else []
+            if rung < ladder.top and record.state != FAILED:
+                record, predictions = on_cheap_rung(record, rung, scored.outlook, before), None
+        self.sweep.save_trial(record, vars(predictions) if predictions else None)
+        ladder.add(record)
+        if not before:
+            self._study.tell(self._told(record))
+            self._family_budget.end(space.family_of(record.params), as_on_lowest_rung(record))
+            self.n_finished += 1
         if record.state == COMPLETE:
             self.best = ranked([record, self.best or record])[0]
-        elif self.best is None:
+        elif self.best is None and record.pruned_for != RESTING:
             self._failures.append(record)
-        return True
+        return record
 
     def _reason_to_prune(self, record: TrialRecord) -> str | None:
         fold = len(record.fold_scores) - 1
         score, seconds = record.fold_scores[fold], record.seconds / (fold + 1)
         if self._study.report(record.number, fold, score):
             return "score"
-        if self._study.prunes and self.problem.space.families and (best := self.best):
+        best = self.ladder.best_on_lowest() if self.problem.rungs else self.best
+        if self._study.prunes and self.problem.space.families and best:
             # A family's own trials are a poor yardstick when all of them are slow and far behind.
             is_slower = seconds > best.seconds / len(best.folds)
             if is_slower and 1 - score > 1.5 * (1 - best.fold_scores[fold]) + 0.02:
@@ -156,7 +210,7 @@ class Search:
     def _told(self, record: TrialRecord) -> TrialRecord:
         """To the sampler, a trial beyond the limits is the worse the further beyond it is."""
         if record.pruned_for != "limits":
-            return record
+            return as_on_lowest_rung(record)
         return replace(record, score=None, fold_scores=[-self.problem.space.excess(record.cost)])
 
     def on_refitted(self, job: Job, refitted: Refitted) -> None:

@@ -43,25 +43,26 @@ class Outcome(Protocol):
 class _Lane:
     """One family's sampler and what it has seen."""
 
-    def __init__(self, space: Space, seed: int, is_family: bool) -> None:
+    def __init__(self, space: Space, seed: int, is_family: bool, starts: Sequence[Setting]) -> None:
         self.space, self._seed, self._is_family = space, seed, is_family
         self.encoding = Encoding(space)
         self.ledger = Ledger(history=SamplerView(len(space.objectives)))
         fixed_start = space.first is not None or space.sampler == "stages"
-        self._first = space.first_setting() if fixed_start else None
+        self._starts = [*starts, *([space.first_setting()] if fixed_start else [])]
 
     @cached_property
     def _sampler(self) -> Sampler:
         return make_sampler(self.space, self.encoding, self.ledger, self._seed, self._is_family)
 
     def propose(self, number: int) -> Setting | None:
-        return self._first if self._first_is_due() else self._sampler.propose(number)
+        due = self._due()
+        return self._sampler.propose(number) if due is None else due
 
     def spent(self) -> bool:
-        return not self._first_is_due() and self._sampler.spent()
+        return self._due() is None and self._sampler.spent()
 
-    def _first_is_due(self) -> bool:
-        return self._first is not None and self.ledger.is_new(self._first)
+    def _due(self) -> Setting | None:
+        return next(filter(self.ledger.is_new, self._starts), None)
 
 
 class Study:
@@ -71,10 +72,20 @@ class Study:
     must be the only one using that file. Trials and folds count from 0.
     """
 
-    def __init__(self, space: Space, path: Path, seed: int, finished: Sequence[Outcome]) -> None:
-        self._space = space
+    def __init__(
+        self,
+        space: Space,
+        path: Path,
+        seed: int,
+        finished: Sequence[Outcome],
+        starts: Sequence[Setting] = (),
+    ) -> None:
+        self._space, self._starts = space, starts
         self._lanes = {
-            name: _Lane(lane, seed, name is not None) for name, lane in space.lanes().items()
+            name: _Lane(
+                lane, seed, name is not None, [s for s in starts if space.family_of(s) == name]
+            )
+            for name, lane in space.lanes().items()
         }
         self._running: dict[int, _Lane] = {}
         records = {}
@@ -92,6 +103,12 @@ class Study:
             else:
                 self._begin(number, stored)
                 self._interrupted.append(number)
+
+    def starting_families(self) -> list[str | None]:
+        """Those with a setting from an earlier sweep still to try, in the order of those."""
+        families = [self._space.family_of(setting) for setting in self._starts]
+        pairs = zip(families, self._starts, strict=True)
+        return [*dict.fromkeys(f for f, setting in pairs if self._lanes[f].ledger.is_new(setting))]
 
     def open_families(self) -> list[str | None]:
         """Those for which `ask` may yet give a setting. Trials may still be running."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from eegsweep.data import Corpus, WindowOptions, average_over, scored_windows, training_windows
-from eegsweep.evaluation import Fold, Predictions, Split
+from eegsweep.evaluation import BackgroundSample, Fold, Predictions, Split
 
 
 class Examples:
@@ -19,11 +19,17 @@ class Examples:
         score_by: str = "segment",
         training_hours: Sequence[Sequence[float]] = (),
         augmented: float = 0.0,
+        sample: BackgroundSample | None = None,
     ) -> None:
         self._corpus, self._split, self._balance = corpus, split, options.balance
         self.length = options.length(corpus)
         scored, self._units = scored_windows(corpus, split.ranges, self.length, score_by)
         self._candidates = training_windows(corpus, split.ranges, options, training_hours)
+        if sample:
+            self._units = self._units[sample.weight_at(self._units[:, 0]) > 0]
+            before = np.searchsorted(self._units[:, 1], scored[:, 0], side="right")
+            scored = scored[np.searchsorted(self._units[:, 0], scored[:, 1]) > before]
+            self._candidates = self._candidates[sample.weight_at(self._candidates[:, 0]) > 0]
         self._candidate_labels = corpus.labels_of(*self._candidates.T)
         used = np.arange(len(self._candidates))
         if self._balance:
@@ -40,7 +46,7 @@ class Examples:
         ]
         listed, kind = np.concatenate(kinds), np.repeat(range(3), [*map(len, kinds)])
         is_short = listed[:, 1] - listed[:, 0] < self.length
-        _, first, rows = np.unique(
+        self.ids, first, rows = np.unique(  # a window has the same one in every table
             6 * listed[:, 0] + 3 * is_short + kind, return_index=True, return_inverse=True
         )
         self.windows = listed[first]

@@ -18,6 +18,7 @@ class Job:
     ensemble: dict[str, Any] | None = None  # its members are refitted in place of `params`
     outer: int | None = None  # the outer fold that it belongs to
     seconds: float = math.inf  # past it, a trial stops at its next epoch or chunk
+    rung: int | None = None  # None if the sweep has none
 
     @property
     def members(self) -> list[dict[str, Any]]:
@@ -30,6 +31,7 @@ class Scored:
 
     record: TrialRecord
     predictions: Predictions | None
+    outlook: dict[str, Any] | None = None  # at the end of a cheap rung, as in `TrialRecord.rungs`
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """What every trial of a sweep shares."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -9,8 +10,17 @@ from typing import Any, NamedTuple
 
 from eegsweep._errors import InputError
 from eegsweep.data import Augmentation, Corpus, WindowOptions
-from eegsweep.evaluation import FEW_TEST_GROUPS, Plan, Scorer, Split, make_split
+from eegsweep.evaluation import (
+    FEW_TEST_GROUPS,
+    BackgroundSample,
+    Plan,
+    Scorer,
+    Split,
+    Stretches,
+    make_split,
+)
 from eegsweep.search._problem.examples import Examples
+from eegsweep.search._problem.rungs import Rung
 from eegsweep.search_spaces import FAMILY, Space
 from eegsweep.trainables import (
     CHECKPOINT,
@@ -38,6 +48,9 @@ class Problem:
     corpus: Corpus
     split: Split
     seed: int
+    rungs: Sequence[Rung] = ()  # the cheap ones, lowest first
+    rung: Rung | None = None  # the one that this is cut down to
+    starts: Sequence[dict[str, Any]] = ()  # settings to try first
 
     @classmethod
     def pose(
@@ -79,6 +92,20 @@ class Problem:
             self, split=replace(self.split, folds=folds, final=final, outer=[], sources=None)
         )
 
+    def at(self, rung: int | None) -> "Problem":
+        """None is the full one, and so is the number after the last of `rungs`."""
+        return (
+            self if rung in (None, len(self.rungs)) else replace(self, rung=self.rungs[rung or 0])
+        )
+
+    @cached_property
+    def sample(self) -> BackgroundSample | None:
+        if self.rung is None:
+            return None
+        return Stretches(self.corpus, self.split).sample(
+            self.rung.background, self.space.split.seed
+        )
+
     def without_test(self) -> "Problem":
         final = replace(self.split.final, scored=[])
         return replace(self, split=replace(self.split, final=final))
@@ -88,11 +115,14 @@ class Problem:
         corpus, space = self.corpus, self.space
         is_continuous = space.score_by == "segment" and not self.split.is_leaky
         has_events = corpus.annotated and corpus.task == "detection" and is_continuous
-        return Scorer(corpus, self.split, space.metric, has_events, space.max_false_alarms)
+        limit = space.max_false_alarms
+        return Scorer(corpus, self.split, space.metric, has_events, limit, self.sample)
 
     def examples(self, options: WindowOptions) -> Examples:
         hours, share = self.space.labels.training_hours, self.augmentation.share
-        return Examples(self.corpus, self.split, options, self.space.score_by, hours, share)
+        return Examples(
+            self.corpus, self.split, options, self.space.score_by, hours, share, self.sample
+        )
 
     @cached_property
     def augmentation(self) -> Augmentation:
@@ -106,7 +136,10 @@ class Problem:
             space = space.families[family]
             setting = {name: value for name, value in setting.items() if name != FAMILY}
         setting = {"highpass": self.corpus.highpass} | setting
-        return Resolved(self.trainables[space.trainable], *divide(setting))
+        trainable, epochs = self.trainables[space.trainable], setting.get("epochs")
+        if self.rung and type(epochs) is int and trainable.uses_gpu:
+            setting["epochs"] = math.ceil(epochs * self.rung.epochs)
+        return Resolved(trainable, *divide(setting))
 
     def nodes(self, setting: dict[str, Any]) -> list[Node]:
         trainable, options, params = self.resolve(setting)
@@ -127,6 +160,8 @@ class Problem:
             "corpus": self.corpus.to_dict(),
             "split": self.split.to_dict(),
             "functions": {n: asdict(t.function) for n, t in self.trainables.items() if t.function},
+            "rungs": [*map(asdict, self.rungs)],
+            "starts": self.starts,
             "checkpoints": {
                 name: [asdict(each) for each in trainable.checkpoints.values()]
                 for name, trainable in self.trainables.items()
@@ -143,7 +178,8 @@ class Problem:
             checkpoints = {each["name"]: Checkpoint(**each) for each in saved}
             trainables[name] = Trainable(name, functions.get(name), checkpoints=checkpoints)
         corpus, split = Corpus.from_dict(stored["corpus"]), Split.from_dict(stored["split"])
-        return cls(space, trainables, corpus, split, seed)
+        rungs = [Rung(**each) for each in stored.get("rungs", ())]
+        return cls(space, trainables, corpus, split, seed, rungs, starts=stored.get("starts", ()))
 
 
 def find_trainables(

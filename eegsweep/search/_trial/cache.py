@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep._files import atomic_write, locked, remove_abandoned
+from eegsweep._files import atomic_write, is_locked, locked, remove_abandoned
 
 _FOOTER_BYTES = 8
 
@@ -56,6 +56,9 @@ class StepCache:
         with suppress(OSError):
             os.utime(path)  # eviction goes by last use
         return entry
+
+    def is_being_made(self, key: str) -> bool:
+        return is_locked(self._folder / f"{key}.lock")
 
     def put(self, key: str, compute: Callable[[], tuple[Iterable[np.ndarray], Any]]) -> CachedArray:
         """Store the blocks of rows and the notes that `compute` gives, unless a rival is first."""

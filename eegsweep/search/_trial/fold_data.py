@@ -17,6 +17,7 @@ from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache
 from eegsweep.search._trial.fold_fit import FoldFit
 from eegsweep.search._trial.ica_cache import cleaning_matrices
+from eegsweep.search._trial.pieces import Piece, Pieces
 from eegsweep.trainables import CleanedRows, FilteredRows, Rows, Training
 
 
@@ -26,10 +27,19 @@ class PreparedWindows:
     raw: Rows
     filtered: FilteredRows
     key: str
+    pieces: Pieces | None  # if the sweep has rungs
 
 
 class FoldData:
-    def __init__(self, problem: Problem, signals: Path, cache: StepCache, device: str) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        signals: Path,
+        cache: StepCache,
+        device: str,
+        below: "FoldData | None" = None,
+    ) -> None:
+        self._below = below  # that of the next rung down
         self.problem, self._signals, self._cache, self._device = problem, signals, cache, device
         self._prepared = lru_cache(maxsize=4)(self._prepare)
 
@@ -67,6 +77,7 @@ class FoldData:
             rows,
             scored_rows,
             checkpoint,
+            prepared.pieces,
         )
 
     def predictions(
@@ -104,4 +115,8 @@ class FoldData:
             matrices,
             *changes,
         )
-        return PreparedWindows(examples, raw, FilteredRows(raw, filters, corpus.sfreq), key)
+        filtered, pieces = FilteredRows(raw, filters, corpus.sfreq), None
+        if self.problem.rungs:
+            earlier = self._below._prepared(options).pieces if self._below else None
+            pieces = Pieces.of(Piece(filtered, key, examples.ids), earlier.parts if earlier else ())
+        return PreparedWindows(examples, raw, filtered, key, pieces)

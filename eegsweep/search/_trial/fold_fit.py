@@ -1,14 +1,17 @@
 """Fit a method's graph on one fold, computing only what the cache lacks."""
 
 import math
+import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from eegsweep._digest import digest
 from eegsweep.search._trial.cache import StepCache
+from eegsweep.search._trial.pieces import Joined, Piece, Pieces, Selection
 from eegsweep.trainables import (
     SIGNAL,
     Cost,
@@ -16,7 +19,6 @@ from eegsweep.trainables import (
     Node,
     Pipeline,
     Rows,
-    Step,
     Training,
     chunks,
     identity,
@@ -25,24 +27,6 @@ from eegsweep.trainables import (
 )
 
 Epochs = list[dict[str, float | None]]
-
-
-@dataclass(frozen=True, eq=False)
-class Selection:
-    """Some rows of an array, read only when they are asked for."""
-
-    source: Rows
-    rows: np.ndarray
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return (len(self.rows), *self.source.shape[1:])
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def __getitem__(self, rows: Any) -> np.ndarray:
-        return self.source[self.rows[rows]]
 
 
 class FoldFit:
@@ -61,7 +45,9 @@ class FoldFit:
         training_rows: np.ndarray,
         scored_rows: np.ndarray,
         checkpoint: Callable[[], None],
+        pieces: Pieces | None = None,
     ) -> None:
+        self._pieces = pieces
         self._checkpoint = checkpoint  # raises to give up
         self._nodes = {node.name: node for node in nodes}
         self._last = nodes[-1]
@@ -90,7 +76,9 @@ class FoldFit:
                 self._keys[node.name] = digest(identity(node.step), upstream, learns and fold_key)
         self._epochs: dict[str, Epochs] = {}
         self._costs: dict[str, Cost] = {}
+        self._paces: dict[str, list[float]] = {}  # the seconds and the bytes for a row
         self.computed: list[str] = []
+        self.fit_seconds = 0.0
 
     @property
     def epochs(self) -> Epochs:
@@ -102,15 +90,22 @@ class FoldFit:
         self._fit(self._last)
         scored = np.arange(self._n_training, len(self._rows))
         inputs = [Selection(rows, scored) for rows in self._inputs(self._last)]
-        return np.concatenate(list(self._transform(self._last.step, inputs)))
+        return np.concatenate(list(self._transform(self._last, inputs)))
 
     def cost(self) -> Cost:
         """Of the whole model, after `predict`. A cached step's is noted with its result."""
-        self._measure(self._last)
+        self._measure(self._last, self._inputs(self._last))
         return total(self._costs.values())
 
-    def _measure(self, node: Node) -> None:
-        self._costs[node.name] = step_cost(node.step, [rows[:1] for rows in self._inputs(node)])
+    def pace(self, shared: bool) -> tuple[float, float]:
+        """After `predict`, a row's seconds and bytes: in the shared steps, or in the others."""
+        own, last = [*self._of_fold, self._last.name], self._last.name
+        paces = {name: pace for name, pace in self._paces.items() if (name not in own) == shared}
+        seconds = sum(pace[0] for pace in paces.values())
+        return seconds, sum(pace[1] for name, pace in paces.items() if name != last)
+
+    def _measure(self, node: Node, inputs: Sequence[Rows]) -> None:
+        self._costs[node.name] = step_cost(node.step, [rows[:1] for rows in inputs])
 
     def fit_all(self) -> Pipeline:
         """Leave every step with its state, even those whose results are cached."""
@@ -128,7 +123,9 @@ class FoldFit:
             self._checkpoint()
 
         inputs = [Selection(rows, np.arange(self._n_training)) for rows in self._inputs(node)]
+        began = time.perf_counter()
         node.step.fit(inputs, replace(self._training, report_epoch=report_epoch))
+        self.fit_seconds += time.perf_counter() - began
         self._fitted.add(node.name)
 
     def _inputs(self, node: Node) -> list[Rows]:
@@ -142,34 +139,76 @@ class FoldFit:
 
     def _result(self, name: str) -> Rows:
         if name not in self._results:
-            node, key = self._nodes[name], self._keys[name]
-
-            def compute() -> tuple[Iterator[np.ndarray], list[Any]]:
-                inputs = self._inputs(node)
-                self._fit(node)
-                self._measure(node)
-                self.computed.append(name)
-                notes = [
-                    [self._keys[each], self._epochs.get(each, []), self._costs[each]]
-                    for each in self._lineage(name)
-                ]
-                return self._transform(node.step, inputs), notes
-
-            # Workers that race wait for one another here. Locks are taken downstream first, in
-            # every worker, so they cannot form a circle.
-            entry = self._cache.get(key) or self._cache.put(key, compute)
-            # By key, because another method can have the same step under another name.
-            notes = {noted: rest for noted, *rest in entry.notes}
-            for each in self._lineage(name):
-                self._epochs[each], cost = notes[self._keys[each]]
-                self._costs[each] = Cost(*cost)
-            self._results[name] = entry.array
+            if self._pieces and name not in self._of_fold:
+                self._results[name] = self._in_pieces(name, self._pieces)
+            else:
+                inputs = partial(self._inputs, self._nodes[name])
+                self._results[name] = self._cached(name, self._keys.__getitem__, inputs)
         return self._results[name]
 
-    def _transform(self, step: Step, inputs: Sequence[Rows]) -> Iterator[np.ndarray]:
-        for chunk in chunks(*inputs):
-            self._checkpoint()
-            yield step.transform(*(rows[chunk] for rows in inputs))
+    def _in_pieces(self, name: str, pieces: Pieces) -> Rows:
+        """Those that another worker is making come last, so that the two share the work."""
+        for piece in pieces.parts:
+            if not self._cache.is_being_made(self._key_in(piece, name)):
+                self._piece(piece, name)
+        return Joined(pieces, [np.asarray(self._piece(piece, name)) for piece in pieces.parts])
+
+    def _piece(self, piece: Piece, name: str) -> Rows:
+        if name == SIGNAL:
+            return piece.signal
+        return self._cached(
+            name,
+            partial(self._key_in, piece),
+            lambda: [self._piece(piece, each) for each in self._nodes[name].inputs],
+        )
+
+    def _key_in(self, piece: Piece, name: str) -> str:
+        if name == SIGNAL:
+            return piece.key
+        node = self._nodes[name]
+        return digest(identity(node.step), [self._key_in(piece, each) for each in node.inputs])
+
+    def _cached(
+        self, name: str, key_of: Callable[[str], str], read_inputs: Callable[[], list[Rows]]
+    ) -> np.ndarray:
+        node, lineage = self._nodes[name], self._lineage(name)
+
+        def compute() -> tuple[Iterator[np.ndarray], list[Any]]:
+            inputs = read_inputs()
+            self._fit(node)
+            self._measure(node, inputs)
+            self.computed.append(name)
+            blocks = self._transform(node, inputs)
+            notes = [
+                [key_of(each), self._epochs.get(each, []), self._costs[each], self._paces[each]]
+                for each in lineage
+            ]
+            return blocks, notes
+
+        # Workers that race wait for one another here. Locks are taken downstream first, in
+        # every worker, so they cannot form a circle.
+        entry = self._cache.get(key := key_of(name)) or self._cache.put(key, compute)
+        # By key, because another method can have the same step under another name.
+        notes = {noted: rest for noted, *rest in entry.notes}
+        for each in lineage:
+            self._epochs[each], cost, *pace = notes[key_of(each)]  # format 1 noted no pace
+            self._costs[each], self._paces[each] = Cost(*cost), pace[0] if pace else [0.0, 0.0]
+        return entry.array
+
+    def _transform(self, node: Node, inputs: Sequence[Rows]) -> Iterator[np.ndarray]:
+        """Its pace is filled in as the rows are made, which is before a cache writes its notes."""
+        pace = self._paces[node.name] = [0.0, 0.0]
+
+        def blocks() -> Iterator[np.ndarray]:
+            for chunk in chunks(*inputs):
+                self._checkpoint()
+                began = time.perf_counter()
+                block = node.step.transform(*(rows[chunk] for rows in inputs))
+                pace[0] += (time.perf_counter() - began) / len(inputs[0])
+                pace[1] += block.nbytes / len(inputs[0])
+                yield block
+
+        return blocks()
 
     def _lineage(self, name: str) -> set[str]:
         """A node and all those upstream of it."""

@@ -10,7 +10,7 @@ from eegsweep.data import EventRule, Familiarity, LackingRows
 from eegsweep.evaluation import Fold, Predictions
 from eegsweep.search._problem.messages import Job, Refitted
 from eegsweep.search._trial.fold_data import FoldData
-from eegsweep.search._trial.fold_fit import Selection
+from eegsweep.search._trial.pieces import Selection
 from eegsweep.trainables import Member, Model, Pipeline, Rows, Sample, StoredModel, capped_rows
 
 _EXPLAINED_WINDOWS = 400

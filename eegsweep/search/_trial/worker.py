@@ -19,6 +19,8 @@ from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache
 from eegsweep.search._trial.fold_data import FoldData
+from eegsweep.search._trial.fold_fit import FoldFit
+from eegsweep.search._trial.outlook import outlook
 from eegsweep.search._trial.refit import refit
 from eegsweep.store import COMPLETE, PRUNED, TrialRecord
 from eegsweep.trainables import Cost, as_written, fastest_ms, total
@@ -32,10 +34,14 @@ class _OutOfTimeError(Exception):
 
 class Worker:
     def __init__(self, problem: Problem, signals: Path, cache: StepCache, device: str) -> None:
-        @lru_cache(maxsize=2)
-        def data(outer: int | None) -> FoldData:
+        @lru_cache(maxsize=2 * (1 + len(problem.rungs)))
+        def at(outer: int | None, rung: int) -> FoldData:
             posed = problem if outer is None else problem.outer(outer)
-            return FoldData(posed, signals, cache, device)
+            below = at(outer, rung - 1) if rung else None
+            return FoldData(posed.at(rung), signals, cache, device, below)
+
+        def data(outer: int | None, rung: int | None = None) -> FoldData:
+            return at(outer, len(problem.rungs) if rung is None else rung)
 
         self._fold_data, self._device = data, device
 
@@ -57,16 +63,19 @@ class Worker:
                 raise _OutOfTimeError
 
         try:
-            data = self._fold_data(job.outer)
+            data, fits = self._fold_data(job.outer, job.rung), list[FoldFit]()
             validation = Validation(data.problem.scorer)
             for fold in data.problem.split.folds:
-                predictions = _with_room(partial(_predict_fold, data, fold, record, checkpoint))
+                predictions = _with_room(
+                    partial(_predict_fold, data, fold, record, fits, checkpoint)
+                )
                 record.memory = peaks(self._device)
                 validation.add(predictions)
                 pooled = validation.pooled
                 record.folds.append(data.problem.scorer.scores(predictions))
                 _update(record, validation, data.problem.space.metric)
-                yield Scored(record, pooled)
+                is_due = data.problem.rung and validation.is_whole
+                yield Scored(record, pooled, outlook(data, job.params, fits) if is_due else None)
         except _OutOfTimeError:
             record.state, record.pruned_for = PRUNED, "time"
             record.seconds = time.time() - record.started
@@ -96,13 +105,19 @@ def _with_room(attempt: Callable[[bool], _Result]) -> _Result:
 
 
 def _predict_fold(
-    data: FoldData, fold: Fold, record: TrialRecord, checkpoint: Callable[[], None], is_frugal: bool
+    data: FoldData,
+    fold: Fold,
+    record: TrialRecord,
+    fits: list[FoldFit],
+    checkpoint: Callable[[], None],
+    is_frugal: bool,
 ) -> Predictions:
     prepared, parts = data.windows(record.params), []
     for part in data.problem.split.parts(fold):
         scored_rows = prepared.examples.scored_rows(part)
         fit = data.fold_fit(record.params, part, scored_rows, checkpoint, is_frugal)
         parts.append(data.predictions(prepared, part, fit.predict()))
+        fits += [fit] if data.problem.rung else []
         record.computed = list(dict.fromkeys(record.computed + fit.computed))
     if not record.cost:
         filtering = Cost(predict_ms=fastest_ms(lambda: prepared.filtered[:1]))
