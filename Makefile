@@ -37,7 +37,7 @@ results: install
 	$(BIN)/python -m benchmarks.results $(ONLY)
 
 BENCHMARKS := empty_trials mmff_sweep features epochs latency long_recordings describe samplers \
-	many_trials serving
+	many_trials serving rungs
 
 # All of docs/benchmarks.md, or some: make bench ONLY="features epochs"
 bench: install

@@ -77,7 +77,7 @@ def seconds_a_trial(name: str, command: Command, trials: int) -> float:
 def main() -> None:
     rivals = {"ours": (ours, 400), "reused actors": (peer("reuse"), 120), "defaults": (peer(), 8)}
     seconds = race({name: partial(seconds_a_trial, name, *r) for name, r in rivals.items()}, 3)
-    for name in ("defaults", "reused actors"):
+    for name in ("reused actors", "defaults"):
         print_row(f"an empty trial, against {name}", seconds["ours"], seconds[name])
     for name, firsts in first_logged.items():
         print(f"{name}: the first trial is logged after {statistics.median(firsts):.0f} s")

@@ -64,7 +64,7 @@ def tensors(inputs: Inputs, training: Training) -> list[torch.Tensor]:
 def plain(step: NetworkStep, inputs: Inputs, training: Training) -> float:
     network, examples, ends = step._build(), TensorDataset(*tensors(inputs, training)), []
     network.prepare(examples.tensors[:-1])
-    optimiser = torch.optim.AdamW(network.parameters(), step.options.learning_rate)
+    optimiser = torch.optim.AdamW(network.parameters(), step.options.learning_rate, fused=True)
     loader = DataLoader(examples, step.options.batch_size, shuffle=True)
     for _ in range(EPOCHS):
         for *batch, labels in loader:

@@ -86,7 +86,7 @@ def features(windows: np.ndarray, compute: Callable, names: tuple, shared: dict[
         return np.concatenate([compute(windows[chunk]) for chunk in chunks(windows)])
 
     options = {k: v for k, v in OPTIONS.items() if k.partition("__")[0] in shared.values()}
-    peer = partial(extract_features, windows.astype(float), SFREQ, [*shared.values()], options)
+    peer = partial(extract_features, windows, SFREQ, [*shared.values()], options)
     own, theirs = ours(), peer().reshape(len(windows), len(shared), -1)
     for column, name in enumerate(shared):
         found, expected = own[..., names.index(name)], theirs[:, column]

@@ -1,7 +1,6 @@
-"""The quick commands against importing the stack, and the time to predict one window."""
+"""The time of the quick commands, and the time to predict one window."""
 
 import statistics
-import sys
 import tempfile
 from contextlib import redirect_stdout
 from functools import partial
@@ -12,10 +11,9 @@ from threadpoolctl import threadpool_limits
 
 import eegsweep
 from benchmarks.measure import EEGSWEEP
-from benchmarks.race import print_row, race, real_data, timed, timed_command
+from benchmarks.race import race, real_data, show_time, timed, timed_command
 from eegsweep.data._open import open_dataset
 from eegsweep.search._problem.messages import Job
-from eegsweep.tracking._session import STAY_LOCAL
 from tests.report.sweeps import full_sweep
 from tests.support import pose, worker_for
 
@@ -26,16 +24,13 @@ METHODS = {"transformer_lstm": "bonn.zip", "mmff": "bonn.zip", "cnn_lstm": "chbm
 def commands(home: Path) -> None:
     with redirect_stdout(None):  # its estimator chatters
         full_sweep(home)
-    stack = sys.executable, "-c", "import torch, mlflow, ray.tune"
     rivals = {
-        "stack": partial(timed_command, *stack, **STAY_LOCAL),
         "--help": partial(timed_command, *EEGSWEEP, "--help"),
         "list": partial(timed_command, *EEGSWEEP, "list", "--home", home),
         "show": partial(timed_command, *EEGSWEEP, "show", "full", "--home", home),
     }
-    seconds = race(rivals, rounds=5)
-    for command in list(rivals)[1:]:
-        print_row(f"`eegsweep {command}`", seconds[command], seconds["stack"])
+    for command, seconds in race(rivals, rounds=5).items():
+        print(f"eegsweep {command}: {show_time(statistics.median(seconds))}")
 
 
 def one_window(name: str, folder: Path) -> None:
