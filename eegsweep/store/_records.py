@@ -85,7 +85,8 @@ class TrialRecord:
     pruned_for: str | None = None  # score, rung, time or limits
     rung: int | None = None  # the highest that it was tried on; None if its sweep has none
     # Each cheap one's `rung`, `score`, `fold_scores` and `seconds`. If all its folds ended, also
-    # the `outlook` for higher ones: `seconds` for each rung, `refit_seconds` and `cache_bytes`.
+    # the `outlook` for higher ones: `seconds` for each rung, `refit_seconds`, `cache_bytes`,
+    # and the `shared_seconds` of the full rung that outer folds pay only once.
     rungs: list[dict[str, Any]] = field(default_factory=list)
     error: str | None = None
 

@@ -9,8 +9,10 @@ from typing import Any
 from eegsweep.store import COMPLETE, PRUNED, TrialRecord
 
 RESTING = "rung"  # why a trial is pruned while it may yet climb
+FEWEST_TRIED = 2  # before any is scored in full, however short the time
 _ONE_IN = 4  # of a rung's trials climbs
 _MARGIN = 1.15  # on an estimate of seconds
+_WORTH_WAITING = 2  # times the quickest, for a better one, when time is short for all
 _EXPLORING = 0.35  # the share of the time in which nothing is scored in full
 
 
@@ -18,6 +20,8 @@ class Ladder:
     """Two trials are only ever compared on a rung that both were scored on."""
 
     def __init__(self, top: int, records: Iterable[TrialRecord], is_blended: bool) -> None:
+        self.sharers = 1  # the searches that share its features
+        self.grace = 0.0  # the seconds by which its last jobs may overlap the next search
         self.top, self._is_blended = top, is_blended
         self.records = {record.number: record for record in records if _scores(record)}
         self.climbing: dict[int, int] = {}  # the rung, by trial
@@ -58,8 +62,9 @@ class Ladder:
         ]
         resting = sorted(filter(fits, resting), key=cmp_to_key(_compare), reverse=True)
         spare = {record.number: seconds - self._seconds_to_finish(record) for record in resting}
-        affordable = [record for record in resting if spare[record.number] >= 0]
         has_full = any(map(self._is_at_top, self.records))
+        grace = 0 if has_full else self.grace
+        affordable = [record for record in resting if spare[record.number] + grace >= 0]
         is_early = seconds > (1 - _EXPLORING) * self._most_seconds and math.isfinite(seconds)
         if affordable and (is_closing or not is_early):
             best = affordable[0]
@@ -74,8 +79,8 @@ class Ladder:
                     return record, rung + 1
         if resting and not has_full and not affordable and (is_closing or not is_early):
             # Time is short for all of them, but a sweep must end with a winner.
-            quickest = min(resting, key=self._seconds_to_finish)
-            return quickest, self.top
+            most = _WORTH_WAITING * min(map(self._seconds_to_finish, resting))
+            return next(each for each in resting if self._seconds_to_finish(each) <= most), self.top
         if resting and not has_full and is_closing and not self.climbing:
             return resting[0], self.top
         return None
@@ -91,7 +96,9 @@ class Ladder:
         return self.records[number].state == COMPLETE or self.climbing.get(number) == self.top
 
     def _seconds_to_finish(self, record: TrialRecord) -> float:
-        return _MARGIN * _outlook(record)["seconds"][self.top] + self.refit_seconds(record)
+        outlook = _outlook(record)
+        own = outlook["seconds"][self.top] - outlook["shared_seconds"] * (1 - 1 / self.sharers)
+        return _MARGIN * own + self.refit_seconds(record)
 
     def _usual_seconds(self) -> float:
         recent = [record.rungs[0]["seconds"] for record in list(self.records.values())[-8:]]

@@ -15,6 +15,7 @@ from eegsweep.store import PRUNED, Status, Sweep, TrialRecord
 from eegsweep.trainables import Trainable
 
 _CLOSING_SECONDS = 5  # for ending Ray, and for the report
+_OVERLAP = 2  # the later searches that an outer fold's first full trial may run beside
 
 
 class Schedule:
@@ -44,6 +45,8 @@ class Schedule:
             for place, search in enumerate(open_, start=1):
                 end = now + seconds * place / len(open_)
                 search.seconds_left = partial(lambda end: end - elapsed(), end)
+                search.ladder.sharers = len(open_)
+                search.ladder.grace = seconds / len(open_) * min(_OVERLAP, len(open_) - place)
 
     @property
     def reports_folds(self) -> bool:

@@ -9,7 +9,13 @@ from typing import Any
 from eegsweep._errors import SweepError
 from eegsweep.search._driver.ensemble import choose_ensemble
 from eegsweep.search._driver.family_budget import FamilyBudget
-from eegsweep.search._driver.ladder import RESTING, Ladder, as_on_lowest_rung, on_cheap_rung
+from eegsweep.search._driver.ladder import (
+    FEWEST_TRIED,
+    RESTING,
+    Ladder,
+    as_on_lowest_rung,
+    on_cheap_rung,
+)
 from eegsweep.search._driver.model_saving import save_model
 from eegsweep.search._optuna.study import Study
 from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
@@ -91,6 +97,8 @@ class Search:
     def _next_climb(self, fits: Callable[[Trainable], bool]) -> tuple[TrialRecord, int] | None:
         if self.has_winner or self._pending or not self.ladder.records:
             return None
+        if len(self.ladder.records) < FEWEST_TRIED and (self._n_new or self._wanted_families()):
+            return None
         seconds = self.seconds_left()
         # With time to spare, the trials that are still on the lowest rung are waited for.
         is_closing = not self._wanted_families() and (math.isfinite(seconds) or not self._n_new)
@@ -149,7 +157,8 @@ class Search:
             if counted and len(counted) + n_running >= _FAILURES_TO_STOP:
                 return []
         seconds = self.seconds_for_trials()
-        if self.ladder.records:  # a new trial is of use only if one could still be scored in full
+        # A new trial is of use only if one could still be scored in full.
+        if self.ladder.records and len(self.ladder.records) + self._n_new >= FEWEST_TRIED:
             seconds = self.seconds_left() - self.ladder.least_seconds_to_finish()
         chosen = self._family_budget.choose(self._study.open_families(), seconds)
         first = [family for family in self._study.starting_families() if family in chosen]

@@ -57,6 +57,7 @@ class Examples:
         self.labels = corpus.labels_of(*self.windows.T)
         self.groups = split.group_at(self.windows[:, 0])
         self._scored_rows, self._training_rows = np.split(rows, [len(scored)])
+        self.is_scored = np.isin(np.arange(len(self.windows)), self._scored_rows)
         self._training_origins = np.r_[used, copied, changed]
 
     def training_rows(self, fold: Fold) -> np.ndarray:

@@ -118,5 +118,9 @@ class FoldData:
         filtered, pieces = FilteredRows(raw, filters, corpus.sfreq), None
         if self.problem.rungs:
             earlier = self._below._prepared(options).pieces if self._below else None
-            pieces = Pieces.of(Piece(filtered, key, examples.ids), earlier.parts if earlier else ())
+            making = [corpus.signals_digest, examples.length, options.noise, asdict(filters)]
+            # A short window ends with its span, so its start does not say all of it.
+            making += [matrices, corpus.channels, asdict(self.problem.augmentation)]
+            table = Piece(filtered, digest(self.problem.split.ranges, *making), examples.ids)
+            pieces = Pieces.of(table, examples.is_scored, earlier.parts if earlier else ())
         return PreparedWindows(examples, raw, filtered, key, pieces)

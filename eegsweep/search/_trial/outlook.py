@@ -36,6 +36,7 @@ def outlook(data: FoldData, setting: dict[str, Any], fits: Sequence[FoldFit]) ->
     testing = (shared + of_fold) * tested * more * (2 if problem.corpus.may_lack else 1)
     return {
         "seconds": seconds,
+        "shared_seconds": shared * (scored + tested) * more,
         "refit_seconds": testing + 1.5 * fitting * more_trained / len(split.folds),
         "cache_bytes": round(shared_bytes * rows + fold_bytes * fold_rows),
     }

@@ -36,6 +36,7 @@ class Piece:
     signal: Rows
     key: str
     ids: np.ndarray
+    is_scored: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +46,24 @@ class Pieces:
     places: np.ndarray  # and its row there
 
     @classmethod
-    def of(cls, table: Piece, earlier: Sequence[Piece]) -> "Pieces":
-        """The earlier pieces, and new ones for the rows that those lack."""
-        known = np.concatenate([np.empty(0, np.int64), *(each.ids for each in earlier)])
-        new = np.flatnonzero(~np.isin(table.ids, known))
-        count = min(_MOST_PIECES, -(-len(new) // _ROWS_IN_A_PIECE))
-        parts = [*earlier] + [
-            Piece(Selection(table.signal, rows), digest(table.key, rows), table.ids[rows])
-            for rows in (np.array_split(new, count) if count else ())
-        ]
+    def of(cls, table: Piece, is_scored: np.ndarray, earlier: Sequence[Piece]) -> "Pieces":
+        """The earlier pieces, and new ones for the rows that those lack.
+
+        The table's key says how any window is made. The scored ones are kept apart, since they are
+        the same in every outer fold, whatever is drawn for training.
+        """
+        parts, known = [*earlier], [np.empty(0, np.int64), *(p.ids for p in earlier if p.is_scored)]
+        for of_scored in (True, False):
+            new = np.flatnonzero(
+                (is_scored == of_scored) & ~np.isin(table.ids, np.concatenate(known))
+            )
+            count = min(_MOST_PIECES, -(-len(new) // _ROWS_IN_A_PIECE))
+            for rows in np.array_split(new, count) if count else ():
+                ids = table.ids[rows]
+                parts.append(
+                    Piece(Selection(table.signal, rows), digest(table.key, ids), ids, of_scored)
+                )
+            known = [np.empty(0, np.int64), *(each.ids for each in parts)]
         ids, sizes = np.concatenate([each.ids for each in parts]), [len(each.ids) for each in parts]
         order = np.argsort(ids)
         found = order[np.searchsorted(ids, table.ids, sorter=order)]

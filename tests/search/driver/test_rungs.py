@@ -83,7 +83,7 @@ def test_a_climb_computes_no_window_twice_and_scores_as_a_plain_trial(posed, dat
 def test_pieces_give_back_each_tables_rows(tables):
     parts = ()
     for ids in (np.array(sorted(table)) for table in tables):
-        pieces = Pieces.of(Piece(ids[:, None] * 2, "key", ids), parts)
+        pieces = Pieces.of(Piece(ids[:, None] * 2, "key", ids), ids % 2 == 0, parts)
         parts = pieces.parts
         assert Joined(pieces, [part.signal[:] for part in parts])[:].ravel().tolist() == [*ids * 2]
     assert sum(len(part.ids) for part in parts) == len(set().union(*tables))
