@@ -21,6 +21,9 @@ def search(home: Home, data: Path) -> None:
     families = Counter(record.params["family"] for record in records)
     best = summary["best"] and summary["best"]["validation"][metric]
     print(f"{len(records)} trials in {summary['seconds']:.0f} s, on the rungs {summary['rungs']}")
+    print(
+        f"and {sum(len(each.trials()) for each in home.open('long').outer_folds())} in outer folds"
+    )
     print(f"of {len(families)} families: {dict(families)}")
     print(f"validation {best}, test {summary['test'] and summary['test']['scores'][metric]}")
 

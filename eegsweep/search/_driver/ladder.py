@@ -64,7 +64,9 @@ class Ladder:
         spare = {record.number: seconds - self._seconds_to_finish(record) for record in resting}
         has_full = any(map(self._is_at_top, self.records))
         grace = 0 if has_full else self.grace
-        affordable = [record for record in resting if spare[record.number] + grace >= 0]
+        # The first settings are the cheapest families', which every outer fold can choose from.
+        owed = FEWEST_TRIED if self.sharers > 1 and not has_full else 0
+        affordable = [r for r in resting if spare[r.number] + grace >= 0 or r.number < owed]
         is_early = seconds > (1 - _EXPLORING) * self._most_seconds and math.isfinite(seconds)
         if affordable and (is_closing or not is_early):
             best = affordable[0]

@@ -15,7 +15,6 @@ from eegsweep.store import PRUNED, Status, Sweep, TrialRecord
 from eegsweep.trainables import Trainable
 
 _CLOSING_SECONDS = 5  # for ending Ray, and for the report
-_OVERLAP = 2  # the later searches that an outer fold's first full trial may run beside
 
 
 class Schedule:
@@ -46,7 +45,7 @@ class Schedule:
                 end = now + seconds * place / len(open_)
                 search.seconds_left = partial(lambda end: end - elapsed(), end)
                 search.ladder.sharers = len(open_)
-                search.ladder.grace = seconds / len(open_) * min(_OVERLAP, len(open_) - place)
+                search.ladder.grace = seconds / len(open_) * (search is not self._own)
 
     @property
     def reports_folds(self) -> bool:
