@@ -9,6 +9,8 @@ import eegsweep
 from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.search._ray.startup import ray_session
 
+pytestmark = pytest.mark.system
+
 SPACE = {"trainable": "baseline", "split": {"folds": 2}, "params": {"trees": [2, 3], "balance": 2}}
 
 

@@ -199,6 +199,7 @@ def test_the_user_chooses_the_alarm_rate(elsewhere, model):
         eegsweep.predict(model, [], false_alarms=-1)
 
 
+@pytest.mark.system
 def test_promote_refuses_a_model_that_is_worse_on_the_check(home, elsewhere, sweeps):
     """The other sweep has another split, so validation alone would let the worse one in."""
     options = {"model": "checked", "check": elsewhere, "home": home}

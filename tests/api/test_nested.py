@@ -8,6 +8,8 @@ from eegsweep.store._home import Home
 from eegsweep.tracking._client import connect
 from tests.support import ESTIMATORS, assert_mlflow_matches, cli
 
+pytestmark = pytest.mark.system
+
 SPACE = {
     "test": "auto",
     "ensemble": True,

@@ -107,6 +107,7 @@ def test_channels_in_another_order_and_spelling_give_the_same_probabilities(
         eegsweep.predict(model, tmp_path / "fewer.edf")
 
 
+@pytest.mark.system
 def test_real_clips_by_patient_and_a_clip_with_its_channels_reversed(real_data, tmp_path):
     clips = real_data / "chbmit-clips"
     summary = eegsweep.run("baseline", clips, trials=1, home=tmp_path)

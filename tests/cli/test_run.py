@@ -86,6 +86,7 @@ def test_a_sweep_whose_trials_all_fail_exits_1(tmp_path):
     assert (summary["state"], summary["trials"]["failed"]) == ("failed", 5)
 
 
+@pytest.mark.system
 def test_threads_follow_the_trials_cpus_and_not_the_shell(tmp_path):
     space = write_space(tmp_path, "threads", params={"expected": 1})
     shell = os.environ | {"OMP_NUM_THREADS": "7"}

@@ -31,6 +31,7 @@ def test_its_models_predict_as_they_did(stored, tmp_path):
         np.testing.assert_allclose(found, expected, atol=1e-3, err_msg=folder)
 
 
+@pytest.mark.system
 def test_its_sweep_is_shown_promoted_and_resumed(stored, tmp_path):
     shown = eegsweep.show("old", home=tmp_path)
     assert shown["trials"] == stored["summary"]["trials"]

@@ -56,6 +56,7 @@ def test_a_model_that_reads_a_file_of_its_folder_is_refused(tmp_path):
         package(tmp_path, answer)
 
 
+@pytest.mark.system
 def test_a_model_that_answers_otherwise_in_another_process_is_refused(tmp_path):
     answer = "import sys\ndef answer(): return 0.25 if 'pytest' in sys.modules else 0.75"
     with pytest.raises(eegsweep.InputError, match=r"differ by 0\.50"):

@@ -15,6 +15,8 @@ from eegsweep.tracking._client import connect
 from tests.report.sweeps import run_here
 from tests.support import two_rhythms
 
+pytestmark = pytest.mark.system
+
 SIGNALS, LABELS = two_rhythms()
 SPACE = {"trainable": "baseline", "split": {"folds": 2}, "params": {"trees": [2, 3]}}
 URI = "models:/m@champion"

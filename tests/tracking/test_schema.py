@@ -15,6 +15,8 @@ from eegsweep.store._home import Home
 from eegsweep.tracking._client import require_reachable
 from tests.support import free_port
 
+pytestmark = pytest.mark.system
+
 MLFLOW_2_22 = "0584bdc529eb"
 
 

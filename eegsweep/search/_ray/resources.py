@@ -50,7 +50,7 @@ class Request:
         if not any(each.is_users for each in trainables):
             if gpus > (most := int(any(each.uses_gpu for each in trainables))):
                 uses = "a network trains on one GPU" if most else "nothing in the space uses a GPU"
-                raise InputError(f"--gpus-per-trial is {gpus:g}, but {uses}. Leave it out.")
+                raise InputError(f"--gpus-per-trial is {gpus:g}, but {uses}. Give {most}.")
             return notices if most else []
         return notices
 

@@ -89,6 +89,7 @@ def test_pieces_give_back_each_tables_rows(tables):
     assert sum(len(part.ids) for part in parts) == len(set().union(*tables))
 
 
+@pytest.mark.system
 def test_the_best_climb_and_an_interrupted_sweep_keeps_its_rungs(data, tmp_path, monkeypatch):
     next_job = Schedule.next_job
 

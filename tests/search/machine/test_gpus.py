@@ -136,6 +136,7 @@ def test_a_worker_with_a_broken_context_ends(tmp_path, monkeypatch, is_broken):
         assert record.memory["peak_gpu_memory_bytes"] == 7
 
 
+@pytest.mark.system
 def test_the_doctor_passes_a_sound_device_and_finds_one_that_miscomputes(monkeypatch):
     assert examine_gpu("here", Gpu("card", None), "cpu")["found"].endswith("agree with the CPU")
     fit = network_check._fit
