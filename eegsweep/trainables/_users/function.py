@@ -148,6 +148,11 @@ class UserFunction:
         return in_pickle or any(word in text for text in (self.source, *self.neighbours.values()))
 
     def parameters(self) -> dict[str, inspect.Parameter]:
+        return self._parameters
+
+    @cached_property
+    def _parameters(self) -> dict[str, inspect.Parameter]:
+        """Kept, as the driver asks at each trial, and a sandbox affects all its threads."""
         return dict(inspect.signature(self.load()).parameters)
 
     def pickle(self, value: Any) -> bytes:

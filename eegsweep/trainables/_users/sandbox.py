@@ -84,7 +84,7 @@ class Sandbox:
         places, names = (str(self.root), *(f"{p}/" for p in self._added_paths())), self._names
         return {
             name: module
-            for name, module in list(sys.modules.items())
+            for name, module in sys.modules.copy().items()  # in one step, as other threads import
             if (name.partition(".")[0] in names or name not in self._before)
             and _place_of(module).startswith(places)
         }
