@@ -82,7 +82,6 @@ def _state(
         "orderByKey": order,
         "orderByAsc": False,
         "selectedColumns": ["attributes.`Dataset`", *columns],
-        "columnWidths": {"attributes.`Dataset`": 170},
         "runsHiddenMode": "SHOW_ALL",
         "compareRunCharts": [{"uuid": f"c{n}", **placed, **each} for n, each in enumerate(charts)],
         "compareRunSections": [
