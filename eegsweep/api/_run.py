@@ -28,7 +28,13 @@ from eegsweep.search import (
     pose_narrowed,
     size_limit,
 )
-from eegsweep.search_spaces import Space, load_space, parse_overrides, shipped_spaces
+from eegsweep.search_spaces import (
+    Space,
+    load_space,
+    parse_overrides,
+    shipped_spaces,
+    shipped_starts,
+)
 from eegsweep.store import (
     RUNNING,
     Definition,
@@ -145,10 +151,11 @@ def run(
         notices += [*problem.split.notices, *check(problem)]
         if trials is None and seconds is None:
             trials = _own_budget(searched)
-        problem = replace(problem, rungs=plan_rungs(problem.space, corpus, problem.split, trials))
+        rungs = plan_rungs(problem.space, corpus, problem.split, trials)
+        problem = replace(problem, rungs=rungs, starts=shipped_starts(problem.space))
         seen, stored = list[str](), {}
         if earlier:
-            problem = replace(problem, starts=earlier.starts(problem.space))
+            problem = replace(problem, starts=[*earlier.starts(problem.space), *problem.starts])
             stored["chosen_on"] = earlier.chosen_on()
             if seen := earlier.seen_of_test(problem, next(iter(paths), IN_MEMORY)):
                 notices.append(

@@ -10,17 +10,27 @@ from eegsweep.features._exponential import decay_in_place
 
 def gaussian_kernel(points: np.ndarray, others: np.ndarray, gamma: float) -> np.ndarray:
     """exp(-gamma × squared distance) from each of `points` to each of `others`."""
-    # With the squared norms as two more columns, one product gives the whole exponent.
-    left = np.column_stack([points, np.vecdot(points, points), np.ones(len(points), points.dtype)])
-    right = np.column_stack(
-        [2 * others, -np.ones(len(others), others.dtype), -np.vecdot(others, others)]
-    )
-    exponent = left @ (gamma * right).T
+    exponent = _exponents(points, others, gamma)
     if exponent.dtype == np.float32:
         decay_in_place(exponent)
         return exponent
     # Rounding can pass zero, and below -60 lie denormal numbers, which are very slow.
     return np.exp(np.clip(exponent, -60, 0, out=exponent), out=exponent)
+
+
+def _exponents(points: np.ndarray, others: np.ndarray, gamma: float) -> np.ndarray:
+    norms = np.vecdot(points, points)
+    if points is others:  # NumPy computes only half of a product with its own transpose
+        exponents = points @ points.T
+        exponents -= norms / 2
+        exponents -= norms[:, None] / 2
+        return np.multiply(exponents, 2 * gamma, out=exponents)
+    # With the squared norms as two more columns, one product gives the whole exponent.
+    left = np.column_stack([points, norms, np.ones(len(points), points.dtype)])
+    right = np.column_stack(
+        [2 * others, -np.ones(len(others), others.dtype), -np.vecdot(others, others)]
+    )
+    return left @ (gamma * right).T
 
 
 class KernelComponents(NamedTuple):

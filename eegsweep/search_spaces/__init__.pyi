@@ -8,5 +8,11 @@ from ._overrides import parse_overrides as parse_overrides
 from ._papers import Experiment as Experiment, Paper as Paper, load_paper as load_paper
 from ._params import Choices as Choices, Param as Param, Range as Range
 from ._space import FAMILY as FAMILY, Space as Space
+from ._starts import (
+    Known as Known,
+    setting_from as setting_from,
+    settings_from as settings_from,
+    shipped_starts as shipped_starts,
+)
 from ._values import Setting as Setting, identity as identity, is_number as is_number, show as show
 from ._yaml import read_yaml as read_yaml

@@ -70,6 +70,7 @@ class Space(BaseModel):
     trials: Annotated[int, Field(ge=1)] | None = None
     params: dict[str, InstanceOf[Param]] = {}
     first: dict[str, Any] | None = None
+    starts: bool = False
     stages: list[list[str]] = []
     families: dict[str, "Space"] = {}
 
@@ -88,7 +89,7 @@ class Space(BaseModel):
 
     def to_yaml(self) -> str:
         document = self.to_dict()
-        for name in ("labels", "augment", "rate", "traces"):
+        for name in ("labels", "augment", "rate", "traces", "starts"):
             if getattr(self, name) == Space.model_fields[name].default:
                 del document[name]
         if self.families:
@@ -222,6 +223,8 @@ class Space(BaseModel):
                 raise SpaceError("That name is kept for the trial's family. Rename it.", key)
         if self.families and self.sampler not in ("tpe", "random"):
             raise SpaceError("Families are searched by tpe or random.", ("sampler",))
+        if self.starts and not self.families:
+            raise SpaceError("The shipped starts are of families. Use first here.", ("starts",))
         return self
 
     @model_validator(mode="after")

@@ -3,6 +3,7 @@ metric: balanced_accuracy
 sampler: tpe
 test: auto
 ensemble: true
+starts: true  # settings that did well on public sets go first
 trials: 100
 params:  # of every family
   # Seconds. null is a whole labelled segment, or 4 s of an annotated recording.

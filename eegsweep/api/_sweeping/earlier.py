@@ -7,7 +7,7 @@ from eegsweep._errors import InputError
 from eegsweep.data import Corpus, Provenance
 from eegsweep.evaluation import Split
 from eegsweep.search import Problem
-from eegsweep.search_spaces import FAMILY, Setting, Space, identity, setting_with
+from eegsweep.search_spaces import Known, Setting, Space, settings_from
 from eegsweep.store import Sweep, ranked
 
 _MOST_STARTS = 5
@@ -18,33 +18,19 @@ class Earlier:
     sweep: Sweep
 
     def starts(self, space: Space) -> list[Setting]:
-        """Each keeps those of its values that the space has."""
         if space.sampler in ("grid", "stages"):
             raise InputError(f"--from needs tpe or random: {space.sampler} has its own order.")
-        theirs, found = Space.from_dict(self.sweep.definition.space), dict[Any, Setting]()
+        theirs, known = Space.from_dict(self.sweep.definition.space), []
         for record in ranked(self.sweep.trials()):
             family = theirs.family_of(record.params)
-            trainable, lanes = theirs.lanes()[family].trainable, space.lanes()
-            own = {k: v for k, v in record.params.items() if k != FAMILY}
-            held = {
-                name: {
-                    k: p.canonical(own[k])
-                    for k, p in lane.params.items()
-                    if k in own and p.contains(own[k])
-                }
-                for name, lane in lanes.items()
-                if lane.trainable == trainable
-            }
-            if held:
-                name = family if family in held else max(held, key=lambda each: len(held[each]))
-                setting = setting_with(lanes[name].params, lanes[name].first_setting() | held[name])
-                found.setdefault(identity(setting), setting)
+            known.append(Known(family, theirs.lanes()[family].trainable, record.params))
+        found = settings_from(known, space)
         if not found:
             raise InputError(
                 f"Sweep '{self.sweep.name}' has no complete trial of a trainable that this space "
                 "has. Leave --from out, or name another sweep."
             )
-        return list(found.values())[:_MOST_STARTS]
+        return found[:_MOST_STARTS]
 
     def chosen_on(self) -> list[Any]:
         """The recordings that chose its settings, with those of the sweeps that it started from."""

@@ -5,9 +5,8 @@ A copy looks like EEG to every feature and network, where zeros would be far out
 
 import math
 import re
-from collections import Counter
 from collections.abc import Collection, Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 from eegsweep.data._core.channels import electrodes, is_scalp
 
@@ -24,19 +23,27 @@ def most_missing(channels: Sequence[str]) -> int:
 
 def stand_ins(channels: Sequence[str], missing: Collection[int]) -> list[int]:
     """For each channel, the row that gives its signal: its own, unless it is missing."""
-    places = [_place(name, row) for row, name in enumerate(channels)]
-    present = [row for row in range(len(channels)) if row not in missing]
-    rows, copies = list(range(len(channels))), Counter[int]()
-    ends = [{*electrodes(name)} - {""} for name in channels]
-
-    def remoteness(row: int, other: int) -> tuple[int, bool, float]:
-        """One that is not copied yet, so that none counts three times; then the next in a chain."""
-        return copies[other], not ends[row] & ends[other], math.dist(places[row], places[other])
-
+    nearest = _nearest_first(tuple(channels))
+    rows, copies = list(range(len(channels))), [0] * len(channels)
     for row in sorted(missing):
-        rows[row] = min(present, key=partial(remoteness, row))
+        # One that is not copied yet, so that none counts three times.
+        present = (other for other in nearest[row] if other not in missing)
+        rows[row] = min(present, key=copies.__getitem__)
         copies[rows[row]] += 1
     return rows
+
+
+@lru_cache(maxsize=16)
+def _nearest_first(channels: tuple[str, ...]) -> list[list[int]]:
+    """For each channel, all the rows. The next in a bipolar chain counts as the nearest."""
+    places = [_place(name, row) for row, name in enumerate(channels)]
+    ends = [{*electrodes(name)} - {""} for name in channels]
+
+    def remoteness(row: int, other: int) -> tuple[bool, float]:
+        return not ends[row] & ends[other], math.dist(places[row], places[other])
+
+    rows = range(len(channels))
+    return [sorted(rows, key=partial(remoteness, row)) for row in rows]
 
 
 def _place(channel: str, row: int) -> tuple[float, float]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from scipy.linalg import eigh
 
 from eegsweep.trainables._classical.classifiers import Classifier, softmax
 from eegsweep.trainables._graph.balancing import balanced_weights
@@ -11,6 +12,7 @@ from eegsweep.trainables._graph.step import State, Training
 
 _PENALTIES = np.logspace(-4, 2, 13)
 _PARTS = 10
+_LARGE_GRAM = 1000
 
 
 @dataclass
@@ -58,7 +60,9 @@ def _principal_axes(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Squared singular values and left singular vectors, from the smaller Gram matrix."""
     is_wide = points.shape[1] >= len(points)
     gram = points @ points.T if is_wide else points.T @ points
-    variances, vectors = np.linalg.eigh(gram.astype(np.float64))
+    # The product is no more exact than float32, in which a large one takes half the time.
+    precision = np.float32 if len(gram) > _LARGE_GRAM else np.float64
+    variances, vectors = (a.astype(np.float64) for a in eigh(gram.astype(precision), driver="evd"))
     kept = variances > 1e-7 * variances[-1]
     variances, vectors = variances[kept], vectors[:, kept]
     return variances, vectors if is_wide else points @ vectors / np.sqrt(variances)
@@ -80,7 +84,9 @@ def _best_penalty(
     for part in np.unique(parts):
         own, wanted = basis[parts == part], targets[parts == part]
         for place, penalty in enumerate(_PENALTIES):
-            shrunk = own * np.r_[variances / (variances + penalty), 1]
-            block = np.eye(len(own)) - shrunk @ own.T
-            errors[place] += np.square(np.linalg.solve(block, wanted - shrunk @ projected)).sum()
+            roots = np.sqrt(np.r_[variances / (variances + penalty), 1])
+            shrunk = own * roots  # NumPy computes only half of a product with its own transpose
+            residuals = wanted - shrunk @ (roots[:, None] * projected)
+            block = np.eye(len(own)) - shrunk @ shrunk.T
+            errors[place] += np.square(np.linalg.solve(block, residuals)).sum()
     return float(_PENALTIES[errors.argmin()])
