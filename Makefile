@@ -36,7 +36,7 @@ lint: install
 results: install
 	$(BIN)/python -m benchmarks.results $(ONLY)
 
-BENCHMARKS := empty_trials mmff_sweep features epochs latency long_recordings describe samplers \
+BENCHMARKS := time_to_score empty_trials mmff_sweep features epochs latency long_recordings describe samplers \
 	many_trials serving rungs
 
 # All of docs/benchmarks.md, or some: make bench ONLY="features epochs"

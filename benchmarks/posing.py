@@ -22,12 +22,13 @@ def pose(
     home: Home,
     overrides: Mapping[str, Any] | None = None,
     task: str | None = None,
+    seed: int = 0,
 ) -> Problem:
     paths = [each if isinstance(each, Path) else real_data(each) for each in sets]
     searched = load_space(space, overrides or {})
     dataset = open_data(paths if paths[1:] else paths[0], None, task)
     corpus = stage(label(dataset, task, searched), home, Reporter(quiet=True))
-    return pose_narrowed(searched, find_trainables(searched), corpus, 0, ())[0]
+    return pose_narrowed(searched, find_trainables(searched), corpus, seed, ())[0]
 
 
 def worker_for(problem: Problem, home: Home, cache: Path | None = None) -> Worker:

@@ -1,5 +1,6 @@
 """Change the process's environment for a while."""
 
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,3 +19,8 @@ def environment(variables: dict[str, str]) -> Iterator[None]:
                 os.environ.pop(name, None)
             else:
                 os.environ[name] = value
+
+
+def collect_less_often() -> None:
+    """For a process of our own: at Python's pace, collecting slows the large imports."""
+    gc.set_threshold(50_000, 10, 10)

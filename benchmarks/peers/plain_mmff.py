@@ -93,7 +93,7 @@ def train_network(inputs: list[torch.Tensor], labels: np.ndarray, mmff: Mmff) ->
         noise=mmff.token_noise,
     )
     network.prepare(inputs)
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=mmff.weight_decay)
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=mmff.weight_decay, fused=True)
     n_batches = math.ceil(len(labels) / mmff.batch_size)
 
     def annealed(step: int) -> float:

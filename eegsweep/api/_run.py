@@ -23,6 +23,7 @@ from eegsweep.search import (
     Request,
     check,
     find_trainables,
+    forecast,
     joined,
     plan_rungs,
     pose_narrowed,
@@ -151,8 +152,11 @@ def run(
         notices += [*problem.split.notices, *check(problem)]
         if trials is None and seconds is None:
             trials = _own_budget(searched)
-        rungs = plan_rungs(problem.space, corpus, problem.split, trials)
+        rungs = plan_rungs(problem, trials)
         problem = replace(problem, rungs=rungs, starts=shipped_starts(problem.space))
+        costs = forecast(
+            problem, place.signals, place.cache if address in (None, "local") else None
+        )
         seen, stored = list[str](), {}
         if earlier:
             problem = replace(problem, starts=[*earlier.starts(problem.space), *problem.starts])
@@ -191,6 +195,8 @@ def run(
             reporter.say(f"Sweep {sweep.name}: {problem.describe()}")
             if dataset.patient_rule and any(entry.patient for entry in corpus.entries):
                 reporter.say(f"The patients are taken from {dataset.patient_rule}.")
+            if costs:
+                reporter.say(costs)
             for notice in notices:
                 reporter.warn(notice)
             drive(place, sweep, problem, status, reporter, began)

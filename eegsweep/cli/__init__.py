@@ -5,12 +5,14 @@ import signal
 import sys
 from types import FrameType
 
+from eegsweep._environment import collect_less_often
 from eegsweep._errors import InputError, SweepError
 from eegsweep.cli import _cluster, _datasets, _inspecting, _models, _running  # noqa: F401 (in the order of --help)
 from eegsweep.cli._app import app
 
 
 def main() -> None:
+    collect_less_often()
     signal.signal(signal.SIGTERM, _interrupt)
     # A shell ignores Ctrl-C in its background jobs, and Python would inherit that.
     signal.signal(signal.SIGINT, _interrupt)

@@ -24,5 +24,6 @@ from ._ray.startup import (
 )
 from ._ray.tune import run_schedule as run_schedule
 from ._trial.cache import StepCache as StepCache, size_limit as size_limit
+from ._trial.forecast import forecast as forecast
 from ._trial.leakage import SPLITS as SPLITS, score_splits as score_splits
 from ._trial.worker import Worker as Worker

@@ -107,6 +107,11 @@ class Space(BaseModel):
             lanes[name] = self.model_copy(update=own | {"families": {}})
         return lanes or {None: self}
 
+    @property
+    def prunes(self) -> bool:
+        """A grid is run for all its cells, and a Pareto front needs weak but cheap trials too."""
+        return self.pruner == "auto" and self.sampler in ("tpe", "random") and not self.objectives
+
     def family_of(self, setting: Mapping[str, Any]) -> str | None:
         return setting[FAMILY] if self.families else None
 

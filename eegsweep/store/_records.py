@@ -88,6 +88,7 @@ class TrialRecord:
     # the `outlook` for higher ones: `seconds` for each rung, `refit_seconds`, `cache_bytes`,
     # and the `shared_seconds` of the full rung that outer folds pay only once.
     rungs: list[dict[str, Any]] = field(default_factory=list)
+    refit_seconds: float | None = None  # an estimate, once all its folds have ended
     error: str | None = None
 
 

@@ -27,6 +27,7 @@ from ._graph.pipeline import (
     chunks as chunks,
 )
 from ._graph.step import (
+    EDITION as EDITION,
     SIGNAL as SIGNAL,
     FittedStep as FittedStep,
     Method as Method,
@@ -37,6 +38,7 @@ from ._graph.step import (
     Training as Training,
     identity as identity,
 )
+from ._nn.network import NetworkStep as NetworkStep
 from ._users.function import (
     UserFunction as UserFunction,
     refuse_while_importing as refuse_while_importing,

@@ -2,10 +2,10 @@
 
 import time
 from contextlib import nullcontext, suppress
-from datetime import timedelta
 
 from eegsweep._errors import SweepError
-from eegsweep._progress import Reporter, Update
+from eegsweep._progress import Reporter
+from eegsweep.api._sweeping.gauge import Gauge
 from eegsweep.search import (
     Capacity,
     DriverHome,
@@ -23,7 +23,6 @@ from eegsweep.store import (
     Home,
     Status,
     Sweep,
-    TrialRecord,
     without_password,
 )
 from eegsweep.tracking import RunWriter, view_path
@@ -51,27 +50,20 @@ def drive(
         if capacity.is_empty:
             update(0, None, "waiting for a worker to join")
         else:
-            _show_progress(update, schedule, status, elapsed(), problem.space.metric)
+            update(*gauge.reading())
         status.elapsed = elapsed()
         sweep.save_status(status)
 
-    def on_trial(outer: int | None, record: TrialRecord) -> None:
-        writer.add(outer, record)
-        if record.rungs and (outlook := record.rungs[0]["outlook"]) and "outlook" not in said:
-            said.add("outlook")
-            reporter.say(
-                f"Settings are first tried on {problem.rungs[0].size:.1%} of the data. In full, a "
-                f"trial like this first one takes about {outlook['seconds'][-1]:.0f} s and "
-                f"{outlook['cache_bytes'] / 1e9:.2f} GB of cache."
-            )
-
-    schedule = Schedule(sweep, problem, status, elapsed, on_trial)
+    schedule = Schedule(sweep, problem, status, elapsed, lambda *ended: writer.add(*ended))
+    gauge = Gauge(schedule, status, elapsed)
     has_work = not schedule.finished
     status.state, status.error = RUNNING, None
     sweep.save_status(status)
     writer = RunWriter(home, sweep)
     try:
         if has_work:
+            if problem.rungs:
+                reporter.say(f"Settings are first tried {problem.rungs[0].describe()}.")
             with reporter.bar("Searching") as update, ray_session():
                 request = Request(status.cpus_per_trial, status.gpus_per_trial)
                 most = 0 if status.address in (None, "local") else status.max_workers
@@ -133,24 +125,3 @@ def _close(sweep: Sweep, status: Status, writer: RunWriter, reporter: Reporter) 
             f"MLflow is behind ({behind}). No trial is lost: "
             f"`eegsweep resume {sweep.name}` writes the rest."
         )
-
-
-def _show_progress(
-    update: Update, schedule: Schedule, status: Status, elapsed: float, metric: str
-) -> None:
-    search, n_searches = schedule.current, len(schedule.searches)
-    done = search.n_finished
-    text = f"{done} of {status.trials} trials" if status.trials else f"{done} trials"
-    if n_searches > 1:
-        stage = "all the data" if search.outer is None else f"outer fold {search.outer + 1}"
-        text = f"{stage}: {text}"
-    if best := search.best:
-        text += f", best validation {metric} {best.score:.4f}"
-    elif lowest := search.ladder.best_on_lowest():
-        text += f", best {metric} on the lowest rung {lowest.score:.4f}"
-    if status.seconds:
-        text += f", {timedelta(seconds=round(max(0, status.seconds - elapsed)))} left"
-    in_all = sum(each.n_finished for each in schedule.searches)
-    shares = [in_all / n_searches / status.trials] if status.trials else []
-    shares += [elapsed / status.seconds] if status.seconds else []
-    update(max(shares, default=0), 1 if shares else None, text)

@@ -23,7 +23,7 @@ class _Record:
     best: float = -math.inf
     seconds_since_gain: float = 0.0  # with a share of the time before, as gains grow rarer
     durations: deque[float] = field(default_factory=lambda: deque(maxlen=15))  # of whole trials
-    slowest: float = 0.0  # of its complete trials
+    refit_seconds: float | None = None  # of its best complete trial
 
 
 class FamilyBudget:
@@ -43,19 +43,21 @@ class FamilyBudget:
             own.failures += 1
             return
         own.durations.append(trial.seconds * self._n_folds / max(1, len(trial.folds)))
-        if trial.state == COMPLETE:
-            own.slowest = max(own.slowest, trial.seconds)
         # A pruned trial's score is rough, but better than none.
-        counts = trial.state == COMPLETE or not own.slowest
-        if counts and trial.score is not None and trial.score > own.best:
-            own.best, own.seconds_since_gain = trial.score, own.seconds_since_gain / 2
+        counts = trial.state == COMPLETE or own.refit_seconds is None
+        is_best = counts and trial.score is not None and trial.score > own.best
+        if is_best:
+            own.best, own.seconds_since_gain = trial.score or 0.0, own.seconds_since_gain / 2
+        if trial.state == COMPLETE and (is_best or own.refit_seconds is None):
+            own.refit_seconds = trial.refit_seconds or 2 * trial.seconds / self._n_folds
 
     def choose(self, families: Sequence[str | None], seconds: float) -> list[str | None]:
         """Those whose next trial should end within `seconds`, the most promising first."""
         untried, tried, cheaper = [], [], 0.0
         for family, own in self._families.items():
             # Families are listed cheapest first, so an untried one costs as much as those before.
-            cheaper = median(own.durations) if own.durations else cheaper
+            # The least, since a family's first trial pays for its imports and its features.
+            cheaper = min(own.durations, default=cheaper)
             if family not in families or cheaper > seconds:
                 continue
             if not own.ended and not own.running:
@@ -67,9 +69,8 @@ class FamilyBudget:
     def refit_seconds(self, blended: bool) -> float:
         """Room for refitting the leading family, or as many as a blend is likely to hold."""
         leaders = sorted(self._families.values(), key=lambda own: own.best, reverse=True)
-        slowest = [own.slowest for own in leaders if own.slowest]
-        members = (slowest * _MEMBERS_TO_EXPECT)[: _MEMBERS_TO_EXPECT if blended else 1]
-        return (1.2 if blended else 2) * sum(members) / self._n_folds
+        each = [own.refit_seconds for own in leaders if own.refit_seconds is not None]
+        return sum((each * _MEMBERS_TO_EXPECT)[: _MEMBERS_TO_EXPECT if blended else 1])
 
     def _all_fail(self) -> bool:
         return not any(own.durations for own in self._families.values())

@@ -13,13 +13,13 @@ FEWEST_TRIED = 2  # before any is scored in full, however short the time
 _ONE_IN = 4  # of a rung's trials climbs
 _MARGIN = 1.15  # on an estimate of seconds
 _WORTH_WAITING = 2  # times the quickest, for a better one, when time is short for all
-_EXPLORING = 0.35  # the share of the time in which nothing is scored in full
 
 
 class Ladder:
     """Two trials are only ever compared on a rung that both were scored on."""
 
     def __init__(self, top: int, records: Iterable[TrialRecord], is_blended: bool) -> None:
+        self.exploring = 0.0  # the share of the time in which nothing is scored in full
         self.sharers = 1  # the searches that share its features
         self.grace = 0.0  # the seconds by which its last jobs may overlap the next search
         self.top, self._is_blended = top, is_blended
@@ -67,7 +67,7 @@ class Ladder:
         # The first settings are the cheapest families', which every outer fold can choose from.
         owed = FEWEST_TRIED if self.sharers > 1 and not has_full else 0
         affordable = [r for r in resting if spare[r.number] + grace >= 0 or r.number < owed]
-        is_early = seconds > (1 - _EXPLORING) * self._most_seconds and math.isfinite(seconds)
+        is_early = seconds > (1 - self.exploring) * self._most_seconds and math.isfinite(seconds)
         if affordable and (is_closing or not is_early):
             best = affordable[0]
             # Another cheap trial now would leave no time to score it in full.
@@ -93,6 +93,9 @@ class Ladder:
         # Until the rung below is empty, more may come, and a lone one is no leader yet.
         is_whole = is_closing and not any(each <= rung for each in self.climbing.values())
         return tried[: math.ceil(len(tried) / _ONE_IN) if is_whole else len(tried) // _ONE_IN]
+
+    def seconds_in_full(self, number: int) -> float:
+        return _outlook(self.records[number])["seconds"][self.top]
 
     def _is_at_top(self, number: int) -> bool:
         return self.records[number].state == COMPLETE or self.climbing.get(number) == self.top

@@ -14,7 +14,7 @@ from eegsweep.search._problem.problem import Problem
 from eegsweep.store import PRUNED, Status, Sweep, TrialRecord
 from eegsweep.trainables import Trainable
 
-_CLOSING_SECONDS = 5  # for ending Ray, and for the report
+_CLOSING_SECONDS = 4  # for ending Ray, and for the report
 
 
 class Schedule:
@@ -31,7 +31,7 @@ class Schedule:
         self.problem = problem
         self._lost: set[tuple[int | None, int, int | None, bool]] = set()
         self._again: list[Job] = []
-        self._on_trial, self._is_timed = on_trial, status.seconds is not None
+        self._on_trial = on_trial
         self._outer = [
             Search(sweep.outer(number), problem.outer(number), status, number)
             for number in range(len(problem.split.outer))
@@ -40,17 +40,12 @@ class Schedule:
         self.searches = [*self._outer, self._own]
         if status.seconds is not None:
             now, open_ = elapsed(), [search for search in self.searches if not search.has_winner]
-            seconds = status.seconds - min(_CLOSING_SECONDS, status.seconds / 10) - now
+            seconds = status.seconds - min(_CLOSING_SECONDS, status.seconds / 15) - now
             for place, search in enumerate(open_, start=1):
                 end = now + seconds * place / len(open_)
                 search.seconds_left = partial(lambda end: end - elapsed(), end)
                 search.ladder.sharers = len(open_)
                 search.ladder.grace = seconds / len(open_) * (search is not self._own)
-
-    @property
-    def reports_folds(self) -> bool:
-        """Whether a trial can be stopped between folds."""
-        return self._own.prunes or self._is_timed
 
     @property
     def finished(self) -> bool:

@@ -34,6 +34,8 @@ from eegsweep.store import (
 from eegsweep.trainables import Trainable
 
 _FAILURES_TO_STOP = 5
+_EXPLORING = 0.35
+_SECONDS_WORTH_SHARING = 4
 
 
 class Search:
@@ -47,6 +49,7 @@ class Search:
         told = [*map(self._told, records)]
         self._study = Study(space, sweep.study_path, problem.seed, told, problem.starts)
         self.ladder = Ladder(len(problem.rungs), records, space.ensemble)
+        self.ladder.exploring = _EXPLORING * problem.samples_background
         self._family_budget = FamilyBudget(list(space.lanes()), len(problem.split.folds))
         for record in records:
             self._family_budget.end(space.family_of(record.params), as_on_lowest_rung(record))
@@ -54,12 +57,9 @@ class Search:
         self.best = next(iter(ranked(records)), None)
         self._failures: list[TrialRecord] = []  # of this run: a resume may follow a repair
         self._started: dict[int, float] = {}  # the running jobs
+        self.folds_done: dict[int, int] = {}  # of the new trials that are running
         self._pending: Winner | None = None  # chosen, and being refitted
         self.winner = sweep.winner()
-
-    @property
-    def prunes(self) -> bool:
-        return self._study.prunes or bool(self.problem.space.limits)
 
     @property
     def has_winner(self) -> bool:
@@ -79,9 +79,12 @@ class Search:
         if climb := self._next_climb(fits):
             record, rung = climb
             self.ladder.climbing[record.number], self._started[record.number] = rung, time.time()
-            return self.with_time_left(
-                Job(record.number, record.params, outer=self.outer, rung=rung)
-            )
+            job = Job(record.number, record.params, outer=self.outer, rung=rung)
+            # A share could not keep to `trial_time`, which is the whole trial's.
+            is_long = self.ladder.seconds_in_full(record.number) > _SECONDS_WORTH_SHARING
+            if is_long and rung == self.ladder.top and not space.trial_time:
+                job = replace(job, shares=len(self.problem.split.folds))
+            return self.with_time_left(job)
         for family in self._wanted_families():
             trainable = self.problem.trainables[
                 (space.families[family] if family else space).trainable
@@ -140,7 +143,10 @@ class Search:
             self.sweep.save_out_of_fold(self._pending.key, vars(predictions))
         self._started[best.number] = time.time()
         rule = self._pending.event_rule(best)
-        return Job(best.number, best.params, True, rule, ensemble, self.outer)
+        job = Job(best.number, best.params, True, rule, ensemble, self.outer)
+        if self._refit_seconds() < _SECONDS_WORTH_SHARING:
+            return job
+        return replace(job, shares=self.problem.refit_shares(len(job.members)))
 
     def _wanted_families(self) -> list[str | None]:
         n_running = self._n_new
@@ -165,11 +171,12 @@ class Search:
         return [*dict.fromkeys(first + chosen)]
 
     def seconds_for_trials(self) -> float:
-        if self.best is None:
-            return math.inf
+        return math.inf if self.best is None else self.seconds_left() - self._refit_seconds()
+
+    def _refit_seconds(self) -> float:
         if self.problem.rungs:
-            return self.seconds_left() - self.ladder.refit_seconds()
-        return self.seconds_left() - self._family_budget.refit_seconds(self.problem.space.ensemble)
+            return self.ladder.refit_seconds()
+        return self._family_budget.refit_seconds(self.problem.space.ensemble)
 
     def on_scored(self, scored: Scored) -> TrialRecord | None:
         """Take a trial's progress. Returns its record as stored, once its job is over."""
@@ -178,10 +185,14 @@ class Search:
         if record.state != FAILED and space.excess(record.cost):
             record.state, record.pruned_for = PRUNED, "limits"
         elif record.state == RUNNING:
-            if before or not (reason := self._reason_to_prune(record)):
+            if before:
+                return None
+            if not (reason := self._reason_to_prune(record)):
+                self.folds_done[record.number] = len(record.folds)
                 return None
             record.state, record.pruned_for = PRUNED, reason
         del self._started[record.number]
+        self.folds_done.pop(record.number, None)
         if before and record.pruned_for == "time":
             ladder.give_up(record.number)
             return before
@@ -209,7 +220,7 @@ class Search:
         if self._study.report(record.number, fold, score):
             return "score"
         best = self.ladder.best_on_lowest() if self.problem.rungs else self.best
-        if self._study.prunes and self.problem.space.families and best:
+        if self.problem.space.prunes and self.problem.space.families and best:
             # A family's own trials are a poor yardstick when all of them are slow and far behind.
             is_slower = seconds > best.seconds / len(best.folds)
             if is_slower and 1 - score > 1.5 * (1 - best.fold_scores[fold]) + 0.02:

@@ -114,17 +114,6 @@ class Study:
         """Those for which `ask` may yet give a setting. Trials may still be running."""
         return [name for name, lane in self._lanes.items() if self._interrupted or not lane.spent()]
 
-    @property
-    def prunes(self) -> bool:
-        """Whether `report` can ever say True.
-
-        A grid is run for all its cells, and a Pareto front needs the weak but cheap trials too.
-        """
-        space = self._space
-        return (
-            space.pruner == "auto" and space.sampler in ("tpe", "random") and not space.objectives
-        )
-
     def ask(self, family: str | None = None) -> tuple[int, Setting] | None:
         """The next trial; None when spent, or while a stage waits for its running trials.
 
@@ -143,7 +132,7 @@ class Study:
     def report(self, number: int, fold: int, score: float) -> bool:
         """Whether to prune a trial, given its running score after `fold`."""
         history = self._running[number].ledger.history
-        return self.prunes and number != 0 and history.lags(fold, score)
+        return self._space.prunes and number != 0 and history.lags(fold, score)
 
     def tell(self, outcome: Outcome) -> None:
         if outcome.number not in self._running:

@@ -1,12 +1,13 @@
 """What the driver asks of a worker, and what it gets back."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from eegsweep.evaluation import Predictions
 from eegsweep.store import FAILED, TrialRecord
-from eegsweep.trainables import StoredModel
+from eegsweep.trainables import Member, StoredModel
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,9 @@ class Job:
     outer: int | None = None  # the outer fold that it belongs to
     seconds: float = math.inf  # past it, a trial stops at its next epoch or chunk
     rung: int | None = None  # None if the sweep has none
+    shares: int = 1  # the folds or the members that are worth a worker each
+    share: int | None = None  # the one of them that this job is cut down to
+    done: Sequence[Any] = field(default=(), repr=False, compare=False)  # every share, to be joined
 
     @property
     def members(self) -> list[dict[str, Any]]:
@@ -32,6 +36,15 @@ class Scored:
     record: TrialRecord
     predictions: Predictions | None
     outlook: dict[str, Any] | None = None  # at the end of a cheap rung, as in `TrialRecord.rungs`
+
+
+@dataclass(frozen=True, eq=False)
+class FittedMember:
+    """A share of a refit."""
+
+    member: Member
+    explanations: dict[str, dict[str, Any]]
+    tested: list[Predictions]  # with all the channels, and then with the most missing
 
 
 @dataclass(frozen=True, eq=False)

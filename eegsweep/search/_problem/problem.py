@@ -98,13 +98,20 @@ class Problem:
             self if rung in (None, len(self.rungs)) else replace(self, rung=self.rungs[rung or 0])
         )
 
+    @property
+    def samples_background(self) -> bool:
+        return not all(rung.has_all_data for rung in self.rungs)
+
     @cached_property
     def sample(self) -> BackgroundSample | None:
-        if self.rung is None:
+        if self.rung is None or self.rung.has_all_data:
             return None
         return Stretches(self.corpus, self.split).sample(
             self.rung.background, self.space.split.seed
         )
+
+    def refit_shares(self, n_members: int) -> int:
+        return n_members * len(self.split.parts(self.split.final))
 
     def without_test(self) -> "Problem":
         final = replace(self.split.final, scored=[])
@@ -135,11 +142,11 @@ class Problem:
         if family := space.family_of(setting):
             space = space.families[family]
             setting = {name: value for name, value in setting.items() if name != FAMILY}
-        setting = {"highpass": self.corpus.highpass} | setting
-        trainable, epochs = self.trainables[space.trainable], setting.get("epochs")
-        if self.rung and type(epochs) is int and trainable.uses_gpu:
-            setting["epochs"] = math.ceil(epochs * self.rung.epochs)
-        return Resolved(trainable, *divide(setting))
+        trainable = self.trainables[space.trainable]
+        options, params = divide({"highpass": self.corpus.highpass} | setting)
+        if self.rung and self.rung.epochs < 1 and (epochs := trainable.epochs(params)):
+            params["epochs"] = math.ceil(epochs * self.rung.epochs)
+        return Resolved(trainable, options, params)
 
     def nodes(self, setting: dict[str, Any]) -> list[Node]:
         trainable, options, params = self.resolve(setting)
@@ -162,6 +169,7 @@ class Problem:
             "functions": {n: asdict(t.function) for n, t in self.trainables.items() if t.function},
             "rungs": [*map(asdict, self.rungs)],
             "starts": self.starts,
+            "edition": min(each.edition for each in self.trainables.values()),
             "checkpoints": {
                 name: [asdict(each) for each in trainable.checkpoints.values()]
                 for name, trainable in self.trainables.items()
@@ -176,7 +184,9 @@ class Problem:
         for name in names:
             saved = stored.get("checkpoints", {}).get(name, ())
             checkpoints = {each["name"]: Checkpoint(**each) for each in saved}
-            trainables[name] = Trainable(name, functions.get(name), checkpoints=checkpoints)
+            trainables[name] = Trainable(
+                name, functions.get(name), checkpoints=checkpoints, edition=stored.get("edition", 1)
+            )
         corpus, split = Corpus.from_dict(stored["corpus"]), Split.from_dict(stored["split"])
         rungs = [Rung(**each) for each in stored.get("rungs", ())]
         return cls(space, trainables, corpus, split, seed, rungs, starts=stored.get("starts", ()))

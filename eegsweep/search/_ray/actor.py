@@ -13,9 +13,11 @@ import ray
 from ray import tune
 from threadpoolctl import threadpool_limits
 
+from eegsweep._environment import collect_less_often
 from eegsweep._files import is_disk_full
-from eegsweep.search._problem.messages import Job, Refitted, Scored
+from eegsweep.search._problem.messages import FittedMember, Job, Refitted, Scored
 from eegsweep.search._problem.problem import Problem
+from eegsweep.search._ray import internals
 from eegsweep.search._ray.signal_transfer import DriverHome
 from eegsweep.search._trial.cache import StepCache, size_limit
 from eegsweep.search._trial.worker import Worker
@@ -31,7 +33,7 @@ _THREAD_VARIABLES = (
 _SECONDS_BETWEEN_REPORTS = 0.1  # a report costs more than a quicker fold that it could spare
 
 # An OSError is the node's fault and not the setting's, so it stops the sweep and fails no trial.
-Result = Scored | Refitted | OSError
+Result = Scored | FittedMember | Refitted | OSError
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,6 @@ class Assignment:
 
     problem: Problem
     driver_home: DriverHome
-    reports_folds: bool
 
 
 class Envelope:
@@ -58,12 +59,14 @@ class TrialActor(tune.Trainable):
     @classmethod
     def default_resource_request(cls, config: dict[str, Any]) -> tune.PlacementGroupFactory:
         bundles = [{"CPU": config["cpus"], "GPU": config["gpus"]}]
+        options = internals.preferring(config["node"]) if config["node"] else {}
         if config["gpus"] and config["unfit"]:
             elsewhere = {"ray.io/node-id": f"!in({','.join(config['unfit'])})"}
-            return tune.PlacementGroupFactory(bundles, bundle_label_selector=[elsewhere])
-        return tune.PlacementGroupFactory(bundles)
+            options["bundle_label_selector"] = [elsewhere]
+        return tune.PlacementGroupFactory(bundles, **options)
 
     def setup(self, config: dict[str, Any], assignment: Assignment) -> None:  # type: ignore[override]
+        collect_less_often()
         _limit_threads(max(1, math.floor(config["cpus"])))
         self._worker: Worker | OSError
         try:
@@ -72,7 +75,6 @@ class TrialActor(tune.Trainable):
             self._worker = Worker(assignment.problem, home.signals, cache, _device())
         except OSError as error:
             self._worker = _on_this_node(error)
-        self._reports_folds = assignment.reports_folds
         self.reset_config(config)
 
     def reset_config(self, new_config: dict[str, Any]) -> bool:
@@ -86,25 +88,29 @@ class TrialActor(tune.Trainable):
             if not is_disk_full(error):
                 raise
             results = [_on_this_node(error)]
-        return {"envelope": Envelope(results)}
+        return {"envelope": Envelope(results), "node": ray.get_runtime_context().get_node_id()}
 
     def _run(self, job: Job) -> Iterator[list[Result]]:
         if isinstance(self._worker, OSError):
             yield [self._worker]
-        elif job.refit:
+        elif job.share is None and job.refit:
             yield [self._worker.refit(job)]
+        elif job.share is None:
+            yield from reports(self._worker.run_trial(job))
+        elif job.refit:
+            yield [self._worker.refit_share(job, job.share)]
         else:
-            yield from reports(self._worker.run_trial(job), self._reports_folds)
+            yield [*self._worker.run_trial(job)]
 
 
-def reports(progress: Iterator[Scored], of_folds: bool) -> Iterator[list[Result]]:
+def reports(progress: Iterator[Scored]) -> Iterator[list[Result]]:
     """Quick folds travel together. Each is still judged in turn, so pruning does not change."""
     unsent: list[Result] = []
     sent = time.monotonic()
     for scored in progress:
         if scored.record.state != RUNNING:
             yield [*unsent, scored]
-        elif of_folds:
+        else:
             unsent.append(replace(scored, record=deepcopy(scored.record)))
             if time.monotonic() - sent > _SECONDS_BETWEEN_REPORTS:
                 yield unsent

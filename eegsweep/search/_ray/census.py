@@ -30,6 +30,7 @@ class Census:
 
     def __init__(self, wait: bool) -> None:
         self.nodes: list[NodeResources] = []
+        self.ids: list[str] = []  # of those nodes
         self.unfit: list[str] = []  # the ids of nodes that no network may be sent to
         self.notices: list[str] = []
         for node in filter(lambda each: each["Alive"], ray.nodes()):
@@ -46,6 +47,7 @@ class Census:
                             "`eegsweep node`, or hide that one with CUDA_VISIBLE_DEVICES."
                         )
             self.nodes.append(resources)
+            self.ids.append(node["NodeID"])
 
 
 def _gpus_of(node: dict[str, Any], wait: bool) -> list[Gpu] | None:

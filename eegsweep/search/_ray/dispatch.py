@@ -3,11 +3,12 @@
 import math
 import re
 import time
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import ray
 from ray.tune import Callback
@@ -16,14 +17,19 @@ from ray.tune.schedulers import FIFOScheduler
 from ray.tune.search import Searcher
 
 from eegsweep.search._driver.schedule import Schedule
-from eegsweep.search._problem.messages import Job, Refitted
+from eegsweep.search._driver.spread import Spread
+from eegsweep.search._driver.warmth import Warmth
+from eegsweep.search._problem.messages import Job, Scored
 from eegsweep.search._ray import internals
+from eegsweep.search._ray.actor import Result
 from eegsweep.search._ray.demand import Demand
 from eegsweep.search._ray.resources import Capacity
 from eegsweep.search._ray.versions import NodeVersions
+from eegsweep.store import FAILED
 from eegsweep.trainables import Trainable
 
 _GRACE_SECONDS = 3  # for a trial that is out of time to notice by itself
+_PATIENCE_SECONDS = 10  # for a job to get a worker, before idle ones make room for it
 _LONGEST_CAUSE = 8000
 
 
@@ -31,6 +37,8 @@ _LONGEST_CAUSE = 8000
 class _Flight:
     job: Job
     gpus: float
+    node: str | None  # where it is wanted, and then where it runs
+    asked: float = field(default_factory=time.monotonic)
     began: float = math.inf
     actor: Any = None
     stopped_for: str | None = None
@@ -42,20 +50,51 @@ class Dispatch:
         self.flights: dict[str, _Flight] = {}
         self.controller: internals.Controller | None = None
         self._versions, self.demand = NodeVersions(), Demand()
+        self.spread, self._warmth = Spread(schedule), Warmth(schedule.problem)
 
     def next_config(self, trial_id: str) -> dict[str, Any] | None:
         capacity, problem = self._capacity, self.schedule.problem
-        if len(self.flights) >= capacity.slots() or not (job := self.schedule.next_job(self._fits)):
+        if len(self.flights) >= (slots := capacity.slots()):
+            return None
+        if not (job := self.spread.next_job(self._fits, slots)):
             return None
         settings = [member["params"] for member in job.members]
         gpus = max(capacity.gpus_for(problem.resolve(each).trainable) for each in settings)
-        self.flights[trial_id] = _Flight(job, gpus)
+        self.flights[trial_id] = flight = _Flight(job, gpus, self._node_for(job, gpus))
         return {
             "job": job,
             "cpus": capacity.request.cpus,
             "gpus": gpus,
             "unfit": capacity.census.unfit,
+            "node": flight.node,
         }
+
+    @property
+    def _chooses_nodes(self) -> bool:
+        """Beside another sweep, it is not known which are free."""
+        return not self._capacity.is_shared and len(self._capacity.slots_by_node()) > 1
+
+    def _node_for(self, job: Job, gpus: float) -> str | None:
+        if not self._chooses_nodes:
+            return None
+        free = Counter(self._capacity.slots_by_node(gpus))
+        free -= Counter(flight.node or "" for flight in self.flights.values())
+        return self._warmth.best(job, [node for node, _ in free.most_common()]) if free else None
+
+    def on_results(self, trial_id: str, node: str, results: list[Result]) -> bool:
+        """Returns whether the job is over."""
+        flight = self.flights[trial_id]
+        flight.node = node
+        for result in results:
+            if isinstance(result, OSError):
+                raise result
+            is_over = self.spread.on_result(flight.job, result)
+            has_worked = isinstance(result, Scored) and result.record.state != FAILED
+            if is_over and has_worked and self._chooses_nodes and not flight.job.done:
+                self._warmth.note(flight.job, node, cast(Scored, result).record)
+            if is_over:
+                return True
+        return False
 
     def _fits(self, trainable: Trainable) -> bool:
         """While the GPUs are busy, the CPUs go to families that need none."""
@@ -72,8 +111,14 @@ class Dispatch:
         self._ask_for_workers()
         if self.controller:
             self.controller.forget_ended_trials()
-            if self._capacity.is_shared and len(self.flights) >= self._capacity.slots():
-                self.controller.release_idle_actors()  # for the other sweeps
+            if self._idle_actors_are_in_the_way(self.controller.n_idle_actors):
+                self.controller.release_idle_actors()
+
+    def _idle_actors_are_in_the_way(self, count: int) -> bool:
+        """Of another sweep, or of a job that needs another node or a GPU."""
+        waiting = [flight for flight in self.flights.values() if flight.actor is None]
+        is_starved = any(time.monotonic() - each.asked > _PATIENCE_SECONDS for each in waiting)
+        return is_starved or len(self.flights) + count > self._capacity.slots()
 
     def _ask_for_workers(self) -> None:
         """Only while all that it has are busy: otherwise more would not help."""
@@ -117,29 +162,25 @@ class JobSearcher(Searcher):
 class ResultScheduler(FIFOScheduler):
     def __init__(self, dispatch: Dispatch) -> None:
         super().__init__()
-        self._dispatch, self._schedule = dispatch, dispatch.schedule
+        self._dispatch = dispatch
 
     def on_trial_add(self, tune_controller: Any, trial: Trial) -> None:
-        self._dispatch.controller = internals.Controller(tune_controller)
+        if self._dispatch.controller is None:
+            self._dispatch.controller = internals.Controller(tune_controller)
+            self._dispatch.controller.keep_idle_actors()
 
     def on_trial_result(self, tune_controller: Any, trial: Trial, result: dict[str, Any]) -> str:
-        job = self._dispatch.flights[trial.trial_id].job
-        for contents in result["envelope"].take():
-            if isinstance(contents, OSError):
-                raise contents
-            if isinstance(contents, Refitted):
-                self._schedule.on_refitted(job, contents)
-                return self.STOP
-            if self._schedule.on_scored(job, contents):
-                return self.STOP
-        return self.CONTINUE
+        is_over = self._dispatch.on_results(
+            trial.trial_id, result["node"], result["envelope"].take()
+        )
+        return self.STOP if is_over else self.CONTINUE
 
     def on_trial_error(self, tune_controller: Any, trial: Trial) -> None:
         flight = self._dispatch.flights[trial.trial_id]
         if flight.stopped_for:
-            self._schedule.on_overdue(flight.job, is_hung=flight.stopped_for == "trial_time")
+            self._dispatch.spread.on_overdue(flight.job, is_hung=flight.stopped_for == "trial_time")
         else:
-            self._schedule.on_lost(flight.job, _cause(trial))
+            self._dispatch.spread.on_lost(flight.job, _cause(trial))
 
 
 class TuneWatch(Callback):

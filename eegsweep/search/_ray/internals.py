@@ -46,6 +46,7 @@ def confined_node(group: int) -> Iterator[None]:
     with (
         patch.object(Node, "start_api_server"),
         patch.object(Node, "start_monitor"),
+        patch.object(Node, "start_log_monitor"),  # it only feeds the logs that we do not print
         patch.object(services, "ConsolePopen", partial(subprocess.Popen, process_group=group)),
     ):
         yield
@@ -146,9 +147,26 @@ def surviving_any_loss() -> AbstractContextManager[Any]:
     return patch.object(RayActorManager, "_actor_task_failed", as_actors_death)
 
 
+def preferring(node_id: str) -> dict[str, Any]:
+    """For a placement group. The public label selector would wait for ever for a dead node."""
+    return {"strategy": "STRICT_PACK", "_soft_target_node_id": node_id}
+
+
 def actor_of(trial: "Trial") -> Any:
     """Tune's own ways to stop a trial wait for its step to end, which a hung one never does."""
     return trial.temporary_state.ray_actor
+
+
+def _keeping_all(cache: Any) -> None:
+    flush = cache.flush_cached_objects
+
+    def cache_object(key: Any, actor: Any) -> bool:
+        cache._cached_objects[key].append(actor)
+        cache._num_cached_objects += 1
+        return True
+
+    cache.cache_object = cache_object
+    cache.flush_cached_objects = lambda force_all=False: flush(True) if force_all else ()
 
 
 class Controller:
@@ -157,8 +175,15 @@ class Controller:
     def __init__(self, schedulers_view: Any) -> None:
         self._tune = schedulers_view._tune_controller
 
+    def keep_idle_actors(self) -> None:
+        """Tune keeps only one, so a lull would cost every other worker its imports and tables."""
+        _keeping_all(self._tune._actor_cache)
+
+    @property
+    def n_idle_actors(self) -> int:
+        return self._tune._actor_cache.num_cached_objects
+
     def release_idle_actors(self) -> None:
-        """Tune keeps them for reuse until its run ends, even while other sweeps wait."""
         self._tune._cleanup_cached_actors(force_all=True)
 
     def forget_ended_trials(self) -> None:

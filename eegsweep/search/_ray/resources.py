@@ -108,6 +108,11 @@ class Capacity:
         )
         return max(1, share + (self._sweeps.index(self._key) < rest))
 
+    def slots_by_node(self, gpus: float = 0) -> dict[str, int]:
+        """Of the nodes that have any, as if no other sweep ran."""
+        pairs = zip(self.census.ids, self.census.nodes, strict=True)
+        return {name: count for name, node in pairs if (count := self._fit(node, gpus))}
+
     def _fit(self, node: NodeResources, gpus: float) -> int:
         by_cpu = math.floor(node.get("CPU", 0) / self.request.cpus + 1e-9)
         if not gpus:

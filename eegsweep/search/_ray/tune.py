@@ -30,7 +30,7 @@ def run_schedule(
     schedule: Schedule, driver_home: DriverHome, capacity: Capacity, on_look: Callable[[], None]
 ) -> None:
     """`on_look` is called about once a second."""
-    assignment = Assignment(schedule.problem, driver_home, schedule.reports_folds)
+    assignment = Assignment(schedule.problem, driver_home)
     dispatch = Dispatch(schedule, capacity, on_look)
     with (
         capacity.claim(),

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import shutil
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from eegsweep._errors import InputError
 from eegsweep._files import atomic_write, is_locked, locked, remove_abandoned
 
 _FOOTER_BYTES = 8
+_SHARE_OF_THE_DISK = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,22 @@ def size_limit() -> int:
     raise InputError(f"EEGSWEEP_CACHE_GB is '{text}'. Give gigabytes as a number, such as 20.")
 
 
+def room(folder: Path) -> int:
+    """The bytes that a cache there could take: those that are free, and its own."""
+    existing = next(each for each in (folder, *folder.parents) if each.exists())
+    return shutil.disk_usage(existing).free + sum(size for _, size, _ in _entries(folder))
+
+
+def _entries(folder: Path) -> list[tuple[float, int, Path]]:
+    entries = []
+    for path in folder.glob("*"):
+        with suppress(FileNotFoundError):
+            stat = path.stat()
+            if not path.suffix:
+                entries.append((stat.st_mtime, stat.st_size, path))
+    return entries
+
+
 class StepCache:
     """An entry is one file: the array's bytes, a JSON footer, and the footer's length.
 
@@ -38,7 +56,7 @@ class StepCache:
     """
 
     def __init__(self, folder: Path, limit: int) -> None:
-        self._folder, self._limit = folder, limit
+        self._folder, self._limit = folder, min(limit, _SHARE_OF_THE_DISK * room(folder))
         self._unswept = math.inf  # bytes written since the size was last checked
 
     def get(self, key: str) -> CachedArray | None:
@@ -92,15 +110,25 @@ class StepCache:
         """Remove the longest unused. A process that has one mapped keeps it until it lets go."""
         self._unswept = 0
         remove_abandoned(self._folder)
-        entries = []
-        for path in self._folder.iterdir():
-            with suppress(FileNotFoundError):
-                stat = path.stat()
-                if not path.suffix:
-                    entries.append((stat.st_mtime, stat.st_size, path))
+        entries = _entries(self._folder)
         excess = sum(size for _, size, _ in entries) - self._limit
         for _, size, path in sorted(entries):
             if excess <= 0:
                 break
             path.unlink(missing_ok=True)
             excess -= size
+
+
+@dataclass(frozen=True)
+class CachedSnapshot:
+    cache: StepCache
+    key: str
+    is_wanted: bool  # by a later training
+
+    def load(self) -> bytes | None:
+        entry = self.cache.get(self.key)
+        return entry.array.tobytes() if entry else None
+
+    def save(self, content: Callable[[], bytes]) -> None:
+        if self.is_wanted:
+            self.cache.put(self.key, lambda: ([np.frombuffer(content(), np.uint8)], None))

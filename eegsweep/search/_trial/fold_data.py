@@ -27,7 +27,7 @@ class PreparedWindows:
     raw: Rows
     filtered: FilteredRows
     key: str
-    pieces: Pieces | None  # if the sweep has rungs
+    pieces: Pieces | None  # if the sweep's rungs differ in their data
 
 
 class FoldData:
@@ -78,6 +78,7 @@ class FoldData:
             scored_rows,
             checkpoint,
             prepared.pieces,
+            is_brief=problem.rung is not None and problem.rung.has_all_data,
         )
 
     def predictions(
@@ -116,7 +117,7 @@ class FoldData:
             *changes,
         )
         filtered, pieces = FilteredRows(raw, filters, corpus.sfreq), None
-        if self.problem.rungs:
+        if self.problem.samples_background:
             earlier = self._below._prepared(options).pieces if self._below else None
             making = [corpus.signals_digest, examples.length, options.noise, asdict(filters)]
             # A short window ends with its span, so its start does not say all of it.

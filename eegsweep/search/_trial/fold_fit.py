@@ -5,17 +5,18 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from eegsweep._digest import digest
-from eegsweep.search._trial.cache import StepCache
+from eegsweep.search._trial.cache import CachedSnapshot, StepCache
 from eegsweep.search._trial.pieces import Joined, Piece, Pieces, Selection
 from eegsweep.trainables import (
     SIGNAL,
     Cost,
     FittedStep,
+    NetworkStep,
     Node,
     Pipeline,
     Rows,
@@ -27,6 +28,15 @@ from eegsweep.trainables import (
 )
 
 Epochs = list[dict[str, float | None]]
+
+
+class Timings(NamedTuple):
+    """A pace is the seconds and the bytes for one row."""
+
+    shared_pace: tuple[float, float]  # of the steps that serve all folds
+    own_pace: tuple[float, float]
+    fit_seconds: float
+    has_network: bool
 
 
 class FoldFit:
@@ -46,8 +56,10 @@ class FoldFit:
         scored_rows: np.ndarray,
         checkpoint: Callable[[], None],
         pieces: Pieces | None = None,
+        is_brief: bool = False,
     ) -> None:
         self._pieces = pieces
+        self._is_brief = is_brief  # a higher rung would train longer on these same rows
         self._checkpoint = checkpoint  # raises to give up
         self._nodes = {node.name: node for node in nodes}
         self._last = nodes[-1]
@@ -58,7 +70,7 @@ class FoldFit:
         self._fitted: set[str] = set()
         self._keys = {SIGNAL: signal_key}
         self._of_fold: set[str] = set()
-        fold_key = digest(
+        self._fold_key = fold_key = digest(
             training_rows,
             scored_rows,
             training.labels,
@@ -78,7 +90,7 @@ class FoldFit:
         self._costs: dict[str, Cost] = {}
         self._paces: dict[str, list[float]] = {}  # the seconds and the bytes for a row
         self.computed: list[str] = []
-        self.fit_seconds = 0.0
+        self._fit_seconds = 0.0
 
     @property
     def epochs(self) -> Epochs:
@@ -97,8 +109,11 @@ class FoldFit:
         self._measure(self._last, self._inputs(self._last))
         return total(self._costs.values())
 
-    def pace(self, shared: bool) -> tuple[float, float]:
-        """After `predict`, a row's seconds and bytes: in the shared steps, or in the others."""
+    def timings(self) -> Timings:
+        """After `predict`."""
+        return Timings(self._pace(True), self._pace(False), self._fit_seconds, bool(self.epochs))
+
+    def _pace(self, shared: bool) -> tuple[float, float]:
         own, last = [*self._of_fold, self._last.name], self._last.name
         paces = {name: pace for name, pace in self._paces.items() if (name not in own) == shared}
         seconds = sum(pace[0] for pace in paces.values())
@@ -124,9 +139,18 @@ class FoldFit:
 
         inputs = [Selection(rows, np.arange(self._n_training)) for rows in self._inputs(node)]
         began = time.perf_counter()
-        node.step.fit(inputs, replace(self._training, report_epoch=report_epoch))
-        self.fit_seconds += time.perf_counter() - began
+        snapshot = self._snapshot(node)
+        node.step.fit(inputs, replace(self._training, report_epoch=report_epoch, snapshot=snapshot))
+        self._fit_seconds += time.perf_counter() - began
         self._fitted.add(node.name)
+
+    def _snapshot(self, node: Node) -> CachedSnapshot | None:
+        if not isinstance(node.step, NetworkStep) or not node.step.can_go_on:
+            return None
+        any_length = replace(node.step, options=replace(node.step.options, epochs=0))
+        upstream = [self._keys[name] for name in node.inputs]
+        key = digest("snapshot", identity(any_length), upstream, self._fold_key)
+        return CachedSnapshot(self._cache, key, self._is_brief)
 
     def _inputs(self, node: Node) -> list[Rows]:
         narrows = node.name in self._of_fold or node is self._last

@@ -1,5 +1,6 @@
 """Fit a winner on all the development data, and test it once."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from eegsweep.data import EventRule, Familiarity, LackingRows
 from eegsweep.evaluation import Fold, Predictions
-from eegsweep.search._problem.messages import Job, Refitted
+from eegsweep.search._problem.messages import FittedMember, Job, Refitted
 from eegsweep.search._trial.fold_data import FoldData
 from eegsweep.search._trial.pieces import Selection
 from eegsweep.trainables import Member, Model, Pipeline, Rows, Sample, StoredModel, capped_rows
@@ -17,20 +18,57 @@ _EXPLAINED_WINDOWS = 400
 _SAMPLE_WINDOWS = 6
 
 
-def refit(data: FoldData, job: Job, is_frugal: bool) -> Refitted:
+def fit_share(data: FoldData, job: Job, share: int, is_frugal: bool) -> FittedMember:
+    """The shares are the members, for each patient in turn if each has a model."""
     problem, corpus = data.problem, data.problem.corpus
-    chosen = job.members
-    parts = problem.split.parts(problem.split.final)
-    members, explanations = [], dict[str, dict[str, Any]]()
-    for part in parts:
-        for each in chosen:
-            member, pipeline = _fit_member(data, each["params"], part, is_frugal)
-            weight, temperature = each.get("weight", 1.0), each.get("temperature")
-            members.append(replace(member, weight=weight, temperature=temperature))
-            if job.outer is None and part is parts[0]:
-                with suppress(Exception):  # no picture may cost a result
-                    explanations = _explain(data, each["params"], pipeline, part) | explanations
-    stored = StoredModel(
+    place, number = divmod(share, len(job.members))
+    part, chosen = problem.split.parts(problem.split.final)[place], job.members[number]
+    member, pipeline = _fit_member(data, chosen["params"], part, is_frugal)
+    member = replace(
+        member, weight=chosen.get("weight", 1.0), temperature=chosen.get("temperature")
+    )
+    explanations = {}
+    if job.outer is None and not place:
+        with suppress(Exception):  # no picture may cost a result
+            explanations = _explain(data, chosen["params"], pipeline, part)
+    # The test scores the model as it comes back from storage, because that one is served.
+    model = Model(_stored(data, job, [member]))
+    counts = dict.fromkeys([0, corpus.may_lack] if part.scored else [])
+    tested = [_test(data, model, chosen["params"], part, missing) for missing in counts]
+    return FittedMember(member, explanations, tested)
+
+
+def join_shares(data: FoldData, job: Job, shares: Sequence[FittedMember]) -> Refitted:
+    stored = _stored(data, job, [each.member for each in shares])
+    model, size = Model(stored), len(job.members)
+    if job.outer is None:
+        stored = replace(stored, familiarity=asdict(_familiarity(data)))
+        if not model.uses_ica:
+            stored = replace(stored, sample=_sample(data, model, shares[0].member.patient))
+    pictures = dict[str, dict[str, Any]]()
+    for each in shares:
+        pictures = each.explanations | pictures
+    parts = [shares[n : n + size] for n in range(0, len(shares), size) if shares[n].tested]
+    if not parts:
+        return Refitted(stored, None, None, list(pictures.values()))
+
+    def blended(part: Sequence[FittedMember], kind: int) -> Predictions:
+        members = model._members_for(part[0].member.patient)
+        mean = model._blend(members, [each.tested[kind].probabilities for each in part])
+        return replace(part[0].tested[kind], probabilities=mean.astype(np.float32))
+
+    predictions, *lacking = (
+        Predictions.join([blended(part, kind) for part in parts])
+        for kind in range(len(parts[0][0].tested))
+    )
+    rule = EventRule(**job.event_rule) if job.event_rule else None
+    test = {"protocol": "holdout", **data.problem.scorer.test([predictions], [rule], lacking)}
+    return Refitted(stored, test, predictions, list(pictures.values()), *lacking)
+
+
+def _stored(data: FoldData, job: Job, members: list[Member]) -> StoredModel:
+    corpus = data.problem.corpus
+    return StoredModel(
         corpus.classes,
         corpus.channels,
         corpus.sfreq,
@@ -39,24 +77,8 @@ def refit(data: FoldData, job: Job, is_frugal: bool) -> Refitted:
         members,
         job.ensemble["temperature"] if job.ensemble else None,
         corpus.may_lack,
-        is_resampled=corpus.highpass is not None or not isinstance(problem.space.rate, str),
-        familiarity=asdict(_familiarity(data)) if job.outer is None else None,
+        is_resampled=corpus.highpass is not None or not isinstance(data.problem.space.rate, str),
     )
-    # The test scores the model as it comes back from storage, because that one is served.
-    model, settings = Model(stored), [each["params"] for each in chosen]
-    if job.outer is None and not model.uses_ica:
-        stored = replace(stored, sample=_sample(data, model, members[0].patient))
-    if not (parts := [part for part in parts if part.scored]):
-        return Refitted(stored, None, None, list(explanations.values()))
-
-    def predict(missing: int) -> Predictions:
-        return Predictions.join([_test(data, model, settings, part, missing) for part in parts])
-
-    predictions, lacking = predict(0), predict(corpus.may_lack) if corpus.may_lack else None
-    rule = EventRule(**job.event_rule) if job.event_rule else None
-    tested = problem.scorer.test([predictions], [rule], [lacking] if lacking else [])
-    test = {"protocol": "holdout", **tested}
-    return Refitted(stored, test, predictions, list(explanations.values()), lacking)
 
 
 def _familiarity(data: FoldData) -> Familiarity:
@@ -101,20 +123,17 @@ def _fit_member(
 
 
 def _test(
-    data: FoldData, model: Model, settings: list[dict[str, Any]], part: Fold, missing: int
+    data: FoldData, model: Model, setting: dict[str, Any], part: Fold, missing: int
 ) -> Predictions:
-    members, predicted = model._members_for(part.patient), []
-    for member, setting in zip(members, settings, strict=True):
-        prepared = data.windows(setting)
-        rows = prepared.examples.scored_rows(part)
-        windows: Rows = Selection(prepared.raw, rows)
-        if missing:
-            corpus = data.problem.corpus
-            recordings = corpus.recording_at(prepared.examples.windows[rows, 0])
-            windows = LackingRows(windows, recordings, corpus.channels, missing)
-        predicted.append(data.predictions(prepared, part, member.predict_windows(windows)))
-    blended = model._blend(members, [each.probabilities for each in predicted])
-    return replace(predicted[0], probabilities=blended.astype(np.float32))
+    """Of a model with one member, before its temperature."""
+    (member,), prepared = model._members_for(part.patient), data.windows(setting)
+    rows = prepared.examples.scored_rows(part)
+    windows: Rows = Selection(prepared.raw, rows)
+    if missing:
+        corpus = data.problem.corpus
+        recordings = corpus.recording_at(prepared.examples.windows[rows, 0])
+        windows = LackingRows(windows, recordings, corpus.channels, missing)
+    return data.predictions(prepared, part, member.predict_windows(windows))
 
 
 def _explain(

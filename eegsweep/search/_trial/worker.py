@@ -9,19 +9,19 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from eegsweep._files import is_disk_full
 from eegsweep.evaluation import Fold, Predictions, Validation, confusion_matrix
 from eegsweep.search._machine.gpus import is_broken, is_out_of_memory
 from eegsweep.search._machine.usage import device_name, peaks, reset_peaks
-from eegsweep.search._problem.messages import Job, Refitted, Scored, failure
+from eegsweep.search._problem.messages import FittedMember, Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache
 from eegsweep.search._trial.fold_data import FoldData
-from eegsweep.search._trial.fold_fit import FoldFit
+from eegsweep.search._trial.fold_fit import Timings
 from eegsweep.search._trial.outlook import outlook
-from eegsweep.search._trial.refit import refit
+from eegsweep.search._trial.refit import fit_share, join_shares
 from eegsweep.store import COMPLETE, PRUNED, TrialRecord
 from eegsweep.trainables import Cost, as_written, fastest_ms, total
 
@@ -47,10 +47,14 @@ class Worker:
 
     def refit(self, job: Job) -> Refitted:
         data = self._fold_data(job.outer)
-        return _with_room(lambda is_frugal: refit(data, job, is_frugal))
+        shares = range(data.problem.refit_shares(len(job.members)))
+        return join_shares(data, job, job.done or [self.refit_share(job, n) for n in shares])
+
+    def refit_share(self, job: Job, share: int) -> FittedMember:
+        return _with_room(partial(fit_share, self._fold_data(job.outer), job, share))
 
     def run_trial(self, job: Job) -> Iterator[Scored]:
-        """Yields after each fold. The last record is no longer running.
+        """Yields after each fold. The last record is no longer running, unless it is a share.
 
         It raises only if this worker is no use to the next trial either.
         """
@@ -63,19 +67,27 @@ class Worker:
                 raise _OutOfTimeError
 
         try:
-            data, fits = self._fold_data(job.outer, job.rung), list[FoldFit]()
+            data, fits = self._fold_data(job.outer, job.rung), list[Timings]()
             validation = Validation(data.problem.scorer)
-            for fold in data.problem.split.folds:
-                predictions = _with_room(
-                    partial(_predict_fold, data, fold, record, fits, checkpoint)
-                )
-                record.memory = peaks(self._device)
+            for number, fold in enumerate(data.problem.split.folds):
+                if job.share not in (None, number):
+                    continue
+                if job.done:
+                    predictions = _take_share(record, job.done[number])
+                else:
+                    attempt = partial(_predict_fold, data, fold, record, fits, checkpoint)
+                    predictions, record.memory = _with_room(attempt), peaks(self._device)
+                record.seconds = time.time() - record.started
+                if job.share is not None:
+                    yield Scored(record, predictions)
+                    return
                 validation.add(predictions)
                 pooled = validation.pooled
                 record.folds.append(data.problem.scorer.scores(predictions))
                 _update(record, validation, data.problem.space.metric)
-                is_due = data.problem.rung and validation.is_whole
-                yield Scored(record, pooled, outlook(data, job.params, fits) if is_due else None)
+                ahead = outlook(data, job.params, fits) if fits and validation.is_whole else None
+                record.refit_seconds = ahead["refit_seconds"] if ahead else None
+                yield Scored(record, pooled, ahead)
         except _OutOfTimeError:
             record.state, record.pruned_for = PRUNED, "time"
             record.seconds = time.time() - record.started
@@ -108,7 +120,7 @@ def _predict_fold(
     data: FoldData,
     fold: Fold,
     record: TrialRecord,
-    fits: list[FoldFit],
+    fits: list[Timings],
     checkpoint: Callable[[], None],
     is_frugal: bool,
 ) -> Predictions:
@@ -117,7 +129,7 @@ def _predict_fold(
         scored_rows = prepared.examples.scored_rows(part)
         fit = data.fold_fit(record.params, part, scored_rows, checkpoint, is_frugal)
         parts.append(data.predictions(prepared, part, fit.predict()))
-        fits += [fit] if data.problem.rung else []
+        fits.append(fit.timings())
         record.computed = list(dict.fromkeys(record.computed + fit.computed))
     if not record.cost:
         filtering = Cost(predict_ms=fastest_ms(lambda: prepared.filtered[:1]))
@@ -126,6 +138,19 @@ def _predict_fold(
     if is_frugal:
         record.reduced_batch.append(len(record.folds))
     return Predictions.join(parts)
+
+
+def _take_share(record: TrialRecord, share: Scored) -> Predictions:
+    """A fold that another job has scored."""
+    own = share.record
+    if not record.folds:
+        record.cost, record.node, record.device = own.cost, own.node, own.device
+    record.started = min(record.started, own.started)
+    record.computed = list(dict.fromkeys(record.computed + own.computed))
+    record.epochs += own.epochs
+    record.reduced_batch += [len(record.folds)] * len(own.reduced_batch)
+    record.memory = {k: max(v, record.memory.get(k, 0)) for k, v in own.memory.items()}
+    return cast(Predictions, share.predictions)
 
 
 def _update(record: TrialRecord, validation: Validation, metric: str) -> None:

@@ -14,7 +14,8 @@ from eegsweep.trainables._braindecode.checkpoint import Checkpoint
 from eegsweep.trainables._braindecode.library import PREFIX, classifier
 from eegsweep.trainables._braindecode.trainable import Braindecode
 from eegsweep.trainables._catalog.registry import get_method
-from eegsweep.trainables._graph.step import Method, Node, SignalSpec
+from eegsweep.trainables._graph.step import EDITION, Method, Node, SignalSpec
+from eegsweep.trainables._nn.network import NetworkMethod
 from eegsweep.trainables._users.calling import check_call, takes_any
 from eegsweep.trainables._users.estimator import UserEstimator, may_be_bare, wants_gpu
 from eegsweep.trainables._users.function import UserFunction
@@ -30,6 +31,7 @@ class Trainable:
     function: UserFunction | None = None
     is_stored: bool = False  # in a fitted model, which is checked already and reads no file
     checkpoints: Mapping[str, Checkpoint] = field(default_factory=dict)
+    edition: int = EDITION
 
     @classmethod
     def find(
@@ -64,12 +66,28 @@ class Trainable:
         return Braindecode(self.name.removeprefix(PREFIX), self.checkpoints)
 
     @property
+    def has_steps(self) -> bool:
+        """Whether it is a method, whose steps are cached."""
+        return not self._is_function and not self._braindecode
+
+    @property
     def uses_gpu(self) -> bool:
         if self._braindecode:
             return True
         if not self._is_function:
             return self._method_type().uses_gpu
         return bool(self.function and wants_gpu(self.function))
+
+    def epochs(self, params: dict[str, Any]) -> int | None:
+        """The most that it trains for. None if it is no network, or does not say."""
+        if self._is_function or self.edition < 2:
+            given = params.get("epochs")
+            return given if type(given) is int and self.uses_gpu else None
+        if self._braindecode:
+            return int(params.get("epochs", Loop().epochs))
+        with self._running():
+            method = self._method(params)
+        return method.training_options().epochs if isinstance(method, NetworkMethod) else None
 
     def with_defaults(self, params: dict[str, Any]) -> dict[str, Any]:
         """Every parameter's value, so that a stored model outlasts a change of defaults."""

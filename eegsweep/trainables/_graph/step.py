@@ -12,6 +12,9 @@ from eegsweep.trainables._graph.explanation import Explanation, Sample
 
 SIGNAL = "signal"  # the graph's input: float32 (windows, channels, samples), in microvolts
 
+# Of the arithmetic. A stored sweep or model keeps the one that it began with.
+EDITION = 2
+
 State = dict[str, np.ndarray]
 
 
@@ -38,6 +41,14 @@ class SignalSpec:
     n_samples: int
 
 
+class Snapshot(Protocol):
+    """Where a training leaves its state, for a longer one of the same step and fold."""
+
+    def load(self) -> bytes | None: ...
+
+    def save(self, content: Callable[[], bytes]) -> None: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Training:
     """What a step may know while it is fitted: the training windows' side alone."""
@@ -50,6 +61,7 @@ class Training:
     report_epoch: Callable[[dict[str, float]], None] = field(default=lambda metrics: None)
     sources: np.ndarray | None = None  # each window's, if there are several; only for weighing
     is_frugal: bool = False  # the GPU was full, so this second try should take less of it
+    snapshot: Snapshot | None = None
 
 
 class Step(ABC):

@@ -19,6 +19,9 @@ class AdamW:
         self._values = [parameter.detach() for parameter in self._parameters]
         self._steps = [torch.zeros((), device=value.device) for value in self._values]
 
+    def state(self) -> list[Tensor]:
+        return [*self._means, *self._variances, *self._steps]
+
     def step(self, learning_rate: float) -> None:
         """Every parameter must have its gradient, and the memory that it had at the start."""
         adamw(

@@ -69,6 +69,8 @@ class NetworkMethod(LoopParameters, Method):
 class NetworkStep(FittedStep):
     """A subclass says which network to build."""
 
+    can_go_on: ClassVar[bool] = True  # from a snapshot: all that it learns is in its weights
+
     options: TrainingOptions
 
     @abstractmethod

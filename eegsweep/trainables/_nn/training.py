@@ -18,6 +18,7 @@ from eegsweep.trainables._graph.step import Rows, Training
 from eegsweep.trainables._nn.adamw import AdamW
 from eegsweep.trainables._nn.layers import Backprop, Network, set_gradients, to_tensor
 from eegsweep.trainables._nn.options import TrainingOptions
+from eegsweep.trainables._nn.progress import Progress
 
 _RESIDENT_VALUES = 1 << 26  # 256 MB; larger inputs are read batch by batch
 _SAMPLE_VALUES = 1 << 22
@@ -94,11 +95,19 @@ def train(
     own_backprop = network.cpu_backprop() if training.device == "cpu" else None
     backprop = own_backprop or autograd(network, training.device)
     optimiser = AdamW(_learnt(network), options.weight_decay)
-    best_loss, best_epoch, best_weights = math.inf, 0, None
+    done = Progress(network, optimiser, rng)
+    # At a constant rate, a short training is exactly the start of a long one.
+    snapshot = training.snapshot if training.device == "cpu" and not options.anneal else None
+    if snapshot and (content := snapshot.load()):
+        done.restore(content, options.epochs)
+        for metrics in done.epochs:
+            training.report_epoch(metrics)
     # NumPy's and torch's idle threads spin, so calling each in turn is far quicker with one.
     with threadpool_limits(1) if own_backprop else nullcontext():
         network.train()
-        for epoch in range(options.epochs):
+        for epoch in range(len(done.epochs), options.epochs):
+            if options.patience and done.epochs_since_gain == options.patience:
+                break
             batches = _batches(rng.permutation(rows)[: options.epoch_windows], options.batch_size)
             losses = []
             for step, batch in enumerate(examples.batches(batches)):
@@ -111,14 +120,13 @@ def train(
                     f"Training diverged in epoch {epoch + 1}. Lower the learning rate."
                 )
             if len(watched):
-                metrics["held_out_loss"] = loss = _evaluate(network, examples, watched, options)
-                if loss < best_loss:
-                    best_loss, best_epoch, best_weights = loss, epoch, network.get_arrays()
+                metrics["held_out_loss"] = _evaluate(network, examples, watched, options)
+            done.add(metrics)
             training.report_epoch(metrics)
-            if best_weights and epoch - best_epoch == options.patience:
-                break
-    if best_weights:
-        network.set_arrays(best_weights)
+    if snapshot:
+        snapshot.save(done.to_bytes)
+    if done.best_weights:
+        network.load_state_dict(done.best_weights)
     network.eval().zero_grad()
 
 

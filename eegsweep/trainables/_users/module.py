@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -30,6 +30,8 @@ LOOP_PARAMETERS = tuple(Loop.model_fields)
 @dataclass
 class ModuleStep(NetworkStep):
     """`make` gives a new module for so many classes. Only its weights are stored."""
+
+    can_go_on: ClassVar[bool] = False
 
     make: Callable[[int], Any]
 

@@ -86,4 +86,4 @@ class PooledChannels(NetworkStep):
         again = replace(
             training, labels=training.labels[rows], groups=training.groups[rows], sources=sources
         )
-        super().fit([each[rows] for each in inputs], again)
+        super().fit([each[rows] for each in inputs], replace(again, snapshot=None))

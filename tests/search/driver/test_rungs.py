@@ -44,7 +44,7 @@ def posed(data):
 
 def test_only_a_long_search_of_mostly_background_gets_rungs(posed):
     def planned(trials=None, **keys):
-        return plan_rungs(posed.space.model_copy(update=keys), posed.corpus, posed.split, trials)
+        return plan_rungs(replace(posed, space=posed.space.model_copy(update=keys)), trials)
 
     assert [rung.size < 0.2 for rung in planned()] == [True]
     for keys in ({"pruner": "none"}, {"sampler": "grid"}, {"sampler": "stages"}, {"trials": 3}):

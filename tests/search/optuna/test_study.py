@@ -271,7 +271,6 @@ def test_pruning_is_cautious(tmp_path):
     for score in (0.5, 0.6, 0.7, 0.8, 0.9):
         assert not study.report(number, 1, 0.0)
         sweep.finish(study.ask(), score)
-    assert study.prunes
     assert [study.report(number, 0, score) for score in (0.55, 0.65)] == [True, False]
     assert [study.report(number, 1, score) for score in (0.65, 0.7)] == [True, False]
     assert not study.report(number, 2, 0.0), "the last of the three folds"
@@ -284,7 +283,6 @@ def test_grids_and_pruner_none_never_prune(tmp_path, document):
     sweep = Sweep(tmp_path, **{"params": FINITE, **document})
     sweep.run(5, lambda setting: len(sweep.records))
     number, _ = sweep.study.ask()
-    assert not sweep.study.prunes
     assert not sweep.study.report(number, 1, -1.0)
 
 

@@ -15,8 +15,8 @@ from eegsweep.store._records import COMPLETE, TrialRecord
 from tests.support import two_rhythms, write_space
 
 
-@given(st.lists(st.sampled_from([0.001, 0.04, 5]), min_size=1, max_size=8), st.booleans())
-def test_every_fold_arrives_as_it_was_and_a_slow_one_at_once(seconds, of_folds):
+@given(st.lists(st.sampled_from([0.001, 0.04, 5]), min_size=1, max_size=8))
+def test_every_fold_arrives_as_it_was_and_a_slow_one_at_once(seconds):
     clock, record = SimpleNamespace(now=0), TrialRecord(0, {})
 
     def folds():
@@ -26,13 +26,10 @@ def test_every_fold_arrives_as_it_was_and_a_slow_one_at_once(seconds, of_folds):
             yield Scored(record, None)
 
     with patch.object(actor, "time", SimpleNamespace(monotonic=lambda: clock.now)):
-        reports = [[len(s.record.fold_scores) for s in r] for r in actor.reports(folds(), of_folds)]
+        reports = [[len(s.record.fold_scores) for s in r] for r in actor.reports(folds())]
     numbers = list(range(1, len(seconds) + 1))
-    assert [fold for report in reports for fold in report] == (
-        numbers if of_folds else numbers[-1:]
-    )
-    if of_folds:
-        assert {n for n in numbers if seconds[n - 1] > 1} <= {report[-1] for report in reports}
+    assert [fold for report in reports for fold in report] == numbers
+    assert {n for n in numbers if seconds[n - 1] > 1} <= {report[-1] for report in reports}
     if sum(seconds) < 0.1:
         assert len(reports) == 1
 

@@ -1,0 +1,47 @@
+"""What a user is told before and during a search."""
+
+from types import SimpleNamespace
+
+import pytest
+
+import eegsweep
+from eegsweep.api._sweeping.gauge import Gauge
+from eegsweep.search._driver.schedule import Schedule
+from eegsweep.search._trial import cache, forecast
+from eegsweep.store._records import Definition, Status
+from eegsweep.store._sweep import Sweep
+from tests.support import pose, run_trial, segments, two_rhythms, worker_for
+
+SPACE = {"trainable": "rocket", "params": {"window": 1}}
+
+
+def with_free_bytes(monkeypatch, free):
+    usage = SimpleNamespace(disk_usage=lambda _: SimpleNamespace(free=free))
+    monkeypatch.setattr(cache, "shutil", usage)
+
+
+def test_a_disk_too_small_for_one_trial_is_refused_before_a_sweep_is_made(tmp_path, monkeypatch):
+    with_free_bytes(monkeypatch, 10**6)
+    with pytest.raises(eegsweep.InputError, match=r"caches about 0\.01 GB.*another --home"):
+        eegsweep.run(SPACE, two_rhythms(), sfreq=128, home=tmp_path)
+    assert eegsweep.list_sweeps(home=tmp_path) == []
+
+
+def test_the_forecast_of_the_disk_is_what_a_trial_writes(tmp_path):
+    problem, setting = pose(segments(*two_rhythms()), tmp_path, SPACE), SPACE["params"]
+    need = forecast._need(problem, problem.corpus.open_signals(tmp_path / "signals"), setting, "")
+    run_trial(worker_for(problem, tmp_path), setting)
+    written = sum(path.stat().st_size for path in (tmp_path / "cache").iterdir())
+    assert need.size == pytest.approx(written, rel=0.05)
+
+
+def test_progress_moves_with_each_fold_of_the_first_trial(tmp_path):
+    problem = pose(segments(*two_rhythms()), tmp_path, {"trainable": "baseline"})
+    sweep, status, now = Sweep(tmp_path / "s"), Status("running", 2, None, 1, None), 0
+    sweep.define(Definition("", 0, {}, 0, "memory", None, None, {}, {}, [], None, {}), {})
+    schedule = Schedule(sweep, problem, status, lambda: now, lambda *_: None)
+    gauge, job = Gauge(schedule, status, lambda: now), schedule.next_job()
+    schedule.on_scored(job, next(worker_for(problem, tmp_path).run_trial(job)))
+    now = 10
+    words = "0 of 2 trials, the first is in fold 2 of 5, about 0:01:30 left"
+    assert gauge.reading() == (0.1, 1, words)
