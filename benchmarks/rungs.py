@@ -19,6 +19,7 @@ from benchmarks.measure import EEGSWEEP, anonymous_megabytes
 from benchmarks.posing import pose, scored, worker_for
 from benchmarks.race import ONE_THREAD
 from eegsweep._environment import environment
+from eegsweep.data import write_simulated_recordings
 from eegsweep.search import plan_rungs
 from eegsweep.search._optuna.study import Study
 from eegsweep.store import Home
@@ -30,7 +31,7 @@ def stays(hours: int, **options: object) -> Path:
     """Of six patients. They are kept in the home, since writing them takes minutes."""
     folder = Home.find(None).folder / f"stays-{hours}-{len(options)}"
     if not folder.exists():
-        eegsweep.simulate(folder, hours=hours, **options)
+        write_simulated_recordings(folder, hours=hours, **options)
     return folder
 
 
