@@ -31,7 +31,7 @@ def stays(hours: int, **options: object) -> Path:
     """Of six patients. They are kept in the home, since writing them takes minutes."""
     folder = Home.find(None).folder / f"stays-{hours}-{len(options)}"
     if not folder.exists():
-        write_simulated_recordings(folder, hours=hours, **options)
+        write_simulated_recordings(folder, n_patients=6, hours=hours, seizures=3, **options)
     return folder
 
 
