@@ -85,6 +85,7 @@ class SpaceDescription(TypedDict):
         split: How the data is divided.
         test: `holdout`, `nested`, `auto` or `none`.
         ensemble: Whether a blend of the trials is tried.
+        starts: Whether the shipped starting settings go first.
         objectives: The costs that are minimised beside the metric.
         limits: The most of each cost.
         score_by: `segment` or `window`.
@@ -114,6 +115,7 @@ class SpaceDescription(TypedDict):
     split: SpaceSplit
     test: str
     ensemble: bool
+    starts: bool
     objectives: list[str]
     limits: dict[str, float]
     score_by: str

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cmp_to_key
 from typing import Any
 
+from eegsweep.search_spaces import Setting
 from eegsweep.store import COMPLETE, PRUNED, TrialRecord
 
 RESTING = "rung"  # why a trial is pruned while it may yet climb
@@ -21,6 +22,7 @@ class Ladder:
     def __init__(self, top: int, records: Iterable[TrialRecord], is_blended: bool) -> None:
         self.exploring = 0.0  # the share of the time in which nothing is scored in full
         self.sharers = 1  # the searches that share its features
+        self.has_features: Callable[[Setting], bool] = lambda _: False  # of all the data, cached
         self.grace = 0.0  # the seconds by which its last jobs may overlap the next search
         self.top, self._is_blended = top, is_blended
         self.records = {record.number: record for record in records if _scores(record)}
@@ -97,12 +99,16 @@ class Ladder:
     def seconds_in_full(self, number: int) -> float:
         return _outlook(self.records[number])["seconds"][self.top]
 
+    def has_in_full(self, setting: Setting) -> bool:
+        return any(r.state == COMPLETE and r.params == setting for r in self.records.values())
+
     def _is_at_top(self, number: int) -> bool:
         return self.records[number].state == COMPLETE or self.climbing.get(number) == self.top
 
     def _seconds_to_finish(self, record: TrialRecord) -> float:
         outlook = _outlook(record)
-        own = outlook["seconds"][self.top] - outlook["shared_seconds"] * (1 - 1 / self.sharers)
+        unpaid = 1 if self.has_features(record.params) else 1 - 1 / self.sharers
+        own = outlook["seconds"][self.top] - outlook["shared_seconds"] * unpaid
         return _MARGIN * own + self.refit_seconds(record)
 
     def _usual_seconds(self) -> float:

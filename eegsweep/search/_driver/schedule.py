@@ -38,14 +38,18 @@ class Schedule:
         ]
         self._own = Search(sweep, problem, status, None)
         self.searches = [*self._outer, self._own]
+        # Only this search may know what climbed in the outer folds, since it has no test to leak.
+        self._own.ladder.has_features = lambda setting: any(
+            search.ladder.has_in_full(setting) for search in self._outer
+        )
         if status.seconds is not None:
             now, open_ = elapsed(), [search for search in self.searches if not search.has_winner]
             seconds = status.seconds - min(_CLOSING_SECONDS, status.seconds / 15) - now
             for place, search in enumerate(open_, start=1):
                 end = now + seconds * place / len(open_)
                 search.seconds_left = partial(lambda end: end - elapsed(), end)
-                search.ladder.sharers = len(open_)
-                search.ladder.grace = seconds / len(open_) * (search is not self._own)
+                if search is not self._own:
+                    search.ladder.sharers, search.ladder.grace = len(open_), seconds / len(open_)
 
     @property
     def finished(self) -> bool:
