@@ -13,12 +13,10 @@ from scipy.signal import stft
 from sklearn.decomposition import KernelPCA
 from sklearn.metrics import balanced_accuracy_score
 from sklearn.multiclass import OneVsRestClassifier
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from torch.utils.data import DataLoader, TensorDataset
 
-from eegsweep.trainables.mmff import Mmff
+from eegsweep.trainables.mmff import Y_WIDTH, Mmff
 from eegsweep.trainables.mmff._model import MmffNetwork
 
 
@@ -36,8 +34,8 @@ def cross_validate(
         with torch.no_grad():
             y = network(*inputs).numpy()
         svm = SVC(C=mmff.svm_c, gamma=mmff.svm_gamma / y.shape[1], class_weight="balanced")
-        classifier = make_pipeline(StandardScaler(), OneVsRestClassifier(svm))
-        predicted[~train] = classifier.fit(y[train], labels[train]).predict(y[~train])
+        y = y / np.sqrt(y[train].var(axis=0, dtype=np.float64).mean())
+        predicted[~train] = OneVsRestClassifier(svm).fit(y[train], labels[train]).predict(y[~train])
     return balanced_accuracy_score(labels, predicted)
 
 
@@ -51,7 +49,11 @@ def stft_tokens(signals: np.ndarray, mmff: Mmff) -> np.ndarray:
     *_, spectra = stft(
         centred, 1, "hamming", length, length - mmff.stft_step, boundary=None, padded=False
     )
-    return np.log(pool(np.abs(spectra).mT, mmff.tokens) + 1e-6)
+    amplitudes, lines = np.abs(spectra).mT, spectra.shape[1]
+    pooled = pool(amplitudes, mmff.tokens)
+    changes = pool(np.abs(np.diff(amplitudes, axis=1, prepend=amplitudes[:, :1])), mmff.tokens)
+    relative = changes[..., :lines] / (pooled[..., :lines] + 1e-6)
+    return np.concatenate([np.log(pooled + 1e-6), relative], axis=-1)
 
 
 def sliding_entropy(signals: np.ndarray, window: int, step: int, r: float) -> np.ndarray:
@@ -89,6 +91,7 @@ def train_network(inputs: list[torch.Tensor], labels: np.ndarray, mmff: Mmff) ->
         width=mmff.width,
         fusion=mmff.fusion,
         heads=mmff.heads,
+        y_width=Y_WIDTH,
         l1=mmff.l1,
         noise=mmff.token_noise,
     )

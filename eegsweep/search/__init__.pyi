@@ -2,7 +2,7 @@ from ._driver.model_saving import save_model as save_model
 from ._driver.schedule import Schedule as Schedule
 from ._machine.checkup import disk as disk, finding as finding
 from ._problem.drop_misfits import pose_narrowed as pose_narrowed
-from ._problem.messages import Job as Job
+from ._problem.messages import Job as Job, Scored as Scored
 from ._problem.preflight import check as check
 from ._problem.problem import Problem as Problem, find_trainables as find_trainables
 from ._problem.rungs import plan_rungs as plan_rungs

@@ -13,7 +13,7 @@ params:
   lowpass: [null, 30]
   pre_emphasis: [false, true]
   length: [24, 64]
-  patience: [10, null]
+  patience: [10, 50, null]
   fusion: [dynamic, concat, mean, self_attention, cross_attention]
   heads: [1, 2, 4]
   factor: [3, 5]
@@ -26,7 +26,7 @@ first:  # the paper's setting
   balance: 1
   highpass: null
   lowpass: null
-  patience: 10
+  patience: 50
   pre_emphasis: false
   length: 64
   fusion: dynamic

@@ -21,7 +21,8 @@ params:
   dropout: {value: 0.0, when: *narrow}
   epochs: {value: 25, when: *narrow}
   epoch_windows: {value: 1024, when: *narrow}
-  patience: {value: null, when: *narrow}
+  budget: laptop
+  patience: {value: null, when: {<<: *narrow, budget: laptop}}
   batch_size: {value: 64, when: *narrow}
   weight_decay: {value: 0.05, when: *narrow}
   anneal: {value: true, when: *narrow}

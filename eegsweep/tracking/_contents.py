@@ -36,6 +36,7 @@ from eegsweep.store import (
 )
 
 _LONGEST_PARAM = 6000
+_Y_NEAR_ZERO = "y_near_zero"  # which mmff reports with its last epoch
 
 
 @dataclass
@@ -87,6 +88,9 @@ def trial_contents(
         contents.add_metrics(scores, "fold/", step=fold)
         for epoch, metrics in enumerate(epochs):
             contents.add_metrics(metrics, f"epoch/fold{fold}_", step=epoch)
+    lasts = (epochs[-1].get(_Y_NEAR_ZERO) for epochs in record.epochs if epochs)
+    if shares := [share for share in lasts if share is not None]:
+        contents.add_metrics({_Y_NEAR_ZERO: sum(shares) / len(shares)})
     space = sweep.definition.space
     space = space["families"][record.params[FAMILY]] if space["families"] else space
     settings = {"trainable": space["trainable"], "params": record.params}

@@ -65,3 +65,17 @@ def test_the_penalty_shrinks_y():
         return np.abs(network.transform(tokens)).mean()
 
     assert size_of_y(4.0) < size_of_y(1.0) < 0.8 * size_of_y(0.0)
+
+
+def test_the_papers_range_of_the_penalty_changes_how_much_of_y_is_zero():
+    labels = np.arange(128) % 4
+    tokens = np.random.default_rng(0).normal(size=(128, 4, 6)) + np.eye(6)[labels, None]
+
+    def near_zero(l1):
+        reported = {}
+        training = Training(labels, np.arange(128), 4, seed=0, report_fit=reported.update)
+        steps(l1=l1)["network"].fit([tokens], training)
+        return reported["y_near_zero"]
+
+    none, least, most = map(near_zero, (0, 2**-5, 2**-3))
+    assert 2 * none < least < most / 1.5

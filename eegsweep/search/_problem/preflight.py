@@ -1,5 +1,7 @@
 """Find what cannot work before any trial runs."""
 
+from dataclasses import asdict
+
 import numpy as np
 
 from eegsweep._errors import InputError, MisfitError
@@ -7,6 +9,7 @@ from eegsweep.data import WindowOptions
 from eegsweep.evaluation import caveats
 from eegsweep.features import LEAST_SECONDS
 from eegsweep.search._problem.problem import Problem
+from eegsweep.search_spaces import Setting, show
 
 # Filters and noise change no count of windows.
 _PLAIN = dict.fromkeys(("highpass", "lowpass", "notch", "balance")) | {"noise": 0.0, "ica": False}
@@ -28,6 +31,7 @@ def check(problem: Problem) -> list[str]:
     warnings = [text for each in windowings for text in _check_windows(problem, each)]
     for setting in settings:
         problem.nodes(setting)
+    warnings += _replaced_by_budget(problem, settings)
     brief = np.diff(corpus.bounds) < LEAST_SECONDS * corpus.sfreq
     if brief.any() and any(options.ica for options in window_options):
         warnings.append(
@@ -35,6 +39,16 @@ def check(problem: Problem) -> list[str]:
             "as they are."
         )
     return list(dict.fromkeys([*warnings, *caveats(corpus)]))
+
+
+def _replaced_by_budget(problem: Problem, settings: list[Setting]) -> list[str]:
+    replaced: dict[str, object] = {}
+    for setting in settings:
+        trainable, _, params = problem.resolve(setting)
+        if params.get("budget") == "paper" and (options := trainable.training_options(params)):
+            replaced |= {k: v for k, v in asdict(options).items() if params.get(k, v) != v}
+    listed = ", ".join(f"{name}={show(value)}" for name, value in replaced.items())
+    return [f"budget=paper takes {listed}, whatever the space says of them."] if replaced else []
 
 
 def require_every_class(problem: Problem, options: WindowOptions) -> None:

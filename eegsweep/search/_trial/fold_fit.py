@@ -137,10 +137,13 @@ class FoldFit:
             epochs.append({k: float(v) if math.isfinite(v) else None for k, v in metrics.items()})
             self._checkpoint()
 
+        def report_fit(metrics: dict[str, float]) -> None:
+            epochs[-1] |= metrics
+
         inputs = [Selection(rows, np.arange(self._n_training)) for rows in self._inputs(node)]
         began = time.perf_counter()
-        snapshot = self._snapshot(node)
-        node.step.fit(inputs, replace(self._training, report_epoch=report_epoch, snapshot=snapshot))
+        training = replace(self._training, report_epoch=report_epoch, report_fit=report_fit)
+        node.step.fit(inputs, replace(training, snapshot=self._snapshot(node)))
         self._fit_seconds += time.perf_counter() - began
         self._fitted.add(node.name)
 

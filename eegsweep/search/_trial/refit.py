@@ -118,6 +118,7 @@ def _fit_member(
         state=pipeline.get_state(),
         ica=options.ica,
         code=asdict(trainable.function) if trainable.function else None,
+        edition=trainable.edition,
     )
     return member, pipeline
 

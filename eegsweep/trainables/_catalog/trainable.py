@@ -16,6 +16,7 @@ from eegsweep.trainables._braindecode.trainable import Braindecode
 from eegsweep.trainables._catalog.registry import get_method
 from eegsweep.trainables._graph.step import EDITION, Method, Node, SignalSpec
 from eegsweep.trainables._nn.network import NetworkMethod
+from eegsweep.trainables._nn.options import TrainingOptions
 from eegsweep.trainables._users.calling import check_call, takes_any
 from eegsweep.trainables._users.estimator import UserEstimator, may_be_bare, wants_gpu
 from eegsweep.trainables._users.function import UserFunction
@@ -79,15 +80,22 @@ class Trainable:
         return bool(self.function and wants_gpu(self.function))
 
     def epochs(self, params: dict[str, Any]) -> int | None:
-        """The most that it trains for. None if it is no network, or does not say."""
+        """The most that it trains for. None if it is no network, or `epochs` does not decide."""
         if self._is_function or self.edition < 2:
             given = params.get("epochs")
             return given if type(given) is int and self.uses_gpu else None
         if self._braindecode:
             return int(params.get("epochs", Loop().epochs))
+        options = self.training_options(params)
+        return options.epochs if options and params.get("budget") != "paper" else None
+
+    def training_options(self, params: dict[str, Any]) -> TrainingOptions | None:
+        """None unless it is a method that trains a network."""
+        if not self.has_steps:
+            return None
         with self._running():
             method = self._method(params)
-        return method.training_options().epochs if isinstance(method, NetworkMethod) else None
+        return method.training_options() if isinstance(method, NetworkMethod) else None
 
     def with_defaults(self, params: dict[str, Any]) -> dict[str, Any]:
         """Every parameter's value, so that a stored model outlasts a change of defaults."""
@@ -135,7 +143,9 @@ class Trainable:
         return get_method(self.name)
 
     def _method(self, params: dict[str, Any]) -> Method:
-        return validated(self._method_type(), params, self.name)
+        method = validated(self._method_type(), params, self.name)
+        method._edition = self.edition
+        return method
 
 
 def validated(kind: type[_Parameters], params: dict[str, Any], owner: str) -> _Parameters:

@@ -101,11 +101,12 @@ class Svm(Classifier):
 
     c: float = 1.0
     gamma: float = 1.0
+    scales_each: bool = True  # or all by one factor, so that a small feature stays small
 
     def _learn(self, features: np.ndarray, training: Training) -> State:
         from sklearn.svm import SVC
 
-        labels, scaling = training.labels, _fit_scaling(features)
+        labels, scaling = training.labels, _fit_scaling(features, self.scales_each)
         points = _scale(features, scaling)
         kernel = self._kernel(points, points)  # shared by all the machines
         targets = range(labels.max() + 1) if labels.max() > 1 else [1]
@@ -155,8 +156,10 @@ def _join(inputs: Sequence[np.ndarray]) -> np.ndarray:
     return np.concatenate([rows.reshape(len(rows), -1) for rows in inputs], 1, dtype=np.float32)
 
 
-def _fit_scaling(features: np.ndarray) -> State:
+def _fit_scaling(features: np.ndarray, each: bool = True) -> State:
     deviation = features.std(axis=0, dtype=np.float64)
+    if not each:
+        deviation[:] = np.sqrt(np.square(deviation).mean())
     mean = features.mean(axis=0, dtype=np.float64)
     return {"mean": mean, "scale": np.where(deviation > 1e-6, deviation, 1)}
 

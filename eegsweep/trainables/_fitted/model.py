@@ -36,7 +36,7 @@ class _Fitted:
         self.weight, self.temperature = member.weight, member.temperature
         spec = SignalSpec(stored.sfreq, tuple(stored.channels), self.length)
         function = UserFunction(**member.code) if member.code else None
-        trainable = Trainable(member.trainable, function, is_stored=True)
+        trainable = Trainable(member.trainable, function, is_stored=True, edition=member.edition)
         self._pipeline = Pipeline(trainable.nodes(member.params, spec))
         self._pipeline.set_state(member.state)
 

@@ -10,7 +10,7 @@ from eegsweep._errors import InputError
 from eegsweep._files import atomic_write, read_json, write_json
 from eegsweep.trainables._graph.step import State
 
-_FORMAT = 2
+_FORMAT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,7 @@ class Member:
     weight: float = 1.0
     temperature: float | None = None
     code: dict[str, Any] | None = None  # a user's own, as UserFunction holds it
+    edition: int = 1  # of its method's arithmetic
 
 
 @dataclass(frozen=True, eq=False)

@@ -59,6 +59,9 @@ class Training:
     seed: int
     device: str = "cpu"
     report_epoch: Callable[[dict[str, float]], None] = field(default=lambda metrics: None)
+    report_fit: Callable[[dict[str, float]], None] = field(
+        default=lambda metrics: None, kw_only=True
+    )
     sources: np.ndarray | None = None  # each window's, if there are several; only for weighing
     is_frugal: bool = False  # the GPU was full, so this second try should take less of it
     snapshot: Snapshot | None = None
@@ -118,6 +121,7 @@ class Method(BaseModel, ABC):
 
     uses_gpu: ClassVar[bool] = False
     least_channels: ClassVar[int] = 1
+    _edition: int = EDITION
 
     @abstractmethod
     def nodes(self, spec: SignalSpec) -> list[Node]:

@@ -53,16 +53,16 @@ class NetworkMethod(LoopParameters, Method):
     paper_patience: ClassVar[int | None]
 
     budget: Literal["laptop", "paper"] = Field(
-        "laptop", description="`paper` replaces epochs, epoch_windows and patience by the paper's."
+        "laptop", description="`paper` trains for the paper's epochs, on every window."
     )
 
     def training_options(self) -> TrainingOptions:
         own = super().training_options()
         if self.budget == "laptop":
             return own
-        return replace(
-            own, epochs=self.paper_epochs, epoch_windows=None, patience=self.paper_patience
-        )
+        is_given = "patience" in self.model_fields_set and self._edition > 1
+        patience = self.patience if is_given else self.paper_patience
+        return replace(own, epochs=self.paper_epochs, epoch_windows=None, patience=patience)
 
 
 @dataclass

@@ -10,7 +10,7 @@ from pydantic import Field
 from eegsweep.trainables._classical.classifiers import Svm
 from eegsweep.trainables._graph.checks import require_samples
 from eegsweep.trainables._graph.explanation import Explanation, Sample
-from eegsweep.trainables._graph.step import Node, SignalSpec
+from eegsweep.trainables._graph.step import Node, Rows, SignalSpec, Training
 from eegsweep.trainables._nn.network import NetworkMethod, NetworkStep, Shape
 from eegsweep.trainables._nn.options import FusionKind
 from eegsweep.trainables.mmff._modalities import EntropyTokens, KernelPcaTokens, StftTokens
@@ -20,6 +20,10 @@ if TYPE_CHECKING:
 
 
 Branch = Literal["stft", "gpca", "sampen"]
+
+Y_WIDTH = 32
+_NEAR_ZERO = 0.01  # beside targets of 0 and 1
+_JUDGED_ROWS = 256
 
 
 class Mmff(NetworkMethod):
@@ -33,10 +37,10 @@ class Mmff(NetworkMethod):
 
     - Kernel PCA is over short frames of the z-scored window, not over whole records.
     - Attention runs across the time tokens of one example, not across examples. A token holds
-      the mean and deviation of its frames; the STFT's are logs.
+      the mean and deviation of its frames; the STFT's are logs, and also hold the mean change
+      from one frame to the next.
     - Tokens are whitened and embedded with a GELU, and attention is added to its input.
-    - The squared loss is against the one-hot label, through a linear head on Y, and the L1 norm
-      is divided by the width of Y.
+    - The squared loss is against the one-hot label, through a linear head on Y.
     - Training sees half the tokens at a time, with noise, dropout and weight decay.
     - Several channels are summarised by their mean and deviation.
     """
@@ -73,13 +77,16 @@ class Mmff(NetworkMethod):
     def nodes(self, spec: SignalSpec) -> list[Node]:
         modalities = self._modalities(spec)
         heads = self.heads if self.fusion.endswith("attention") else 1  # or it splits the cache
+        # The first edition averaged the penalty over Y, and its SVM scaled each of Y's columns.
+        is_first = self._edition == 1
+        l1 = self.l1 / Y_WIDTH if is_first else self.l1
         network = FusedFeatures(
-            self.training_options(), self.width, self.fusion, heads, self.l1, self.token_noise
+            self.training_options(), self.width, self.fusion, heads, l1, self.token_noise
         )
         return [
             *modalities,
             Node("network", network, tuple(node.name for node in modalities)),
-            Node("svm", Svm(self.svm_c, self.svm_gamma), ("network",)),
+            Node("svm", Svm(self.svm_c, self.svm_gamma, scales_each=is_first), ("network",)),
         ]
 
     def _modalities(self, spec: SignalSpec) -> list[Node]:
@@ -87,7 +94,8 @@ class Mmff(NetworkMethod):
         nodes = []
         if "stft" in self.branches:
             require_samples(spec, self.stft_window, f"stft_window = {self.stft_window}")
-            nodes.append(Node("stft", StftTokens(self.stft_window, self.stft_step, self.tokens)))
+            stft = StftTokens(self.stft_window, self.stft_step, self.tokens, self._edition > 1)
+            nodes.append(Node("stft", stft))
         if "gpca" in self.branches:
             require_samples(spec, self.gpca_frame, f"gpca_frame = {self.gpca_frame}")
             sizes = self.gpca_frame, self.gpca_landmarks, self.gpca_components, self.tokens
@@ -110,6 +118,8 @@ class FusedFeatures(NetworkStep):
     l1: float
     noise: float
 
+    version: ClassVar[int] = 2
+
     def build(self, shapes: Sequence[Shape], n_classes: int) -> "MmffNetwork":
         from eegsweep.trainables.mmff._backprop import QuickMmffNetwork
 
@@ -119,9 +129,16 @@ class FusedFeatures(NetworkStep):
             width=self.width,
             fusion=self.fusion,
             heads=self.heads,
+            y_width=Y_WIDTH,
             l1=self.l1,
             noise=self.noise,
         )
+
+    def fit(self, inputs: Sequence[Rows], training: Training) -> None:
+        super().fit(inputs, training)
+        some = np.unique(np.linspace(0, len(training.labels) - 1, _JUDGED_ROWS, dtype=int))
+        y = self.transform(*(rows[some] for rows in inputs))
+        training.report_fit({"y_near_zero": float((np.abs(y) < _NEAR_ZERO).mean())})
 
     def explain(self, inputs: Sequence[np.ndarray], sample: Sample) -> list[Explanation]:
         network = cast("MmffNetwork", self._network)

@@ -60,7 +60,7 @@ class _MmffBackprop:
         errors[rows, labels.numpy()] -= 1
 
         shares = weights.numpy()[:, None] / len(labels)
-        of_errors, of_penalty = shares * errors, shares * (network.l1 / y.shape[1]) * np.sign(y)
+        of_errors, of_penalty = shares * errors, shares * network.l1 * np.sign(y)
         of_y = self._head.backward(2 * of_errors) + of_penalty
         of_branches = self._fusion.backward(self._to_y.backward(of_y) * dropout)
         for branch, gradient in zip(self._branches, of_branches, strict=True):

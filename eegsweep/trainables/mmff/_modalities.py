@@ -64,12 +64,20 @@ class StftTokens(Step):
     window: int
     step: int
     tokens: int
+    with_changes: bool = False  # a span's mean and deviation hardly depend on the step
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         (signal,) = inputs
         amplitudes = stft_amplitudes(centre(signal), self.window, self.step)
+        pooled = pool(amplitudes, self.tokens)
         # The log comes after pooling: before it, near-empty frames would outweigh brief spikes.
-        return _join_channels(np.log(pool(amplitudes, self.tokens) + FLOOR))
+        tokens = np.log(pooled + FLOOR)
+        if self.with_changes:
+            lines = amplitudes.shape[-1]
+            changes = np.abs(np.diff(amplitudes, axis=-2, prepend=amplitudes[..., :1, :]))
+            relative = pool(changes, self.tokens)[..., :lines] / (pooled[..., :lines] + FLOOR)
+            tokens = np.concatenate([tokens, relative], axis=-1)
+        return _join_channels(tokens)
 
 
 @dataclass

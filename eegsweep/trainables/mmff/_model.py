@@ -11,7 +11,6 @@ from eegsweep.trainables._nn.options import FusionKind
 
 _RIDGE = 0.5
 _DROPOUT = 0.1
-_Y_WIDTH = 32
 
 
 class Branch(nn.Module):
@@ -41,6 +40,7 @@ class MmffNetwork(Network):
         width: int,
         fusion: FusionKind,
         heads: int,
+        y_width: int,
         l1: float,
         noise: float,
     ) -> None:
@@ -49,8 +49,8 @@ class MmffNetwork(Network):
         self.branches = nn.ModuleList(Branch(count, width, noise) for count in features)
         self.fusion = Fusion(fusion, len(features), width, heads)
         self.dropout = nn.Dropout(_DROPOUT)
-        self.to_y = nn.Linear(self.fusion.out_width, _Y_WIDTH)
-        self.head = nn.Linear(_Y_WIDTH, n_classes)
+        self.to_y = nn.Linear(self.fusion.out_width, y_width)
+        self.head = nn.Linear(y_width, n_classes)
 
     def each_branch(self) -> list[Branch]:
         return [module for module in self.branches if isinstance(module, Branch)]
@@ -73,7 +73,7 @@ class MmffNetwork(Network):
             inputs = [tokens.take_along_dim(kept[..., None], dim=1) for tokens in inputs]
         y = self(*inputs)
         errors = self.head(y) - nn.functional.one_hot(labels, self.head.out_features)
-        return errors.square().sum(dim=1) + self.l1 * y.abs().mean(dim=1)
+        return errors.square().sum(dim=1) + self.l1 * y.abs().sum(dim=1)
 
     def draw_tokens(self, modality: Tensor) -> Tensor:
         """Half of each example's tokens, the same spans in every modality, against overfitting."""

@@ -14,6 +14,7 @@ from eegsweep.trainables.pamfc._inputs import AmplitudeFeatures, PrincipalCompon
 
 _PAPER_LEARNING_RATE = 1e-4
 _LEAST_FEATURE_SAMPLES = 16
+_SPANS = 8
 
 
 class Pamfc(NetworkMethod):
@@ -33,6 +34,7 @@ class Pamfc(NetworkMethod):
       The 12 features alone cannot tell a slow rhythm from a fast one.
     - The 3 × 3 kernels keep only their middle row, the one that meets data. Separable blocks start
       near a pass-through, and each branch's last linear map is damped by a constant.
+    - The two attention fusions are ours. They get a token for each eighth of the sequence.
     - The laptop budget anneals a higher learning rate. Weight decay is decoupled.
     - The paper leaves open the heads, the feed-forward width, the histogram's bins and what
       log-energy entropy sums over: we take 2, twice the width, 16 and the samples.
@@ -49,7 +51,7 @@ class Pamfc(NetworkMethod):
     length: int = Field(64, ge=4, le=1024, description="Samples in a piece, or PCA components.")
     pre_emphasis: bool = Field(True, description="Bring out fast activity in the input.")
     width: int = Field(32, ge=1, le=512, description="Width of each branch and of a token.")
-    heads: int = Field(2, ge=1, le=64, description="Heads of the ProbSparse attention.")
+    heads: int = Field(2, ge=1, le=64, description="Heads of every attention.")
     factor: int = Field(5, ge=1, description="ProbSparse keeps factor × ⌈ln length⌉ queries.")
     epochs: int = Field(30, ge=1)
     epoch_windows: int | None = Field(512, ge=2)
@@ -79,8 +81,11 @@ class Pamfc(NetworkMethod):
 
     def _classifier(self, pre_emphasis: bool) -> PieceClassifier:
         branches = tuple(name for name in get_args(Branch) if name in self.branches)
-        # Without the Informer these are not read, and must not split the cache.
-        heads, factor = (self.heads, self.factor) if "informer" in branches else (1, 1)
+        # Attention over one token is a linear map, which is what the first edition had.
+        attends = self.fusion.endswith("attention") and self._edition > 1
+        # What is not read must not split the cache.
+        heads = self.heads if attends or "informer" in branches else 1
+        factor = self.factor if "informer" in branches else 1
         return PieceClassifier(
             self.training_options(),
             self.length,
@@ -90,4 +95,5 @@ class Pamfc(NetworkMethod):
             self.fusion,
             heads,
             factor,
+            min(_SPANS, self.length) if attends else 1,
         )

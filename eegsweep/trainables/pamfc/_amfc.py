@@ -19,7 +19,7 @@ _BLOCKS = 3
 
 
 class AmfcBranch(nn.Module):
-    """(batch, length) to (batch, width)."""
+    """(batch, length) to (batch, spans, width)."""
 
     def __init__(self, length: int, width: int) -> None:
         super().__init__()
@@ -29,10 +29,10 @@ class AmfcBranch(nn.Module):
         self.correlations = nn.ModuleList(CorrelationBlock(size, _CORRELATED) for size in sizes)
         self.output = Readout(_BLOCKS * _CORRELATED, length, width)
 
-    def forward(self, sequences: Tensor) -> Tensor:
+    def forward(self, sequences: Tensor, spans: int = 1) -> Tensor:
         scales = _each_output(self.scales, self.attention(sequences[None]))
         correlated = _each_output(self.correlations, torch.cat(scales[1:]))
-        return self.output(torch.cat([maps.transpose(0, 1) for maps in correlated], dim=1))
+        return self.output(torch.cat([maps.transpose(0, 1) for maps in correlated], 1), "cl", spans)
 
 
 class _ChannelAttention(nn.Module):

@@ -33,6 +33,7 @@ class PieceClassifier(NetworkStep):
     fusion: FusionKind
     heads: int
     factor: int
+    spans: int = 1  # the tokens that each branch gives the fusion
 
     def build(self, shapes: Sequence[Shape], n_classes: int) -> "PamfcNetwork":
         from eegsweep.trainables.pamfc._amfc import AmfcBranch
@@ -47,13 +48,17 @@ class PieceClassifier(NetworkStep):
             else InformerBranch(self.length, self.width, self.heads, self.factor)
             for name in self.branches
         ]
-        return PamfcNetwork(scaling, branches, n_classes, self.width, self.fusion)
+        heads = self.heads if self.spans > 1 else 1
+        return PamfcNetwork(
+            scaling, branches, n_classes, self.width, self.fusion, self.spans, heads
+        )
 
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
         pieces = Pieces(inputs[0], self.length)
-        labels = training.labels.repeat(pieces.per_window)
-        groups = training.groups.repeat(pieces.per_window)
-        super().fit([pieces], replace(training, labels=labels, groups=groups))
+        count = pieces.per_window
+        labels, groups = training.labels.repeat(count), training.groups.repeat(count)
+        sources = None if training.sources is None else training.sources.repeat(count)
+        super().fit([pieces], replace(training, labels=labels, groups=groups, sources=sources))
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         return self._mean_over_pieces(self._network.run, inputs[0])

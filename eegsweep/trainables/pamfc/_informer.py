@@ -43,7 +43,7 @@ class ProbSparseAttention(Attention):
 
 
 class InformerBranch(nn.Module):
-    """(batch, length) to (batch, width). Each value is a token, with no position code."""
+    """(batch, length) to (batch, spans, width). Each value is a token, with no position code."""
 
     def __init__(self, length: int, width: int, heads: int, factor: int) -> None:
         super().__init__()
@@ -57,6 +57,6 @@ class InformerBranch(nn.Module):
         self.feed_forward_norm = nn.LayerNorm(width)
         self.output = Readout(width, length, width)
 
-    def forward(self, sequences: Tensor) -> Tensor:
+    def forward(self, sequences: Tensor, spans: int = 1) -> Tensor:
         tokens = self.attention_norm(self.attention(self.embed(sequences[..., None])))
-        return self.output(self.feed_forward_norm(tokens + self.feed_forward(tokens)))
+        return self.output(self.feed_forward_norm(tokens + self.feed_forward(tokens)), "lc", spans)

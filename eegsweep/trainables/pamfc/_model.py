@@ -16,7 +16,9 @@ _NORM_ROWS = 256
 
 
 class PamfcNetwork(ClassifyingNetwork):
-    """Each of `branches` maps (batch, length) to (batch, `width`)."""
+    """Each of `branches` maps (batch, length) to (batch, `spans`, `width`)."""
+
+    spans = 1  # for a network that an earlier release pickled
 
     def __init__(
         self,
@@ -25,11 +27,13 @@ class PamfcNetwork(ClassifyingNetwork):
         n_classes: int,
         width: int,
         fusion: FusionKind,
+        spans: int = 1,
+        heads: int = 1,
     ) -> None:
         super().__init__()
-        self.scaling = scaling
+        self.scaling, self.spans = scaling, spans
         self.branches = nn.ModuleList(branches)
-        self.fusion = Fusion(fusion, len(branches), width)
+        self.fusion = Fusion(fusion, len(branches), width, heads)
         inputs = len(branches) * width if fusion == "dynamic" else self.fusion.out_width
         self.classifier = nn.Sequential()
         for outputs, dropout in _CLASSIFIER:
@@ -49,9 +53,8 @@ class PamfcNetwork(ClassifyingNetwork):
         return self.classifier(self.fuse(self.encode(sequences)))
 
     def encode(self, sequences: Tensor) -> list[Tensor]:
-        """Each branch's vector, as one token."""
         scaled = self.scaling(sequences)
-        return [branch(scaled)[:, None] for branch in self.branches]
+        return [branch(scaled, self.spans) for branch in self.branches]
 
     def fuse(self, vectors: Sequence[Tensor]) -> Tensor:
         if self.fusion.kind != "dynamic":

@@ -1,5 +1,6 @@
 """The layer that ends each branch."""
 
+import torch
 from torch import Tensor, nn
 
 
@@ -15,5 +16,14 @@ class Readout(nn.Module):
         self.damping = length**-0.5
         self.linear = nn.Linear(channels * length, width)
 
-    def forward(self, maps: Tensor) -> Tensor:
-        return self.linear(maps.flatten(1)) * self.damping
+    def forward(self, maps: Tensor, axes: str, count: int) -> Tensor:
+        """(batch, count, width): a token for each span of the length. Their mean is the whole map.
+
+        `axes` orders the maps' channels and length, as `cl` or `lc`.
+        """
+        if count == 1:
+            return self.linear(maps.flatten(1))[:, None] * self.damping
+        weights = self.linear.weight.unflatten(1, maps.shape[1:])
+        each = torch.einsum(f"b{axes},w{axes}->blw", maps, weights)
+        spans = torch.stack([span.sum(dim=1) for span in each.tensor_split(count, dim=1)], dim=1)
+        return (count * spans + self.linear.bias) * self.damping

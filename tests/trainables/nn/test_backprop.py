@@ -41,7 +41,7 @@ def assert_trains_as_autograd(network, inputs, seed):
 def test_mmff(fusion, seed, features, tokens, width, heads, is_noisy):
     with seeded(seed, "cpu"):
         options = {"width": 3 * width, "heads": heads, "l1": 0.5, "noise": 0.5 * is_noisy}
-        network = QuickMmffNetwork(features, 3, fusion=fusion, **options)
+        network = QuickMmffNetwork(features, 3, fusion=fusion, y_width=32, **options)
         assert_trains_as_autograd(network, [torch.randn(7, tokens, n) for n in features], seed)
 
 

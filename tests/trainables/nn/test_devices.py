@@ -8,6 +8,7 @@ from eegsweep.trainables._catalog.registry import get_method, method_names
 from eegsweep.trainables._graph.pipeline import Pipeline
 from eegsweep.trainables._graph.step import SIGNAL, FittedStep, Training
 from eegsweep.trainables._nn import training
+from eegsweep.trainables._nn.layers import Network
 from eegsweep.trainables._nn.network import NetworkStep
 from tests.trainables.test_contract import SPEC, fit, rhythms
 
@@ -36,6 +37,7 @@ def test_training_keeps_every_tensor_on_the_device(name, monkeypatch):
 
     monkeypatch.setattr(torch.Tensor, "item", counted)
     monkeypatch.setattr(torch.Tensor, "__float__", lambda tensor: 1.0)  # in batch norm's set-up
+    monkeypatch.setattr(Network, "run", lambda *_: np.zeros(1))  # mmff measures its Y once
     network = fit_network(get_method(name)(epochs=1, patience=None, batch_size=24), "meta")
     assert all(tensor.is_meta for tensor in network.state_dict().values())
     assert len(waits) == 1
