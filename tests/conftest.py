@@ -16,7 +16,7 @@ for variable in ("EEGSWEEP_HOME", "MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
 
 @pytest.fixture(scope="session")
 def real_data():
-    """The folder of real EEG that docs/development.md describes."""
+    """The folder of real EEG that CONTRIBUTING.md describes."""
     folder = os.environ.get("EEGSWEEP_TEST_DATA")
     if not folder:
         pytest.skip("set EEGSWEEP_TEST_DATA to the folder of real EEG")

@@ -29,6 +29,7 @@ class ReproducedExperiment(TypedDict):
         protocol: Ours, under the paper's protocol.
         strict: Ours, under the strictest split.
         note: How we read the paper where it is unclear. It may be empty.
+        departures: Each way in which these runs differ from the paper's, such as fewer epochs.
     """
 
     experiment: str
@@ -37,6 +38,7 @@ class ReproducedExperiment(TypedDict):
     protocol: ExperimentScore
     strict: ExperimentScore
     note: str
+    departures: list[str]
 
 
 class Reproduction(TypedDict):

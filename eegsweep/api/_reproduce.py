@@ -9,6 +9,7 @@ from eegsweep._progress import Reporter
 from eegsweep._results.papers import ExperimentScore, ReproducedExperiment, Reproduction
 from eegsweep._results.sweeps import SweepSummary
 from eegsweep.api._run import run
+from eegsweep.api._sweeping.departures import departures
 from eegsweep.data import Dataset, DataSource, open_dataset
 from eegsweep.search import joined, ray_session
 from eegsweep.search_spaces import Experiment, Paper, load_paper, load_space, parse_overrides
@@ -36,7 +37,10 @@ def reproduce(
     mlflow_experiment: str | None = None,
     quiet: bool = False,
 ) -> Reproduction:
-    """Cross-validate a paper's own setting, with no search. Each run is an ordinary sweep.
+    """Cross-validate a paper's setting, with no search. Each run is an ordinary sweep.
+
+    Networks train on a laptop's budget unless `overrides` has `params.budget=paper`. Every such
+    departure from the paper is listed with the scores.
 
     Args:
         method: `cnn_lstm`, `mmff`, `pamfc`, `transformer_lstm` or `tsfa`.
@@ -116,6 +120,7 @@ def reproduce(
                 "protocol": score(each, each.protocol),
                 "strict": score(each, {}),
                 "note": each.note,
+                "departures": departures(method, paper, each, given),
             }
             for each in chosen
         ]

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from eegsweep._results.evaluations import Evaluation, PromotionCheck
 from eegsweep._results.scores import SourceScores
-from eegsweep.cli._format import interval, number, table
+from eegsweep._wording import interval
+from eegsweep.cli._format import number, table
 
 _PATIENTS = 25
 

@@ -1,12 +1,20 @@
 """Numbers, settings and tables as text."""
 
 import json
+import shutil
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from eegsweep._results.sweeps import SweepData
+from eegsweep._wording import plain_setting
 
-def setting(params: dict[str, Any], names: Iterable[str]) -> str:
-    return " ".join(f"{name}={_value(params[name])}" for name in names if name in params)
+_LEAST_COLUMNS = 30
+
+
+def setting(params: dict[str, Any], names: Iterable[str], data: SweepData) -> str:
+    plain = plain_setting(params, data["task"])
+    return " ".join(f"{name}={_value(plain[name])}" for name in names if name in plain)
 
 
 def _value(value: Any) -> str:
@@ -19,16 +27,26 @@ def number(score: float | None) -> str:
     return "-" if score is None else f"{score:.4f}"
 
 
-def interval(ends: Sequence[float]) -> str:
-    return "{:.3f} to {:.3f}".format(*ends)
-
-
 def duration(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.1f} min"
 
 
-def table(rows: Sequence[Sequence[Any]]) -> None:
+def paragraph(text: str, lead: str = "") -> None:
+    print(lead + f"\n{' ' * len(lead)}".join(_wrapped(text, len(lead))))
+
+
+def table(rows: Sequence[Sequence[Any]], wraps: bool = False) -> None:
+    """With `wraps`, the last column goes on in further lines where the screen ends."""
     widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
     for row in rows:
-        cells = (str(cell).ljust(width) for cell, width in zip(row, widths, strict=True))
-        print(f"  {'  '.join(cells)}".rstrip())
+        *cells, last = (str(cell).ljust(width) for cell, width in zip(row, widths, strict=True))
+        lead = "  ".join(["", *cells, ""])
+        if wraps and last.strip():
+            paragraph(last, lead)
+        else:
+            print((lead + last).rstrip())
+
+
+def _wrapped(text: str, used: int) -> list[str]:
+    room = max(_LEAST_COLUMNS, shutil.get_terminal_size((100, 24)).columns - used)
+    return textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False)

@@ -9,9 +9,10 @@ import eegsweep
 from eegsweep._results.comparisons import Comparison, PairedDifference
 from eegsweep._results.spaces import SpaceDescription
 from eegsweep._results.sweeps import ExportedTrials, SweepOverview, WrittenReport
+from eegsweep._wording import interval
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
-from eegsweep.cli._format import interval, number, table
+from eegsweep.cli._format import number, table
 from eegsweep.cli._summary import print_leakage, print_sweep, winner_of
 
 

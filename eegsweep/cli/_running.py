@@ -13,7 +13,7 @@ from eegsweep._results.models import DemoSummary
 from eegsweep._results.papers import ExperimentScore, Reproduction
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
-from eegsweep.cli._format import number, table
+from eegsweep.cli._format import number, paragraph, table
 from eegsweep.cli._models import print_predictions, print_promotion
 from eegsweep.cli._summary import print_result
 
@@ -181,6 +181,11 @@ def print_reproduction(found: Reproduction) -> None:
             for row in rows
         ]
     )
+    names = [row["experiment"] for row in rows]
+    print("\nDepartures from the paper:")
+    for each in dict.fromkeys(text for row in rows for text in row["departures"]):
+        own = [row["experiment"] for row in rows if each in row["departures"]]
+        paragraph(each if own == names else f"{each} ({'; '.join(own)})", "  - ")
     notes = [f"{row['experiment']}: {row['note']}" for row in rows if row["note"]]
     notes += [
         side["error"]
@@ -191,7 +196,7 @@ def print_reproduction(found: Reproduction) -> None:
     if any(row["paper"] is None for row in rows):
         notes.append("This is not the paper's whole data set, so its figures are not shown.")
     for note in dict.fromkeys(notes):
-        print(f"Note: {note}")
+        paragraph(note, "Note: ")
 
 
 def print_demo(outcome: DemoSummary, home: str | None) -> None:

@@ -2,9 +2,10 @@
 
 from eegsweep._results.leakage import LeakageScores
 from eegsweep._results.scores import EnsembleSummary, ModelCost, ScoresByMetric, TrialSummary
-from eegsweep._results.sweeps import SweepOverview, SweepSummary
+from eegsweep._results.sweeps import SweepData, SweepOverview, SweepSummary
+from eegsweep._wording import interval, interval_phrase
 from eegsweep.cli._evaluation import print_sources
-from eegsweep.cli._format import duration, interval, number, setting, table
+from eegsweep.cli._format import duration, number, paragraph, setting, table
 
 _LEADERS = 5
 _PATIENTS = 25
@@ -14,7 +15,7 @@ def print_result(summary: SweepSummary) -> None:
     """For the end of a run, whose notices were printed when it began."""
     _scores(summary)
     if summary["extended"]:
-        print(f"Note: {summary['notices'][-1]}")
+        paragraph(summary["notices"][-1], "Note: ")
 
 
 def print_sweep(summary: SweepSummary) -> None:
@@ -22,7 +23,7 @@ def print_sweep(summary: SweepSummary) -> None:
     if summary["notices"] or summary["error"]:
         print()
     for notice in summary["notices"]:
-        print(f"Note: {notice}")
+        paragraph(notice, "Note: ")
     if summary["error"]:
         print(f"Error: {summary['error']}")
 
@@ -61,7 +62,7 @@ def _scores(summary: SweepSummary) -> None:
     )
     if not (winner := winner_of(summary)):
         return
-    _leaders(summary["leaderboard"][:_LEADERS], metric)
+    _leaders(summary["leaderboard"][:_LEADERS], metric, data)
     if summary["pareto"]:
         _front(summary["pareto"], metric)
     _winner(summary, metric)
@@ -89,23 +90,22 @@ def _scores(summary: SweepSummary) -> None:
     elif not test:
         print("\nThere is no test score. Validation chose the winner, so it flatters it.")
     else:
-        print(
-            f"\nTest {metric}: {number(test['scores'][metric])} "
-            f"(95% interval {interval(test['interval'])}). "
-            "Report this one: validation chose the winner."
-        )
+        score = number(test["scores"][metric])
+        print(f"\nTest {metric}: {score} ({interval_phrase(test['interval'])}).")
+        print("Report this one: validation chose the winner.")
 
 
-def _leaders(leaders: list[TrialSummary], metric: str) -> None:
+def _leaders(leaders: list[TrialSummary], metric: str, data: SweepData) -> None:
     names = dict.fromkeys(name for trial in leaders for name in trial["params"])
     varied = [name for name in names if len({str(t["params"].get(name)) for t in leaders}) > 1]
     print()
     table(
         [["trial", f"validation {metric}", "differs in"]]
         + [
-            [t["trial"], number(t["validation"][metric]), setting(t["params"], varied)]
+            [t["trial"], number(t["validation"][metric]), setting(t["params"], varied, data)]
             for t in leaders
-        ]
+        ],
+        wraps=True,
     )
 
 
@@ -118,14 +118,20 @@ def _front(front: list[TrialSummary], metric: str) -> None:
 
 
 def _winner(summary: SweepSummary, metric: str) -> None:
-    ensemble, best = summary["ensemble"], summary["leaderboard"][0]
+    ensemble, best, data = summary["ensemble"], summary["leaderboard"][0], summary["data"]
     if not ensemble or not ensemble["kept"]:
-        print(f"\nWinner: trial {best['trial']}, {setting(best['params'], best['params'])}")
+        print()
+        chosen = setting(best["params"], best["params"], data)
+        paragraph(f"trial {best['trial']}, {chosen}", "Winner: ")
     else:
         print(f"\nWinner: an ensemble of {len(ensemble['members'])} trials")
         table(
             [
-                [f"{m['weight']:.2f}", f"trial {m['trial']}", setting(m["params"], ["family"])]
+                [
+                    f"{m['weight']:.2f}",
+                    f"trial {m['trial']}",
+                    setting(m["params"], ["family", "window"], data),
+                ]
                 for m in ensemble["members"]
             ]
         )

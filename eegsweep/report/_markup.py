@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
+from eegsweep._wording import plain_setting
+
 _SPELLINGS = {"auc": "AUC", "f1": "F1"}
 
 
@@ -53,10 +55,6 @@ def decimal(score: float | None) -> str:
     return "–" if score is None else f"{score:,.{3 if score < 10 else 1}f}"
 
 
-def span(interval: Sequence[float]) -> str:
-    return "{:.3f} to {:.3f}".format(*interval)
-
-
 def counted(n: int, noun: str) -> str:
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
@@ -70,5 +68,5 @@ def assignments(params: Mapping[str, Any]) -> list[str]:
     return [f"{k}={f'{v:.4g}' if isinstance(v, float) else spelt(v)}" for k, v in params.items()]
 
 
-def chips(params: Mapping[str, Any]) -> Html:
-    return join(Html(tag("code", each) + " ") for each in assignments(params))
+def chips(params: Mapping[str, Any], task: str) -> Html:
+    return join(Html(tag("code", each) + " ") for each in assignments(plain_setting(params, task)))

@@ -21,13 +21,16 @@ class Experiment(BaseModel):
     protocol: dict[str, Any]  # the paper's way of splitting and counting
     set: dict[str, Any] = {}
     note: str = ""
+    departures: list[str] = []
 
 
 class Paper(BaseModel):
     model_config = STRICT
 
     paper: str
+    states_budget: bool = True
     set: dict[str, Any] = {}
+    departures: list[str] = []  # of every experiment, besides those of its training budget
     experiments: list[Experiment]
 
 

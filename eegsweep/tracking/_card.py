@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from eegsweep._wording import has_interval
 from eegsweep.store import Sweep
 from eegsweep.trainables import StoredModel
 
@@ -58,7 +59,7 @@ def _score(score: float | None, interval: Sequence[float | None]) -> str:
     if score is None:
         return "undefined"
     low, high = interval
-    known = "" if low is None or high is None else f" (95% interval {low:.3f} to {high:.3f})"
+    known = f" (95% interval {low:.3f} to {high:.3f})" if has_interval(interval) else ""
     return f"{score:.3f}{known}"
 
 

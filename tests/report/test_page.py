@@ -164,12 +164,12 @@ def test_importance_finds_the_parameter_that_decides():
     space = load_space(spread(idle=[0, 1, 2], decisive={"low": 0.0, "high": 1}, fixed=1))
     settings = [{"idle": n % 3, "decisive": n / 60, "fixed": 1} for n in range(60)]
     records = [TrialRecord(n, s, "complete", score=s["decisive"]) for n, s in enumerate(settings)]
-    shares = importances(*lanes(space, ranked(records)))
+    shares = importances(*lanes(space, ranked(records), ""))
     assert list(shares) == ["decisive", "idle"]
     assert shares["decisive"] > 0.9
     mostly_tied = [replace(each, score=max(each.score, 0.95)) for each in records]
-    assert next(iter(importances(*lanes(space, ranked(mostly_tied))))) == "decisive"
-    assert importances(*lanes(space, [replace(each, score=1.0) for each in records])) == {}
+    assert next(iter(importances(*lanes(space, ranked(mostly_tied), "")))) == "decisive"
+    assert importances(*lanes(space, [replace(each, score=1.0) for each in records], "")) == {}
 
 
 def test_the_clock_stops_between_a_kill_and_a_resume():

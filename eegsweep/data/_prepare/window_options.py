@@ -6,9 +6,8 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from eegsweep._errors import InputError, MisfitError, suggest
+from eegsweep._wording import ANNOTATED_WINDOW
 from eegsweep.data._prepare.corpus import Corpus
-
-_ANNOTATED_WINDOW = 4.0
 
 
 class WindowOptions(BaseModel):
@@ -52,7 +51,7 @@ class WindowOptions(BaseModel):
         if self.window is None and not corpus.annotated:
             # Not the very shortest, so that one cut-off file does not shrink every window.
             return int(np.quantile(lengths, 0.05, method="lower"))
-        seconds = self.window or _ANNOTATED_WINDOW
+        seconds = self.window or ANNOTATED_WINDOW
         length = round(seconds * corpus.sfreq)
         if length > lengths.max():
             raise MisfitError(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from eegsweep._wording import plain_setting
 from eegsweep.report._markup import spelt
 from eegsweep.search_spaces import FAMILY, Range, Space, is_number
 from eegsweep.store import TrialRecord
@@ -31,7 +32,7 @@ class Lane:
     dimensions: list[Dimension]
 
 
-def lanes(space: Space, leaders: Sequence[TrialRecord]) -> list[Lane]:
+def lanes(space: Space, leaders: Sequence[TrialRecord], task: str) -> list[Lane]:
     """Those in which something varied, the best first."""
     members: dict[str, list[TrialRecord]] = {}
     for record in leaders:
@@ -40,7 +41,9 @@ def lanes(space: Space, leaders: Sequence[TrialRecord]) -> list[Lane]:
     for family, own in members.items():
         dimensions = []
         for name, param in (space.families[family] if family else space).params.items():
-            values = {r.number: r.params[name] for r in own if name in r.params}
+            values = {
+                r.number: plain_setting(r.params, task)[name] for r in own if name in r.params
+            }
             if isinstance(param, Range):
                 dimensions.append(Dimension(name, values, log=param.log))
             else:

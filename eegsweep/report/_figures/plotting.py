@@ -96,7 +96,8 @@ def line(name: str, x: Sequence[Any], y: Sequence[Any], **style: Any) -> Spec:
 
 
 def about(record: TrialRecord) -> str:
-    return label(f"trial {record.number}: {decimal(record.score)}", *assignments(record.params))
+    given = {k: v for k, v in record.params.items() if (k, v) != ("window", None)}
+    return label(f"trial {record.number}: {decimal(record.score)}", *assignments(given))
 
 
 def thinned(items: Sequence[_Item], most: int = MOST_POINTS) -> list[_Item]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from eegsweep._wording import has_interval
 from eegsweep.evaluation import (
     Curve,
     Predictions,
@@ -134,7 +135,7 @@ def intervals_figure(rows: Mapping[str, tuple[float | None, Any]], metric: str) 
     """A score and, if it has one, its interval, for each name."""
     traces = []
     for place, (score, interval) in enumerate(rows.values()):
-        if interval:
+        if interval and has_interval(interval):
             bar = line("", interval, [place, place], color=PALE, width=5)
             traces.append(bar | {"mode": "lines+markers", "marker": {"size": 5}})
         traces.append(dots("", [score], [place], [decimal(score)], color=BLUE, size=11))

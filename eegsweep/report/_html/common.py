@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from eegsweep._results.scores import SourceScores
+from eegsweep._wording import has_interval
 from eegsweep.data import AlarmCurve, Corpus, EventRule
 from eegsweep.evaluation import Predictions, Scores
 from eegsweep.report._figures.alarms import alarms_figure
@@ -70,7 +71,9 @@ def sources_section(sides: Mapping[str, Mapping[str, SourceScores]], metric: str
 
     def cell(own: SourceScores, name: str) -> Html:
         ends = own.get("intervals", {}).get(name)
-        interval = tag("small", "{:.2f} to {:.2f}".format(*ends)) if ends else None
+        interval = (
+            tag("small", "{:.2f} to {:.2f}".format(*ends)) if ends and has_interval(ends) else None
+        )
         return join([decimal(own["scores"].get(name)), interval])
 
     rows = [

@@ -1,6 +1,7 @@
 """The report of an evaluation."""
 
 from eegsweep._results.evaluations import Evaluation
+from eegsweep._wording import interval, interval_phrase
 from eegsweep.evaluation import FEW_TEST_GROUPS, Evaluated, alarm_curve
 from eegsweep.report._html.common import (
     ALARMS,
@@ -21,7 +22,6 @@ from eegsweep.report._markup import (
     decimal,
     folded,
     section,
-    span,
     table,
     tag,
     words,
@@ -75,11 +75,11 @@ def _verdict(evaluated: Evaluated) -> Html:
     score = [
         tag("h2", words(metric)[0].upper() + words(metric)[1:]),
         tag("p", decimal(scores.get(metric)), badge, kind="big"),
-        *[tag("p", f"95% interval {span(result['interval'])}", kind="interval")] * has_interval,
+        *[tag("p", interval_phrase(result["interval"]), kind="interval")] * has_interval,
         caption(meaning),
     ]
     rows = [
-        [words(name), decimal(value), span(intervals[name]) if name in intervals else ""]
+        [words(name), decimal(value), interval(intervals[name]) if name in intervals else ""]
         for name, value in scores.items()
     ]
     listing = table(["", "score", "95% interval" if intervals else ""], rows)

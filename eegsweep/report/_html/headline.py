@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from eegsweep._results.scores import HeldOutSummary
+from eegsweep._wording import interval_phrase
 from eegsweep.evaluation import FEW_TEST_GROUPS
 from eegsweep.report._html.common import banner, verdict_section
 from eegsweep.report._markup import (
@@ -13,7 +14,6 @@ from eegsweep.report._markup import (
     counted,
     decimal,
     section,
-    span,
     table,
     tag,
     words,
@@ -62,14 +62,14 @@ def _tested(results: Results, test: HeldOutSummary) -> list[Html]:
     else:
         meaning = f"On {groups} that the search never saw."
     if "rough" in flags:
-        meaning += " With so few, the score is rough and its interval too narrow."
+        meaning += " With so few, the score is rough, and any interval too narrow."
     if not is_leaky:
         meaning += " Report this score: validation chose the winner, so it flatters it."
     badges = [tag("span", flag, kind="badge") for flag in flags]
     return [
         tag("h2", f"Test {words(results.metric)}"),
         tag("p", decimal(test["scores"][results.metric]), *badges, kind="big"),
-        tag("p", f"95% interval {span(test['interval'])}", kind="interval"),
+        tag("p", interval_phrase(test["interval"]), kind="interval"),
         caption(meaning),
     ]
 
@@ -112,12 +112,15 @@ def winner_section(results: Results) -> Html:
         )
     if results.ensemble:
         members = results.ensemble["members"]
-        rows = [[str(m["trial"]), f"{m['weight']:.2f}", chips(m["params"])] for m in members]
+        rows = [
+            [str(m["trial"]), f"{m['weight']:.2f}", chips(m["params"], results.corpus.task)]
+            for m in members
+        ]
         listing = table(["trial", "weight", "setting"], rows, text=(0, 2))
         return section(f"Winner: an ensemble of {len(members)} trials", caption(text), listing)
     title = "Winner" if results.status.state == FINISHED else "Best so far"
     best = results.summary["leaderboard"][0]
-    setting = tag("p", chips(best["params"]))
+    setting = tag("p", chips(best["params"], results.corpus.task))
     return section(f"{title}: trial {best['trial']}", caption(text), setting)
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from eegsweep._wording import interval
 from eegsweep.report._figures.dimensions import family_dimension, lanes
 from eegsweep.report._figures.importance import FEWEST_TRIALS, importance_figure
 from eegsweep.report._figures.parameters import parallel_figure, slice_figure
@@ -18,7 +19,6 @@ from eegsweep.report._markup import (
     decimal,
     folded,
     section,
-    span,
     spelt,
     table,
     tag,
@@ -30,6 +30,7 @@ from eegsweep.store import FAILED, TrialRecord, pareto_front
 
 _LEADERS = 10
 _MOST_CAUSES = 5
+_FEWEST_LINES = 5  # fewer show no pattern
 
 
 def sections(results: Results) -> Iterator[Html]:
@@ -60,7 +61,8 @@ def _trials(results: Results, records: Sequence[TrialRecord], costs: Sequence[st
             f"{record.seconds:,.1f}",
             *(f"{round(record.cost[name], 2):,}" for name in costs),
             chips(
-                {name: value for name, value in record.params.items() if name in (varied or names)}
+                {name: value for name, value in record.params.items() if name in (varied or names)},
+                results.corpus.task,
             ),
         ]
         for record in records
@@ -84,7 +86,7 @@ def _leaderboard(results: Results) -> Html:
 
 def _parameters(results: Results) -> Iterator[Html]:
     leaders, metric = results.leaders, results.metric
-    found = lanes(results.space, leaders)
+    found = lanes(results.space, leaders, results.corpus.task)
     if found:
         bars = grid(map(importance_figure, found))
         text = (
@@ -93,7 +95,8 @@ def _parameters(results: Results) -> Iterator[Html]:
             else f"This needs {FEWEST_TRIALS} complete trials of a kind, with scores that differ."
         )
         yield section("Parameter importance", caption(text), bars)
-    yield section("Parallel coordinates", *(parallel_figure(lane, metric) for lane in found))
+    crowded = [lane for lane in found if len(lane.leaders) >= _FEWEST_LINES]
+    yield section("Parallel coordinates", *(parallel_figure(lane, metric) for lane in crowded))
     parts = []
     if results.space.families:
         parts.append(slice_figure(family_dimension(leaders), leaders, metric))
@@ -130,7 +133,9 @@ def _outer_folds(results: Results) -> Html:
         source = split["folds"][number - 1][0] if split["by"] == "source" else None
         members, score = fold["members"], fold["scores"][metric]
         winner = (
-            chips(members[0]["params"]) if len(members) == 1 else f"an ensemble of {len(members)}"
+            chips(members[0]["params"], results.corpus.task)
+            if len(members) == 1
+            else f"an ensemble of {len(members)}"
         )
         rows.append([source or str(number), decimal(score), f"{fold['trials']:,}", winner])
         points[source or f"fold {number}"] = (score, None)
@@ -161,9 +166,9 @@ def _leakage(results: Results) -> Html:
     metric, points, rows = splits[0]["metric"], {}, []
     for each in splits:
         if each["scores"]:
-            score, interval = each["scores"][metric], each["interval"]
-            points[f"by {each['by']}"] = (score, interval)
-            rows.append([each["by"], decimal(score), span(interval)])
+            score, ends = each["scores"][metric], each["interval"]
+            points[f"by {each['by']}"] = (score, ends)
+            rows.append([each["by"], decimal(score), interval(ends)])
         else:
             rows.append([each["by"], decimal(None), each["cause"].partition(". ")[0]])
     return section(

@@ -13,6 +13,8 @@ set:
   params.balance: 2
   params.epochs: 30
   params.epoch_windows: 2048
+departures:
+  - The widths, the learning rate and the hours of training are ours, since the paper gives none.
 experiments:
   - name: four stages
     data: chbmit

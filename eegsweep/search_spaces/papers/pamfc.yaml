@@ -1,4 +1,6 @@
 paper: Wang and Wang (2026)
+departures:
+  - Inputs are rescaled, and the last layer of each branch is damped.
 experiments:
   - name: Z against S
     data: bonn
@@ -44,6 +46,10 @@ experiments:
       labels.gap: 3600
       patients: [chb01, chb02, chb03, chb04, chb05, chb06, chb07, chb08, chb09, chb10, chb11, chb12,
                  chb13, chb14, chb15, chb16, chb17, chb18, chb19, chb20, chb22, chb23]  # chb21 is chb01
+    departures:
+      - >-
+        The paper names windows of both 4 s and 64 s for CHB-MIT. This takes 4 s, and
+        --set params.window=64 takes the other.
     note: >-
       The paper balances and augments its data with no word on keeping copies out of the scored
       fold. We augment training windows only.

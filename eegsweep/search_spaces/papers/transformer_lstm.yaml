@@ -1,4 +1,6 @@
 paper: Yuan et al. (2026)
+departures:
+  - Features are ranked inside each training fold, and are compressed and whitened.
 experiments:
   - name: healthy against patients
     data: bonn

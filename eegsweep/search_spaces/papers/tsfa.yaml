@@ -1,5 +1,10 @@
 paper: Li et al. (2025)
 set: {params.epochs: 50}
+departures:
+  - >-
+    The band-pass filters each 1 s window by itself, where the paper filters the whole recording.
+    So its 0.5 Hz edge does little more than remove each window's offset.
+  - A step of the Bi-LSTM is an eighth of a window, where the paper's is one sample.
 experiments:
   - name: CHB-MIT, ten folds
     data: chbmit
