@@ -8,9 +8,10 @@ from collections import Counter
 from pathlib import Path
 
 import eegsweep
+from benchmarks.posing import FOUR_SETS
 from benchmarks.race import real_data
 
-CHBMIT, SIENA, *WELL = SETS = ("chbmit-clips", "siena-clips", "resting", "healthy")
+CHBMIT, SIENA, *WELL = SETS = FOUR_SETS
 SWEEPS = {
     "four-sets": (SETS, "15m", []),
     "without-siena": ((CHBMIT, *WELL), "15m", []),

@@ -12,7 +12,7 @@ ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "MKL", "OPENB
 
 def real_data(name: str) -> Path:
     if "EEGSWEEP_TEST_DATA" not in os.environ:
-        raise SystemExit("Set EEGSWEEP_TEST_DATA to the real EEG: see docs/development.md.")
+        raise SystemExit("Set EEGSWEEP_TEST_DATA to the real EEG: see CONTRIBUTING.md.")
     return Path(os.environ["EEGSWEEP_TEST_DATA"], name).resolve()
 
 

@@ -11,49 +11,35 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import detectors, hospitals
+from benchmarks import detectors, hospitals, parameters
 from benchmarks.measure import EEGSWEEP
 from benchmarks.race import real_data
 from eegsweep.cli._summary import winner_of
 
-
-def _fixed(**params: object) -> str:
-    return " ".join(f"--set params.{name}={value}" for name, value in params.items())
-
-
-_BONN = "--data bonn.zip --set metric=accuracy"
-_CLIPS = "--data chbmit-clips --set augment.share=0"
-_AUTO = "--set families.channelwise=false --set test=nested --time 30m"
-# A pamfc trial is slow, so its few trials start from its better corner.
-_PAMFC = _fixed(pre_emphasis="true", patience="null", seizure_overlap="null", noise=0)
-_PAMFC_BONN = _fixed(window=0.3687, highpass="null", lowpass="null", length=64, epochs=40)
-_PAMFC_CLIPS = _fixed(window=2, overlap=0.5, balance=5, highpass=3, lowpass=30, length=24)
+_BONN = "--data bonn.zip"
+_CLIPS = "--data chbmit-clips"
+_AUTO = "--set test=nested --time 10m"
 _OF_STAGES = [
     f"{task}_{score}"
     for task in ("prediction", "detection")
     for score in ("sensitivity", "specificity")
 ]
-_ON_CLIPS = {"tsfa": 12, f"pamfc {_PAMFC} {_PAMFC_CLIPS}": 8, "cnn_lstm": 8}
+_FOUR = f"transformer_lstm {_BONN} --task F,N,Z,O+S --set metric=accuracy"
 SWEEPS = {
-    "mmff-five": "mmff --data bonn.zip --trials 20",
-    "mmff-stages": "mmff --data bonn.zip --set sampler=stages --trials 101",
+    "auto-bonn": f"auto {_BONN} {_AUTO}",
+    "auto-clips": f"auto {_CLIPS} {_AUTO}",
+    "band-power": f"baseline {_CLIPS} --set test=nested --trials 1",
+    "mmff-five": f"mmff {_BONN}",
+    "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --set metric=accuracy",
+    "transformer_lstm-four": _FOUR,
+    "transformer_lstm-paper": f"{_FOUR} --set params.budget=paper --trials 1",
+    "transformer_lstm-five": f"transformer_lstm {_BONN}",
+    "pamfc-bonn": f"pamfc {_BONN} --task Z,S",
+    **{f"{name}-clips": f"{name} {_CLIPS}" for name in ("tsfa", "pamfc", "cnn_lstm")},
+    "mmff-stages": f"mmff {_BONN} --set sampler=stages --trials 101",
     "braindecode-five": f"braindecode {_BONN} --trials 6",
-    "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --trials 24",
-    "transformer_lstm-four": f"transformer_lstm {_BONN} --task F,N,Z,O+S --trials 24",
-    "transformer_lstm-five": f"transformer_lstm {_BONN} --trials 24",
-    "pamfc-bonn": f"pamfc {_PAMFC} {_PAMFC_BONN} {_BONN} --task Z,S --trials 4 "
-    "--set score_by=window",
-    **{
-        f"{space.split()[0]}-{by}": f"{space} {_CLIPS} --set split.by={by} --trials "
-        + str(trials if by == "record" else 4)
-        for by in ("record", "patient", "window")
-        for space, trials in _ON_CLIPS.items()
-    },
-    "baseline-patient": f"baseline {_CLIPS} --trials 20",
     "cnn_lstm-stages": "cnn_lstm_postictal --data stay --task stages --set labels.gap=0 "
     "--set test=none",
-    "auto-bonn": f"auto --data bonn.zip {_AUTO}",
-    "auto-clips": f"auto {_CLIPS} {_AUTO}",
 }
 
 
@@ -93,7 +79,7 @@ def row(name: str, summary: dict) -> str:
 
 
 def main(names: list[str]) -> None:
-    known = [*SWEEPS, *hospitals.SWEEPS, "detectors"]
+    known = [*SWEEPS, *hospitals.SWEEPS, "detectors", "parameters"]
     if unknown := [name for name in names if name not in known]:
         raise SystemExit(f"There is no sweep {unknown[0]}. Choose from: {' '.join(known)}")
     home = Path(os.environ.get("EEGSWEEP_HOME", "eegsweep-home")).resolve()
@@ -102,8 +88,10 @@ def main(names: list[str]) -> None:
             print(row(name, sweep(name, home, real_data("."))), flush=True)
         elif name in hospitals.SWEEPS:
             hospitals.print_rows(name, home)
-        else:
+        elif name == "detectors":
             detectors.print_rows()
+        else:
+            parameters.main(list(parameters.DATA))
 
 
 if __name__ == "__main__":
