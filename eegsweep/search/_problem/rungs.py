@@ -49,6 +49,9 @@ def _over_epochs(problem: "Problem") -> list[Rung]:
         trainable, _, params = problem.resolve(lane.first_setting())
         if (trainable.epochs(params) or 0) < _FEWEST_EPOCHS:
             return []
+        # Annealed weights cannot go on, and training twice costs most of what the rung saves.
+        if (options := trainable.training_options(params)) and options.anneal:
+            return []
     return [Rung(1, 1, _EPOCHS_AT_FIRST)]
 
 

@@ -21,10 +21,11 @@ def posed(folder, space):
 @pytest.mark.parametrize(
     ("space", "count"),
     [
-        ({"trainable": "mmff"}, 1),
-        ({"trainable": "mmff", "params": {"epochs": 3}}, 0),
-        ({"trainable": "mmff", "pruner": "none"}, 0),
-        ({"families": ["baseline", "mmff"]}, 0),
+        ({"trainable": "tsfa"}, 1),
+        ({"trainable": "tsfa", "params": {"epochs": 3}}, 0),
+        ({"trainable": "tsfa", "params": {"anneal": True}}, 0),
+        ({"trainable": "tsfa", "pruner": "none"}, 0),
+        ({"families": {"baseline": None, "net": {"trainable": "tsfa"}}}, 0),
     ],
 )
 def test_a_space_of_networks_first_trains_briefly(tmp_path, space, count):
@@ -32,7 +33,7 @@ def test_a_space_of_networks_first_trains_briefly(tmp_path, space, count):
     problem = replace(problem, rungs=plan_rungs(problem, None))
     assert len(problem.rungs) == count
     if count:
-        assert problem.at(0).resolve({}).params == {"epochs": 14}
+        assert problem.at(0).resolve({}).params == {"epochs": 10}
         assert problem.at(1).resolve({}).params == {}
 
 
