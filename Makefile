@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test test-system lint results bench cluster cluster-sweep cluster-down constraints
+.PHONY: install demo test test-system lint docs results bench cluster cluster-sweep cluster-down constraints
 
 install: $(INSTALLED)
 
@@ -31,6 +31,10 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual as a site, in site/. Any warning fails it.
+docs: install
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 # All the sweeps of docs/results.md, or some: make results ONLY="mmff-five tsfa-record"
 results: install

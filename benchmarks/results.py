@@ -18,13 +18,14 @@ from eegsweep.cli._summary import winner_of
 
 _BONN = "--data bonn.zip"
 _CLIPS = "--data chbmit-clips"
-_AUTO = "--set test=nested --time 10m"
+_AUTO = "--set test=nested --time 30m"
 _OF_STAGES = [
     f"{task}_{score}"
     for task in ("prediction", "detection")
     for score in ("sensitivity", "specificity")
 ]
 _FOUR = f"transformer_lstm {_BONN} --task F,N,Z,O+S --set metric=accuracy"
+_ON_CLIPS = {f"{name}-clips": f"{name} {_CLIPS}" for name in ("tsfa", "pamfc", "cnn_lstm")}
 SWEEPS = {
     "auto-bonn": f"auto {_BONN} {_AUTO}",
     "auto-clips": f"auto {_CLIPS} {_AUTO}",
@@ -33,9 +34,9 @@ SWEEPS = {
     "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --set metric=accuracy",
     "transformer_lstm-four": _FOUR,
     "transformer_lstm-paper": f"{_FOUR} --set params.budget=paper --trials 1",
-    "transformer_lstm-five": f"transformer_lstm {_BONN}",
+    "transformer_lstm-five": f"transformer_lstm {_BONN} --set metric=accuracy",
     "pamfc-bonn": f"pamfc {_BONN} --task Z,S",
-    **{f"{name}-clips": f"{name} {_CLIPS}" for name in ("tsfa", "pamfc", "cnn_lstm")},
+    **_ON_CLIPS,
     "mmff-stages": f"mmff {_BONN} --set sampler=stages --trials 101",
     "braindecode-five": f"braindecode {_BONN} --trials 6",
     "cnn_lstm-stages": "cnn_lstm_postictal --data stay --task stages --set labels.gap=0 "
@@ -86,6 +87,8 @@ def main(names: list[str]) -> None:
     for name in names or known:
         if name in SWEEPS:
             print(row(name, sweep(name, home, real_data("."))), flush=True)
+            if name in _ON_CLIPS:
+                subprocess.run([*EEGSWEEP, "leakage", name, "--home", home], check=True)
         elif name in hospitals.SWEEPS:
             hospitals.print_rows(name, home)
         elif name == "detectors":

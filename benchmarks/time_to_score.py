@@ -108,7 +108,7 @@ def plot(axes: Any, name: str, runs: dict[str, list[Run]]) -> None:
         axes.fill_between(CLOCK, low, high, step="post", alpha=0.15)
     axes.set(title=CONTESTS[name].title, xlabel="seconds", xlim=(0, SECONDS))
     axes.set_ylabel("best validation balanced accuracy, %")
-    axes.legend(loc="upper left", fontsize="small")
+    axes.legend(loc="best", fontsize="small")
 
 
 def main(names: list[str]) -> None:

@@ -23,7 +23,7 @@ def compare(*names: str | Sequence[str], home: PathLike | None = None) -> Compar
     Raises:
         InputError: There are fewer than two names, or one is no sweep.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> svm = {"params.classifier": "svm"}
         >>> _ = eegsweep.run("baseline", "simulated", name="second", trials=1, overrides=svm)

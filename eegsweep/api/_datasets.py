@@ -39,7 +39,7 @@ def describe_data(
         InputError: The path is missing, is in no known layout, or holds files that cannot be read;
             or the list cannot be written, or exists already.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> found = eegsweep.describe_data("simulated")
         >>> found["patients"], found["classes"]
@@ -87,7 +87,7 @@ def download(
             be used.
         SweepError: A file could not be fetched or written, or its checksum is wrong.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> fetched = eegsweep.download("chbmit", patients=["chb01"], quiet=True)
         >>> eegsweep.describe_data(fetched["path"])["layout"]
@@ -131,7 +131,7 @@ def simulate(
         InputError: The folder is not empty, or an amount is out of range.
         SweepError: The files could not be written.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> made = eegsweep.simulate("recordings", patients=2, hours=0.1, seizures=1, quiet=True)
         >>> made["recordings"], made["seizures"]

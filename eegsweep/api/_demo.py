@@ -37,7 +37,7 @@ def demo(
         InputError: The home or MLflow cannot be used.
         SweepError: The sweep failed.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> done = eegsweep.demo(quiet=True)
         >>> done["promoted"]["uri"], len(done["predictions"])

@@ -30,7 +30,7 @@ def doctor(
     Raises:
         InputError: The home is a file.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> [each["check"] for each in eegsweep.doctor()["checks"] if each["where"] == "Ray"]
         ['cluster']

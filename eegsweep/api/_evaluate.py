@@ -59,7 +59,7 @@ def evaluate(
         InputError: The model cannot be loaded; a source has no labels, another task, other classes
             or too few of its channels; or the model was trained on all of the data.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> found = eegsweep.evaluate("models:/seizure@champion", "simulated", quiet=True)
         >>> len(found["seen"]), list(found["sources"])

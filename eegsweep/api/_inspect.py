@@ -21,7 +21,7 @@ def show(name: str, *, home: PathLike | None = None) -> SweepSummary:
     Raises:
         InputError: There is no such sweep, or its files cannot be read.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> sweep = eegsweep.show("first")
         >>> sweep["split"]["by"], sweep["data"]["classes"]
@@ -43,7 +43,7 @@ def list_sweeps(*, home: PathLike | None = None) -> list[SweepOverview]:
     Raises:
         InputError: The home is a file.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> [(sweep["name"], sweep["state"]) for sweep in eegsweep.list_sweeps()]
         [('first', 'finished')]

@@ -25,7 +25,7 @@ def leakage(name: str, *, home: PathLike | None = None, quiet: bool = False) -> 
         InputError: The sweep is unknown or has not finished, or its data has changed.
         SweepError: The winner failed under one of the splits.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> found = eegsweep.leakage("first", quiet=True)
         >>> [split["by"] for split in found["splits"] if split["scores"]]

@@ -51,7 +51,7 @@ def node(
         InputError: There is no token, or the head cannot be reached or refuses the token.
         SweepError: Ray ended.
 
-    Example:
+    Examples:
         >>> import os, secrets
         >>> import eegsweep
         >>> os.environ["RAY_AUTH_TOKEN"] = secrets.token_hex(32)

@@ -54,7 +54,7 @@ def load_model(
     Raises:
         InputError: There is no such registry, model, alias or version, or it is not eegsweep's.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> model = eegsweep.load_model("models:/seizure@champion")
         >>> model.classes, model.sfreq
@@ -121,7 +121,7 @@ def predict(
         InputError: The model or a signal cannot be read, a signal lacks too many channels, the
             patient has no model, or `out` or `false_alarms` cannot be used.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> [found] = eegsweep.predict("models:/seizure@champion", "recordings/sim01/sim01_01.edf")
         >>> found["label"], list(found["probabilities"])

@@ -76,7 +76,7 @@ def promote(
             scores better on `check`; or the model does not run as it did in its sweep.
         SweepError: The sweep's runs could not be written to MLflow.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> promoted = eegsweep.promote("first", model="seizure")
         >>> promoted["uri"], promoted["version"]
@@ -150,7 +150,7 @@ def rollback(
     Raises:
         InputError: There is no such registry, model or alias, or it has named no earlier version.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> eegsweep.promote("second", model="seizure", force=True)["version"]
         2

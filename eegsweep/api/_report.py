@@ -30,7 +30,7 @@ def write_report(
     Raises:
         InputError: There is no such sweep, or the file cannot be written.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> eegsweep.write_report("first")["path"]
         '/.../first.html'
@@ -60,7 +60,7 @@ def export(
     Raises:
         InputError: There is no such sweep, or the file cannot be written.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> written = eegsweep.export("first", out="trials.csv")
         >>> written["path"], written["trials"]
@@ -85,7 +85,7 @@ def trials(name: str, *, home: PathLike | None = None) -> "DataFrame":
     Raises:
         InputError: There is no such sweep, or its files cannot be read.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> eegsweep.trials("first")["trial"].tolist()
         [0, 1, 2]

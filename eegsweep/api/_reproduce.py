@@ -68,7 +68,7 @@ def reproduce(
         InputError: The method or an experiment is unknown, or none can run on this data.
         SweepError: One of the sweeps failed.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> found = eegsweep.reproduce(
         ...     "mmff", "bonn.zip", experiments=["STFT alone"], overrides={"params.epochs": 1}

@@ -107,7 +107,7 @@ def run(
         SweepError: The trials or the refit failed, or the home cannot be written. Finished trials
             are kept for `resume`.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> sweep = eegsweep.run("baseline", "simulated", name="first", trials=2, quiet=True)
         >>> sweep["state"], sweep["metric"]
@@ -239,7 +239,7 @@ def resume(
             more than `trials` trials.
         SweepError: The trials or the refit failed, or the home cannot be written.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> sweep = eegsweep.resume("first", trials=3, quiet=True)
         >>> sum(sweep["trials"].values())

@@ -39,7 +39,7 @@ def serve(
     Raises:
         InputError: The model cannot be loaded, or the port or `false_alarms` cannot be used.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> eegsweep.serve("models:/seizure@champion", port=8000)
     """

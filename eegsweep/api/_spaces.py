@@ -16,7 +16,7 @@ def list_spaces() -> list[SpaceDescription]:
     Raises:
         InputError: A shipped file is damaged.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> "baseline" in [space["name"] for space in eegsweep.list_spaces()]
         True
@@ -36,7 +36,7 @@ def show_space(space: PathLike) -> SpaceDescription:
     Raises:
         InputError: There is no such space, or it has a fault. The message gives the line.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> space = eegsweep.show_space("baseline")
         >>> space["sampler"], space["params"]["classifier"]

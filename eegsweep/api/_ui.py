@@ -49,7 +49,7 @@ def ui(
             be reached.
         SweepError: The MLflow server ended.
 
-    Example:
+    Examples:
         >>> import eegsweep
         >>> eegsweep.ui("first", port=8000)
     """

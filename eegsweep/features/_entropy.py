@@ -29,7 +29,7 @@ def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> float:
         InputError: The signal is not 1-D and finite or has under `m + 2` samples, `m` is not a
             whole number of 1 or more, or `r` is not above 0.
 
-    Example:
+    Examples:
         >>> import numpy as np
         >>> from eegsweep.features import sample_entropy
         >>> noise = np.random.default_rng(0).normal(size=500)

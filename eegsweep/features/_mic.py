@@ -30,7 +30,7 @@ def mic(x: ArrayLike, y: ArrayLike) -> float:
     Raises:
         InputError: They are not equally long 1-D arrays of at least 4 finite real numbers.
 
-    Example:
+    Examples:
         >>> import numpy as np
         >>> from eegsweep.features import mic
         >>> x = np.linspace(-1, 1, 200)

@@ -30,9 +30,9 @@ def test_a_function_documents_its_arguments_result_errors_and_use(name):
     found = sections(FUNCTIONS[name])
     arguments = [each for each in inspect.signature(FUNCTIONS[name]).parameters if each != "self"]
     assert entries(found.pop("Args", "")) == arguments
-    assert list(found) == ["Returns", "Raises", "Example"]
+    assert list(found) == ["Returns", "Raises", "Examples"]
     assert set(entries(found["Raises"])) in ({"InputError"}, {"InputError", "SweepError"})
-    assert f"{name}(" in found["Example"]
+    assert f"{name}(" in found["Examples"]
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

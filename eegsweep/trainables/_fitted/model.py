@@ -139,7 +139,7 @@ class Model:
             InputError: The signals have another shape, are not finite or are too short for ICA, or
                 the patient has no model.
 
-        Example:
+        Examples:
             >>> import numpy as np
             >>> import eegsweep
             >>> model = eegsweep.load_model("models:/seizure@champion")
