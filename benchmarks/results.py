@@ -25,7 +25,9 @@ _OF_STAGES = [
     for score in ("sensitivity", "specificity")
 ]
 _FOUR = f"transformer_lstm {_BONN} --task F,N,Z,O+S --set metric=accuracy"
-_ON_CLIPS = {f"{name}-clips": f"{name} {_CLIPS}" for name in ("tsfa", "pamfc", "cnn_lstm")}
+_ON_CLIPS = {
+    f"{name}-clips": f"{name} {_CLIPS} --trials 6" for name in ("tsfa", "pamfc", "cnn_lstm")
+}
 SWEEPS = {
     "auto-bonn": f"auto {_BONN} {_AUTO}",
     "auto-clips": f"auto {_CLIPS} {_AUTO}",
@@ -35,9 +37,8 @@ SWEEPS = {
     "transformer_lstm-four": _FOUR,
     "transformer_lstm-paper": f"{_FOUR} --set params.budget=paper --trials 1",
     "transformer_lstm-five": f"transformer_lstm {_BONN} --set metric=accuracy",
-    "pamfc-bonn": f"pamfc {_BONN} --task Z,S",
+    "pamfc-bonn": f"pamfc {_BONN} --task Z,S --trials 8",
     **_ON_CLIPS,
-    "mmff-stages": f"mmff {_BONN} --set sampler=stages --trials 101",
     "braindecode-five": f"braindecode {_BONN} --trials 6",
     "cnn_lstm-stages": "cnn_lstm_postictal --data stay --task stages --set labels.gap=0 "
     "--set test=none",
