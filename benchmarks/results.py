@@ -39,7 +39,7 @@ SWEEPS = {
     "transformer_lstm-five": f"transformer_lstm {_BONN} --set metric=accuracy",
     "pamfc-bonn": f"pamfc {_BONN} --task Z,S --trials 8",
     **_ON_CLIPS,
-    "braindecode-five": f"braindecode {_BONN} --trials 6",
+    "braindecode-five": f"braindecode {_BONN} --trials 6 --set metric=accuracy",
     "cnn_lstm-stages": "cnn_lstm_postictal --data stay --task stages --set labels.gap=0 "
     "--set test=none",
 }
