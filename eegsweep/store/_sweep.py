@@ -22,7 +22,7 @@ from eegsweep.store._records import (
 if TYPE_CHECKING:
     from numpy import ndarray
 
-FORMAT = 3
+FORMAT = 4
 
 
 @dataclass(frozen=True)

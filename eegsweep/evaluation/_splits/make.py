@@ -14,6 +14,7 @@ from eegsweep.evaluation._splits.groups import Bundle, Grouping, group_corpus
 from eegsweep.evaluation._splits.types import Fold, Split
 
 FEW_TEST_GROUPS = 10
+_FEWEST_CROSSED = 5  # outer folds: with fewer, a model without two of them lacks half the data
 _LEAKY = (
     "Split by window: neighbouring windows of one recording are on both sides, so the scores are "
     "inflated and say nothing of new recordings. The runs are tagged as leaky."
@@ -108,8 +109,8 @@ def _dealt(corpus: Corpus, grouping: Grouping, plan: Plan) -> Split:
         return _deal(corpus, bundles, plan)
 
     *folds, final = deal_among(grouping.bundles, notices)
-    outer = []
-    for fold in folds if plan.nested else []:
+    outer = _crossed(grouping.bundles, folds, plan) if plan.nested else []
+    for fold in folds if plan.nested and not outer else []:
         inside = [bundle for bundle in grouping.bundles if bundle.groups[0] in set(fold.train)]
         try:
             outer.append([*deal_among(inside, [])[:-1], fold])
@@ -129,6 +130,27 @@ def _dealt(corpus: Corpus, grouping: Grouping, plan: Plan) -> Split:
         )
     owners = [patient or "" for patient in grouping.patients] if plan.per_patient else None
     return Split(plan.by, grouping.names, grouping.spans, folds, final, notices, owners, outer)
+
+
+def _crossed(bundles: Sequence[Bundle], folds: list[Fold], plan: Plan) -> list[list[Fold]]:
+    """Each outer fold's inner folds as the other outer folds, so that two share each fit.
+
+    Empty where that cannot be: with few folds, or if two of them hold all of a class.
+    """
+    if len(folds) < _FEWEST_CROSSED or plan.by == "time" or plan.per_patient:
+        return []
+    holders = defaultdict(set)
+    place = {group: number for number, fold in enumerate(folds) for group in fold.scored}
+    for bundle in bundles:
+        for label in bundle.classes:
+            holders[label].add(place[bundle.groups[0]])
+    if any(len(each) < 3 for each in holders.values()):
+        return []
+
+    def inside(outer: Fold, inner: Fold) -> Fold:
+        return Fold(sorted(set(outer.train).difference(inner.scored)), inner.scored)
+
+    return [[*(inside(own, fold) for fold in folds if fold is not own), own] for own in folds]
 
 
 def _deal(corpus: Corpus, bundles: Sequence[Bundle], plan: Plan) -> list[Fold]:

@@ -49,6 +49,28 @@ class Split:
         ]
 
     @cached_property
+    def fits(self) -> list[Fold]:
+        """The distinct models that a setting needs for all the folds, `folds` first.
+
+        Inner folds that train on the same groups are one fit, which scores the groups of them all.
+        """
+        scored: dict[tuple[int, ...], set[int]] = {}
+        for fold in (fold for inner in self.outer for fold in inner[:-1]):
+            scored.setdefault(tuple(fold.train), set()).update(fold.scored)
+        return [*self.folds, *(Fold([*train], sorted(own)) for train, own in scored.items())]
+
+    def fits_of(self, outer: int | None) -> list[int]:
+        """For each fold of a search, its place in `fits`. None is the sweep's own search."""
+        if outer is None:
+            return list(range(len(self.folds)))
+        return [self._inner_places[tuple(fold.train)] for fold in self.outer[outer][:-1]]
+
+    @cached_property
+    def _inner_places(self) -> dict[tuple[int, ...], int]:
+        places = enumerate(self.fits[len(self.folds) :], start=len(self.folds))
+        return {tuple(fold.train): place for place, fold in places}
+
+    @cached_property
     def ranges(self) -> np.ndarray:
         return np.array(self.spans, dtype=np.int64)[:, :2]
 

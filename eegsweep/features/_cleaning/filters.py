@@ -10,6 +10,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.fft import dct, idct
 
+from eegsweep.features._frames import centre
+
 _ORDER = 4  # of the Butterworth filter whose forward and backward gain is applied
 _NOTCH_HZ = 1.0  # about the width that is removed around each harmonic
 _LONGEST_NOTCH_FIT = 4.0  # seconds; a longer window is fitted in pieces
@@ -22,8 +24,11 @@ class Filters:
     highpass: float | None = None
     lowpass: float | None = None
     notch: float | None = None
+    centred: bool = False  # each channel loses its mean, and with it an amplifier's offset
 
     def apply(self, signals: np.ndarray, sfreq: float) -> np.ndarray:
+        if self.centred:
+            signals = centre(signals)
         if self.notch and self.notch < sfreq / 2:
             pieces = int(np.ceil(signals.shape[-1] / sfreq / _LONGEST_NOTCH_FIT))
             parts = np.array_split(signals, pieces, axis=-1)

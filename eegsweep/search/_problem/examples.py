@@ -20,11 +20,14 @@ class Examples:
         training_hours: Sequence[Sequence[float]] = (),
         augmented: float = 0.0,
         sample: BackgroundSample | None = None,
+        with_ends: bool = False,
     ) -> None:
         self._corpus, self._split, self._balance = corpus, split, options.balance
         self.length = options.length(corpus)
-        scored, self._units = scored_windows(corpus, split.ranges, self.length, score_by)
-        self._candidates = training_windows(corpus, split.ranges, options, training_hours)
+        scored, self._units = scored_windows(corpus, split.ranges, self.length, score_by, with_ends)
+        self._candidates = training_windows(
+            corpus, split.ranges, options, training_hours, with_ends
+        )
         if sample:
             self._units = self._units[sample.weight_at(self._units[:, 0]) > 0]
             before = np.searchsorted(self._units[:, 1], scored[:, 0], side="right")
@@ -33,7 +36,7 @@ class Examples:
         self._candidate_labels = corpus.labels_of(*self._candidates.T)
         used = np.arange(len(self._candidates))
         if self._balance:
-            folds = [part for fold in [*split.folds, split.final] for part in split.parts(fold)]
+            folds = [part for fold in [*split.fits, split.final] for part in split.parts(fold)]
             used = np.unique(np.concatenate([self._chosen(fold) for fold in folds]))
         is_seizure = self._candidate_labels[used] == corpus.seizure_class
         copied = used[is_seizure & (options.noise > 0)]

@@ -127,9 +127,17 @@ class Problem:
 
     def examples(self, options: WindowOptions) -> Examples:
         hours, share = self.space.labels.training_hours, self.augmentation.share
-        return Examples(
-            self.corpus, self.split, options, self.space.score_by, hours, share, self.sample
-        )
+        score_by, ends = self.space.score_by, self.scores_ends
+        return Examples(self.corpus, self.split, options, score_by, hours, share, self.sample, ends)
+
+    @property
+    def edition(self) -> int:
+        return min(each.edition for each in self.trainables.values())
+
+    @property
+    def scores_ends(self) -> bool:
+        """Whether a last window ends with each labelled segment."""
+        return self.edition > 2 and not self.corpus.annotated and self.space.score_by == "segment"
 
     @cached_property
     def augmentation(self) -> Augmentation:
@@ -169,7 +177,7 @@ class Problem:
             "functions": {n: asdict(t.function) for n, t in self.trainables.items() if t.function},
             "rungs": [*map(asdict, self.rungs)],
             "starts": self.starts,
-            "edition": min(each.edition for each in self.trainables.values()),
+            "edition": self.edition,
             "checkpoints": {
                 name: [asdict(each) for each in trainable.checkpoints.values()]
                 for name, trainable in self.trainables.items()

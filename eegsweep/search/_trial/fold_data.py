@@ -41,13 +41,14 @@ class FoldData:
     ) -> None:
         self._below = below  # that of the next rung down
         self.problem, self._signals, self._cache, self._device = problem, signals, cache, device
-        self._prepared = lru_cache(maxsize=4)(self._prepare)
+        self._prepared = lru_cache(maxsize=8)(self._prepare)
 
     def signals(self) -> np.ndarray:
         return self.problem.corpus.open_signals(self._signals)
 
     def windows(self, setting: dict[str, Any]) -> PreparedWindows:
-        return self._prepared(self.problem.resolve(setting).options)
+        trainable, options, _ = self.problem.resolve(setting)
+        return self._prepared(options, trainable.centres_windows)
 
     def fold_fit(
         self,
@@ -94,7 +95,7 @@ class FoldData:
             raise ValueError("The model gave NaN or infinite probabilities.")
         return prepared.examples.predictions(fold, probabilities)
 
-    def _prepare(self, options: WindowOptions) -> PreparedWindows:
+    def _prepare(self, options: WindowOptions, centred: bool) -> PreparedWindows:
         corpus, examples = self.problem.corpus, self.problem.examples(options)
         signals = self.signals()
         raw: Rows = WindowRows(signals, examples.windows, examples.length, examples.noise)
@@ -106,7 +107,7 @@ class FoldData:
             how, starts = self.problem.augmentation, examples.windows[:, 0]
             raw = AugmentedRows(raw, starts, examples.is_augmented, corpus.channels, how)
             changes = [examples.is_augmented, corpus.channels, asdict(how)]
-        filters = Filters(options.highpass, options.lowpass, options.notch)
+        filters = Filters(options.highpass, options.lowpass, options.notch, centred)
         key = digest(
             corpus.signals_digest,
             examples.windows,
@@ -118,7 +119,7 @@ class FoldData:
         )
         filtered, pieces = FilteredRows(raw, filters, corpus.sfreq), None
         if self.problem.samples_background:
-            earlier = self._below._prepared(options).pieces if self._below else None
+            earlier = self._below._prepared(options, centred).pieces if self._below else None
             making = [corpus.signals_digest, examples.length, options.noise, asdict(filters)]
             # A short window ends with its span, so its start does not say all of it.
             making += [matrices, corpus.channels, asdict(self.problem.augmentation)]

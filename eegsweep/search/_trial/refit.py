@@ -119,6 +119,7 @@ def _fit_member(
         ica=options.ica,
         code=asdict(trainable.function) if trainable.function else None,
         edition=trainable.edition,
+        scores_ends=data.problem.scores_ends,
     )
     return member, pipeline
 

@@ -57,6 +57,11 @@ class Trainable:
         return ".py:" in self.name
 
     @property
+    def centres_windows(self) -> bool:
+        """Whether a channel's mean is removed first. A user's code gets windows as they are."""
+        return self.edition > 2 and not self.is_users
+
+    @property
     def _is_function(self) -> bool:
         return self.is_users and not (self.function and self.function.is_method)
 

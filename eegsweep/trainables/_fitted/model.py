@@ -30,10 +30,13 @@ from eegsweep.trainables._users.function import UserFunction
 
 
 class _Fitted:
+    scores_ends = False  # for a model that an earlier release pickled
+
     def __init__(self, member: Member, stored: StoredModel) -> None:
         self.patient, self.length, self._sfreq = member.patient, member.window_samples, stored.sfreq
         self._filters, self.ica = Filters(**member.filters), member.ica
         self.weight, self.temperature = member.weight, member.temperature
+        self.scores_ends = member.scores_ends
         spec = SignalSpec(stored.sfreq, tuple(stored.channels), self.length)
         function = UserFunction(**member.code) if member.code else None
         trainable = Trainable(member.trainable, function, is_stored=True, edition=member.edition)
@@ -166,7 +169,7 @@ class Model:
         """The probabilities of ranges within the spans of a conformed recording."""
         members, predicted = self._members_for(patient), []
         for member in members:
-            windows = (cover if self.task else tile)(spans, member.length)
+            windows = (cover if self.task or member.scores_ends else tile)(spans, member.length)
             rows = _Streamed(recording, windows, member.length)
             probabilities = member.predict_windows(_cleaned(rows, spans) if member.ica else rows)
             predicted.append(average_over(units, windows, probabilities))

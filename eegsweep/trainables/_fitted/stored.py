@@ -10,7 +10,7 @@ from eegsweep._errors import InputError
 from eegsweep._files import atomic_write, read_json, write_json
 from eegsweep.trainables._graph.step import State
 
-_FORMAT = 3
+_FORMAT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Member:
     trainable: str
     params: dict[str, Any]
     window_samples: int
-    filters: dict[str, float | None]
+    filters: dict[str, Any]
     patient: str | None  # if every patient has their own model
     state: State
     ica: bool = False
@@ -28,6 +28,7 @@ class Member:
     temperature: float | None = None
     code: dict[str, Any] | None = None  # a user's own, as UserFunction holds it
     edition: int = 1  # of its method's arithmetic
+    scores_ends: bool = False  # of labelled segments, where its windows leave a rest
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from eegsweep.trainables._graph.explanation import Explanation, Sample
 SIGNAL = "signal"  # the graph's input: float32 (windows, channels, samples), in microvolts
 
 # Of the arithmetic. A stored sweep or model keeps the one that it began with.
-EDITION = 2
+EDITION = 3
 
 State = dict[str, np.ndarray]
 
