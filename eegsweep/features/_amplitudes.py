@@ -21,17 +21,19 @@ AMPLITUDE_FEATURES = (
     "renyi_entropy",
     "tsallis_entropy",
 )
+_OF_THE_MEAN = [AMPLITUDE_FEATURES.index(name) for name in ("mean", "coefficient_of_variation")]
 BINS = 16
 _BLOCK_VALUES = 1 << 17  # a block and its spectrum stay in the processor's cache
 
 
-def amplitude_features(signals: np.ndarray) -> np.ndarray:
+def amplitude_features(signals: np.ndarray, centred: bool = False) -> np.ndarray:
     """(..., samples) to float32 (..., 12), in the order of `AMPLITUDE_FEATURES`. Always finite.
 
     The variance divides by samples - 1, and kurtosis is the excess over a Gaussian's. The Shannon,
     Rényi (q = 2) and Tsallis (q = 1.5) entropies are of a histogram with `BINS` equal bins over
     the signal's range. Log-energy entropy is the mean of -log2 of each sample's share of the
     energy, and spectral entropy is of the periodogram. Logarithms are to base 2.
+    The mean of `centred` signals is only rounding, so it and the coefficient of variation are 0.
     """
     samples = signals.shape[-1]
     if samples < 2:
@@ -41,6 +43,8 @@ def amplitude_features(signals: np.ndarray) -> np.ndarray:
     block = max(1, _BLOCK_VALUES // samples)
     for start in range(0, len(rows), block):
         features[start : start + block] = _describe(rows[start : start + block])
+    if centred:
+        features[:, _OF_THE_MEAN] = 0
     return features.reshape(*signals.shape[:-1], len(AMPLITUDE_FEATURES))
 
 

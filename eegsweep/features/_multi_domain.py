@@ -16,18 +16,23 @@ MULTI_DOMAIN_NAMES = (
 _TINY = 1e-30  # turns a flat signal's 0 / 0 into 0
 
 
-def multi_domain_features(signals: np.ndarray, sfreq: float, wavelet: str = "db4") -> np.ndarray:
+def multi_domain_features(
+    signals: np.ndarray, sfreq: float, wavelet: str = "db4", centred: bool = False
+) -> np.ndarray:
     """(..., samples) to float32 (..., 33), in the order of `MULTI_DOMAIN_NAMES`.
 
     The mode is the least of the commonest whole microvolts. Kurtosis is 3 for a normal signal,
     and mobility is per sample. The spectrum is the one-sided periodogram without the mean, and
-    its entropy is in bits. A flat signal has 0 for whatever would be undefined.
+    its entropy is in bits. A flat signal has 0 for whatever would be undefined. The mean of
+    `centred` signals is only rounding, so it is 0.
     """
     rows = np.array(signals, np.float32, order="C").reshape(-1, signals.shape[-1])
     of_time = _time_features(rows, np.sort(rows))
     of_spectrum = _spectral_features(rows - of_time[:, :1], sfreq)
     of_bands = [_band_features(band) for band in decompose(rows, wavelet)]
     features = np.concatenate([of_time, of_spectrum, *of_bands], axis=1)
+    if centred:
+        features[:, 0] = 0
     return features.reshape(*signals.shape[:-1], len(MULTI_DOMAIN_NAMES))
 
 

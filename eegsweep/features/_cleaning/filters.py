@@ -10,8 +10,6 @@ from functools import lru_cache
 import numpy as np
 from scipy.fft import dct, idct
 
-from eegsweep.features._frames import centre
-
 _ORDER = 4  # of the Butterworth filter whose forward and backward gain is applied
 _NOTCH_HZ = 1.0  # about the width that is removed around each harmonic
 _LONGEST_NOTCH_FIT = 4.0  # seconds; a longer window is fitted in pieces
@@ -28,7 +26,9 @@ class Filters:
 
     def apply(self, signals: np.ndarray, sfreq: float) -> np.ndarray:
         if self.centred:
-            signals = centre(signals)
+            # In float64, or the rounding of a large mean would stay behind as a small one.
+            means = signals.mean(axis=-1, keepdims=True, dtype=np.float64)
+            signals = np.subtract(signals, means, out=np.empty_like(signals))
         if self.notch and self.notch < sfreq / 2:
             pieces = int(np.ceil(signals.shape[-1] / sfreq / _LONGEST_NOTCH_FIT))
             parts = np.array_split(signals, pieces, axis=-1)

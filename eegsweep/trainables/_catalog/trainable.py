@@ -149,7 +149,7 @@ class Trainable:
 
     def _method(self, params: dict[str, Any]) -> Method:
         method = validated(self._method_type(), params, self.name)
-        method._edition = self.edition
+        method._edition, method._is_centred = self.edition, self.centres_windows
         return method
 
 

@@ -122,6 +122,7 @@ class Method(BaseModel, ABC):
     uses_gpu: ClassVar[bool] = False
     least_channels: ClassVar[int] = 1
     _edition: int = EDITION
+    _is_centred: bool = False  # each channel of its windows has lost its mean
 
     @abstractmethod
     def nodes(self, spec: SignalSpec) -> list[Node]:

@@ -51,7 +51,7 @@ class Channelwise(NetworkMethod):
 
     def nodes(self, spec: SignalSpec) -> list[Node]:
         require_samples(spec, 2**LEVELS, "channelwise")
-        groups = group_nodes(self.groups, spec, _SPECTRUM_FRAME)
+        groups = group_nodes(self.groups, spec, _SPECTRUM_FRAME, self._is_centred)
         network = PooledChannels(
             self.training_options(), self.width, self.feature_noise, self.relearn
         )

@@ -21,12 +21,14 @@ from eegsweep.trainables.features._groups import (
 Group = Literal["bands", "multi_domain", "amplitudes", "entropy", "spectrum", "rhythm"]
 
 
-def group_nodes(groups: Collection[Group], spec: SignalSpec, spectrum_frame: float) -> list[Node]:
+def group_nodes(
+    groups: Collection[Group], spec: SignalSpec, spectrum_frame: float, centred: bool
+) -> list[Node]:
     """Each gives (windows, channels, features)."""
     steps: dict[Group, Step] = {
         "bands": ChannelFeatures(spec.sfreq),
-        "multi_domain": MultiDomain(spec.sfreq),
-        "amplitudes": Amplitudes(),
+        "multi_domain": MultiDomain(spec.sfreq, centred),
+        "amplitudes": Amplitudes(centred),
         "entropy": SampleEntropy(),
         "spectrum": LogSpectrum(spec.sfreq, spectrum_frame),
         "rhythm": Rhythm(spec.sfreq),
@@ -51,7 +53,7 @@ class Features(ClassicalMethod):
 
     def nodes(self, spec: SignalSpec) -> list[Node]:
         require_samples(spec, 2**LEVELS, "features")
-        each = group_nodes(self.groups, spec, self.spectrum_frame)
+        each = group_nodes(self.groups, spec, self.spectrum_frame, self._is_centred)
         pooled = []
         if len(spec.channels) > 1 and self.channel_features != "each":
             pooled = [Node(f"pooled_{n.name}", ChannelQuartiles(), (n.name,)) for n in each]

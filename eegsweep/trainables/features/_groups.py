@@ -26,19 +26,22 @@ _HIGHEST_HZ = 128
 @dataclass
 class MultiDomain(Step):
     sfreq: float
+    centred: bool = False
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         (signal,) = inputs
-        return np.arcsinh(multi_domain_features(signal, self.sfreq))
+        return np.arcsinh(multi_domain_features(signal, self.sfreq, centred=self.centred))
 
 
 @dataclass
 class Amplitudes(Step):
     """Of the signal and of its slope, without which they cannot tell slow from fast."""
 
+    centred: bool = False
+
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         (signal,) = inputs
-        both = [amplitude_features(signal), amplitude_features(np.diff(signal))]
+        both = [amplitude_features(signal, self.centred), amplitude_features(np.diff(signal))]
         return np.arcsinh(np.concatenate(both, axis=-1))
 
 

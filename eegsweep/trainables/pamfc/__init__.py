@@ -70,7 +70,7 @@ class Pamfc(NetworkMethod):
             require_samples(spec, self.length, f"length = {self.length}")
             return [Node("network", self._classifier(self.pre_emphasis))]
         require_samples(spec, _LEAST_FEATURE_SAMPLES, "pamfc on several channels")
-        features = [Node("features", AmplitudeFeatures())]
+        features = [Node("features", AmplitudeFeatures(centred=self._is_centred))]
         if self.pre_emphasis:
             features.append(Node("slope_features", AmplitudeFeatures(of_slope=True)))
         return [

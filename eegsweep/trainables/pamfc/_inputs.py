@@ -20,10 +20,11 @@ class AmplitudeFeatures(Step):
     """(windows, channels × 12): each channel's features, or those of its first difference."""
 
     of_slope: bool = False
+    centred: bool = False
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         (signal,) = inputs
-        features = amplitude_features(np.diff(signal) if self.of_slope else signal)
+        features = amplitude_features(np.diff(signal) if self.of_slope else signal, self.centred)
         return features.reshape(len(signal), -1)
 
 

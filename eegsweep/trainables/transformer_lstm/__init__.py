@@ -85,7 +85,7 @@ class TransformerLstm(NetworkMethod):
             require_samples(spec, self.raw_tokens, f"raw_tokens = {self.raw_tokens}")
             return [Node("raw", RawTokens(*cleaning, self.raw_tokens))]
         nodes = [
-            Node("features", MultiDomainFeatures(*cleaning)),
+            Node("features", MultiDomainFeatures(*cleaning, self._is_centred)),
             Node("tokens", FeatureTokens(), ("features",)),
         ]
         if self.top_k is not None:

@@ -18,11 +18,12 @@ class MultiDomainFeatures(Step):
     sfreq: float
     wavelet: str = "db4"
     denoising: Denoising = "none"
+    centred: bool = False
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         (signal,) = inputs
         cleaned = denoise(signal, self.sfreq, self.wavelet, self.denoising)
-        return multi_domain_features(cleaned, self.sfreq, self.wavelet)
+        return multi_domain_features(cleaned, self.sfreq, self.wavelet, self.centred)
 
 
 @dataclass
