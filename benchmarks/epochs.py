@@ -37,7 +37,7 @@ def training_side(name: str, folder: Path) -> tuple[NetworkStep, Inputs, Trainin
     problem = pose(open_dataset(real_data(data)), folder, name)
     setting, fold_data = (
         problem.space.first_setting() | changes,
-        worker_for(problem, folder)._fold_data(None),
+        worker_for(problem, folder)._rungs[-1],
     )
     fit = fold_data.fold_fit(setting, problem.split.folds[0], np.empty(0, np.int64))
     [node] = (node for node in fit._nodes.values() if isinstance(node.step, NetworkStep))

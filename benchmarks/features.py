@@ -61,7 +61,7 @@ def read(name: str) -> np.ndarray:
     """(windows, channels, samples): Bonn's whole records, or 4 s of the clips."""
     with tempfile.TemporaryDirectory() as scratch:
         problem = pose(open_dataset(real_data(name)), Path(scratch), "baseline")
-        return worker_for(problem, Path(scratch))._fold_data(None).windows({}).raw[:]
+        return worker_for(problem, Path(scratch))._rungs[-1].windows({}).raw[:]
 
 
 def entropies() -> None:

@@ -39,7 +39,7 @@ TOLERANCE = 0.0025  # a record in 400, on average: rounding grows during trainin
 
 def development_records(folder: Path) -> dict[str, np.ndarray]:
     problem = pose(open_dataset(real_data("bonn.zip")), folder, SPACE)
-    prepared = worker_for(problem, folder)._fold_data(None).windows({})
+    prepared = worker_for(problem, folder)._rungs[-1].windows({})
     folds = np.full(len(prepared.raw), -1)
     for number, fold in enumerate(problem.split.folds):
         folds[prepared.examples.scored_rows(fold)] = number

@@ -7,13 +7,22 @@ from typing import Any
 from benchmarks.race import real_data
 from eegsweep._progress import Reporter
 from eegsweep.api._sweeping.staging import label, stage
-from eegsweep.data import open_data
+from eegsweep.data import open_data, write_simulated_recordings
 from eegsweep.search import Job, Problem, StepCache, Worker, find_trainables, pose_narrowed
 from eegsweep.search_spaces import load_space
 from eegsweep.store import Home, TrialRecord
 
 FOUR_SETS = ("chbmit-clips", "siena-clips", "resting", "healthy")
 CLASSICAL = ["baseline", "minirocket", "pooled_svm", "pooled_trees", "riemann", "multirocket"]
+SMALL_MONTAGE = {"channels": ("F7-T7", "T7-P7", "F8-T8", "T8-P8"), "sfreq": 128}
+
+
+def stays(home: Home, hours: int, **options: object) -> Path:
+    """Simulated stays of six patients. They are kept, since writing them takes minutes."""
+    folder = home.folder / f"stays-{hours}-{len(options)}"
+    if not folder.exists():
+        write_simulated_recordings(folder, n_patients=6, hours=hours, seizures=3, **options)
+    return folder
 
 
 def pose(

@@ -69,6 +69,17 @@ def run_trial(worker, params):
     return scored
 
 
+def run_loop(loop, worker, on_result=lambda result: None):
+    """The backend of one worker in this process."""
+    while job := loop.next_job():
+        for result in worker.run(job):
+            on_result(result)
+            if loop.on_result(job, result):
+                break
+    assert loop.finished
+    loop.require_winner()
+
+
 def write_space(folder, function="spread", **keys):
     """A space over one of the estimators in estimators.py."""
     path = folder / "space.yaml"

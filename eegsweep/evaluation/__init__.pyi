@@ -3,7 +3,12 @@ from ._background import (
     BackgroundSample as BackgroundSample,
     Stretches as Stretches,
 )
-from ._blending import Blend as Blend, fit_blend as fit_blend
+from ._blending import (
+    Blend as Blend,
+    calibrated_errors as calibrated_errors,
+    fit_blend as fit_blend,
+    greedy_weights as greedy_weights,
+)
 from ._caveats import caveats as caveats
 from ._evaluated import Evaluated as Evaluated
 from ._paired import paired_event_test as paired_event_test, paired_test as paired_test

@@ -32,24 +32,37 @@ def fit_blend(
     Each candidate is calibrated first, or an overconfident one would drown the others. The Brier
     score is smooth, so it overfits a few hundred examples less than accuracy would.
     """
-    temperatures = [fit_temperature(each, labels, weights) for each in candidates]
-    tempered = np.stack([temper(*pair) for pair in zip(candidates, temperatures, strict=True)])
-    errors = (tempered - np.eye(tempered.shape[2])[labels]) * np.sqrt(weights)[:, None]
-    errors = errors.reshape(len(candidates), -1)
-    products = errors @ errors.T  # a blend's score is a quadratic form in its weights
-    # It is known only to about 1 / √groups, so a ridge of that size spreads the weight.
-    products += np.eye(len(products)) * products.diagonal().min() / np.sqrt(n_groups)
+    temperatures, each = zip(
+        *(calibrated_errors(p, labels, weights) for p in candidates), strict=True
+    )
+    errors = np.reshape(each, (len(candidates), -1))
+    best = greedy_weights(errors @ errors.T, n_groups)
+    members = sorted(np.flatnonzero(best).tolist(), key=lambda member: -best[member])
+    mean = sum(best[n] * temper(candidates[n], temperatures[n]) for n in members)
+    overall = fit_temperature(np.asarray(mean), labels, weights)
+    return Blend(members, best[members].tolist(), [temperatures[n] for n in members], overall)
 
-    counts, best, best_loss = np.zeros(len(candidates)), np.zeros(0), np.inf
+
+def calibrated_errors(
+    probabilities: np.ndarray, labels: np.ndarray, weights: np.ndarray
+) -> tuple[float, np.ndarray]:
+    """A model's temperature, and then its errors, whose squares add up to its Brier score."""
+    temperature = fit_temperature(probabilities, labels, weights)
+    errors = temper(probabilities, temperature) - np.eye(probabilities.shape[1])[labels]
+    return temperature, errors * np.sqrt(weights)[:, None]
+
+
+def greedy_weights(products: np.ndarray, n_groups: int) -> np.ndarray:
+    """From the inner products of the errors, in which a blend's score is a quadratic form."""
+    # It is known only to about 1 / √groups, so a ridge of that size spreads the weight.
+    products = products + np.eye(len(products)) * products.diagonal().min() / np.sqrt(n_groups)
+    counts, best, best_loss = np.zeros(len(products)), np.zeros(0), np.inf
     for size in range(1, _STEPS + 1):
-        losses = (
-            counts @ products @ counts + 2 * products @ counts + products.diagonal()
-        ) / size**2
+        pulls = products @ counts
+        losses = (counts @ pulls + 2 * pulls + products.diagonal()) / size**2
         if np.count_nonzero(counts) == MOST_MEMBERS:
             losses[counts == 0] = np.inf
-        counts[losses.argmin()] += 1
-        if losses.min() < best_loss * (1 - 1e-9):
-            best, best_loss = counts / size, losses.min()
-    members = sorted(np.flatnonzero(best).tolist(), key=lambda member: -best[member])
-    overall = fit_temperature(np.tensordot(best, tempered, 1), labels, weights)
-    return Blend(members, best[members].tolist(), [temperatures[n] for n in members], overall)
+        counts[chosen := losses.argmin()] += 1
+        if losses[chosen] < best_loss * (1 - 1e-9):
+            best, best_loss = counts / size, losses[chosen]
+    return best

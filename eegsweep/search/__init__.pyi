@@ -1,5 +1,5 @@
-from ._driver.model_saving import save_model as save_model
-from ._driver.schedule import Schedule as Schedule
+from ._loop.loop import Loop as Loop
+from ._loop.model_saving import save_model as save_model
 from ._machine.checkup import disk as disk, finding as finding
 from ._problem.drop_misfits import pose_narrowed as pose_narrowed
 from ._problem.messages import Job as Job, Scored as Scored
@@ -22,7 +22,7 @@ from ._ray.startup import (
     ray_session as ray_session,
     scratch_folder as scratch_folder,
 )
-from ._ray.tune import run_schedule as run_schedule
+from ._ray.tune import run_on_tune as run_on_tune
 from ._trial.cache import StepCache as StepCache, size_limit as size_limit
 from ._trial.forecast import forecast as forecast
 from ._trial.leakage import SPLITS as SPLITS, score_splits as score_splits

@@ -84,11 +84,13 @@ class TrialRecord:
     reduced_batch: list[int] = field(default_factory=list)  # the folds that filled the GPU
     pruned_for: str | None = None  # score, rung, time or limits
     rung: int | None = None  # the highest that it was tried on; None if its sweep has none
-    # Each cheap one's `rung`, `score`, `fold_scores` and `seconds`. If all its folds ended, also
-    # the `outlook` for higher ones: `seconds` for each rung, `refit_seconds`, `cache_bytes`,
-    # and the `shared_seconds` of the full rung that outer folds pay only once.
+    # Each cheap one's `rung`, `score`, `fold_scores` and `seconds`, and `is_whole` if all its folds
+    # ended. In place of that, formats 2 and 3 have an `outlook`.
     rungs: list[dict[str, Any]] = field(default_factory=list)
-    refit_seconds: float | None = None  # an estimate, once all its folds have ended
+    # On its highest rung, what each step of one fold takes to fit and to transform, with no cache.
+    step_seconds: dict[str, list[float]] = field(default_factory=dict)
+    scoring_seconds: float = 0.0
+    refit_seconds: float | None = None  # only in formats 2 and 3
     error: str | None = None
 
 
@@ -102,6 +104,7 @@ class Winner:
     explanations: list[dict[str, Any]]
     ensemble: dict[str, Any] | None  # if one was tried
     budget: list[float | None]  # the trials and seconds that it was chosen under
+    ended_early: str | None = None  # why its search left time unused
 
     @property
     def is_ensemble(self) -> bool:

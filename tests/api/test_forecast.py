@@ -6,7 +6,7 @@ import pytest
 
 import eegsweep
 from eegsweep.api._sweeping.gauge import Gauge
-from eegsweep.search._driver.schedule import Schedule
+from eegsweep.search._loop.loop import Loop
 from eegsweep.search._trial import cache, forecast
 from eegsweep.store._records import Definition, Status
 from eegsweep.store._sweep import Sweep
@@ -39,9 +39,9 @@ def test_progress_moves_with_each_fold_of_the_first_trial(tmp_path):
     problem = pose(segments(*two_rhythms()), tmp_path, {"trainable": "baseline"})
     sweep, status, now = Sweep(tmp_path / "s"), Status("running", 2, None, 1, None), 0
     sweep.define(Definition("", 0, {}, 0, "memory", None, None, {}, {}, [], None, {}), {})
-    schedule = Schedule(sweep, problem, status, lambda: now, lambda *_: None)
-    gauge, job = Gauge(schedule, status, lambda: now), schedule.next_job()
-    schedule.on_scored(job, next(worker_for(problem, tmp_path).run_trial(job)))
+    loop = Loop(sweep, problem, status, lambda: now)
+    gauge, job = Gauge(loop, status, lambda: now), loop.next_job()
+    loop.on_result(job, next(worker_for(problem, tmp_path).run_trial(job)))
     now = 10
     words = "0 of 2 trials, the first is in fold 2 of 5, about 0:01:30 left"
     assert gauge.reading() == (0.1, 1, words)

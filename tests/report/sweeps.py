@@ -10,11 +10,11 @@ from unittest.mock import patch
 import numpy as np
 
 import eegsweep
-from eegsweep.search._driver.schedule import Schedule
+from eegsweep.search._loop.loop import Loop
 from eegsweep.search._trial.cache import StepCache
 from eegsweep.search._trial.worker import Worker
 from eegsweep.store._home import Home
-from tests.support import ESTIMATORS, two_rhythms
+from tests.support import ESTIMATORS, run_loop, two_rhythms
 
 MARKUP = "</script><b>x</b>&amp;"
 FORMULA = "=1+1"
@@ -22,15 +22,7 @@ FORMULA = "=1+1"
 
 def _drive_here(home, sweep, problem, status, *_):
     worker = Worker(problem, home.signals, StepCache(home.cache, 10**9), "cpu")
-    schedule = Schedule(sweep, problem, status, lambda: 0, lambda outer, record: None)
-    while job := schedule.next_job():
-        if job.refit:
-            schedule.on_refitted(job, worker.refit(job))
-            continue
-        for scored in worker.run_trial(job):
-            scored.record.seconds = 0.01  # families take turns by time, which must not vary
-            if schedule.on_scored(job, scored):
-                break
+    run_loop(Loop(sweep, problem, status, lambda: 0), worker)
     sweep.save_status(replace(status, state="finished"))
 
 

@@ -19,8 +19,9 @@ def test_a_constant_added_to_each_channel_changes_no_answer(tmp_path, name, sett
     problem = pose(segments(SIGNALS, LABELS, 64.0), tmp_path, {"trainable": name})
     model = fitted(problem.without_test(), tmp_path, setting)
     offsets = np.random.default_rng(0).uniform(-1000, 1000, (*SIGNALS.shape[:2], 1))
+    signals = SIGNALS + np.random.default_rng(1).normal(0, 1, SIGNALS.shape)  # off all bin edges
     np.testing.assert_allclose(
-        model.predict_proba(SIGNALS + offsets), model.predict_proba(SIGNALS), atol=5e-3
+        model.predict_proba(signals + offsets), model.predict_proba(signals), atol=5e-3
     )
 
 

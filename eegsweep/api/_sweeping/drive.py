@@ -9,11 +9,11 @@ from eegsweep.api._sweeping.gauge import Gauge
 from eegsweep.search import (
     Capacity,
     DriverHome,
+    Loop,
     Problem,
     Request,
-    Schedule,
     ray_session,
-    run_schedule,
+    run_on_tune,
 )
 from eegsweep.store import (
     FAILED,
@@ -54,9 +54,9 @@ def drive(
         status.elapsed = elapsed()
         sweep.save_status(status)
 
-    schedule = Schedule(sweep, problem, status, elapsed, lambda *ended: writer.add(*ended))
-    gauge = Gauge(schedule, status, elapsed)
-    has_work = not schedule.finished
+    loop = Loop(sweep, problem, status, elapsed, lambda *ended: writer.add(*ended))
+    gauge = Gauge(loop, status, elapsed)
+    has_work = not loop.finished
     status.state, status.error = RUNNING, None
     sweep.save_status(status)
     writer = RunWriter(home, sweep)
@@ -72,9 +72,11 @@ def drive(
                 driver_home = DriverHome.here(
                     home.folder, problem.corpus.signals_path(home.signals)
                 )
-                run_schedule(schedule, driver_home, capacity, on_look)
-        schedule.require_winner()
+                run_on_tune(loop, driver_home, capacity, on_look)
+        loop.require_winner()
         status.state = FINISHED
+        if has_work and (winner := sweep.winner()) and winner.ended_early:
+            reporter.say(winner.ended_early)
     except OSError as error:
         status.state, status.error = FAILED, str(error)
         raise SweepError(

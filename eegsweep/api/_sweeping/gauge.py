@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from datetime import timedelta
 
-from eegsweep.search import Schedule
+from eegsweep.search import Loop
 from eegsweep.store import Status
 
 
 class Gauge:
-    def __init__(self, schedule: Schedule, status: Status, elapsed: Callable[[], float]) -> None:
-        self._schedule, self._status, self._elapsed = schedule, status, elapsed
+    """Reads a loop's progress for the bar."""
+
+    def __init__(self, loop: Loop, status: Status, elapsed: Callable[[], float]) -> None:
+        self._loop, self._status, self._elapsed = loop, status, elapsed
         self._at_start = elapsed(), self._share_of_trials()
 
     def reading(self) -> tuple[float, float | None, str]:
@@ -25,25 +27,23 @@ class Gauge:
         return share, 1 if status.seconds or status.trials else None, words
 
     def _share_of_trials(self) -> float:
-        searches, trials = self._schedule.searches, self._status.trials
-        done = sum(
-            each.n_finished + sum(each.folds_done.values()) / len(each.problem.split.folds)
-            for each in searches
-        )
-        return done / len(searches) / trials if trials else 0
+        searches, trials = self._loop.policy.searches, self._status.trials
+        done: float = sum(search.history.n_finished for search in searches.values())
+        for (outer, _), folds in self._loop.folds_done.items():
+            done += folds / searches[outer].costs.n_folds
+        return done / len(searches) / trials if trials and searches else 0
 
     def _words(self) -> str:
-        search, trials = self._schedule.current, self._status.trials
-        text = (
-            f"{search.n_finished} of {trials} trials" if trials else f"{search.n_finished} trials"
-        )
-        if len(self._schedule.searches) > 1:
-            stage = "all the data" if search.outer is None else f"outer fold {search.outer + 1}"
-            text = f"{stage}: {text}"
-        metric = search.problem.space.metric
-        if best := search.best:
-            return f"{text}, best validation {metric} {best.score:.4f}"
-        if lowest := search.ladder.best_on_lowest():
-            return f"{text}, best {metric} on the lowest rung {lowest.score:.4f}"
-        folds = max(search.folds_done.values(), default=0)
-        return f"{text}, the first is in fold {folds + 1} of {len(search.problem.split.folds)}"
+        search, trials = self._loop.policy.searches[None], self._status.trials
+        history, metric = search.history, self._loop.problem.space.metric
+        text = f"{history.n_finished}{f' of {trials}' if trials else ''} trials"
+        if outer := len(self._loop.problem.split.outer):
+            text = f"{text} and {outer} outer folds"
+        if self._loop.policy.is_over:
+            return f"{text}, refitting the winner"
+        if history.best:
+            return f"{text}, best validation {metric} {history.best.score:.4f}"
+        if (lowest := history.best_on_lowest) is not None:
+            return f"{text}, best {metric} on the lowest rung {lowest:.4f}"
+        folds = max(self._loop.folds_done.values(), default=0)
+        return f"{text}, the first is in fold {folds + 1} of {search.costs.n_folds}"

@@ -2,7 +2,7 @@
 
 import random
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -17,7 +17,6 @@ from eegsweep.search._optuna.sampler_view import SamplerView, scratch_study
 from eegsweep.search_spaces import Setting, Space, identity, settings
 
 STARTUP_TRIALS = 6
-_WINDOW_STEPS = 2
 _REDRAWS = 30
 
 
@@ -48,7 +47,7 @@ def make_sampler(
         return _Grid(space.grid(), ledger)
     if space.sampler == "stages":
         return _Stages(space, ledger)
-    return _Draws(space, encoding, ledger, seed, is_family)
+    return Draws(space, encoding, ledger, seed, is_family)
 
 
 class _Grid:
@@ -108,7 +107,7 @@ class _Stages:
         return max(self._tried, key=lambda cell: scores.get(self._number(cell), float("-inf")))
 
 
-class _Draws:
+class Draws:
     """TPE or random search."""
 
     def __init__(
@@ -132,22 +131,26 @@ class _Draws:
     def spent(self) -> bool:
         return self._leftovers is not None and self._leftovers.spent()
 
+    def variations(
+        self, setting: Setting, names: Collection[str], number: int
+    ) -> Iterator[Setting]:
+        at_random = self._at_random(random.Random(f"{self._seed}/{number}/variations"))
+        held = {name: value for name, value in setting.items() if name not in names}
+        return filter(self._ledger.is_new, (self._draw(at_random, held) for _ in range(_REDRAWS)))
+
+    def _at_random(self, rng: random.Random) -> Callable[[str], Any]:
+        sampler, distributions = RandomSampler(rng.getrandbits(32)), self._encoding.distributions
+        return lambda name: sampler.sample_independent(*self._no_history, name, distributions[name])
+
     def _candidates(self, rng: random.Random) -> Iterator[Setting]:
-        sampler = RandomSampler(rng.getrandbits(32))
-
-        def at_random(name: str) -> Any:
-            distribution = self._encoding.distributions[name]
-            return sampler.sample_independent(*self._no_history, name, distribution)
-
-        n_tried = len(self._ledger.numbers)
+        at_random, n_tried = self._at_random(rng), len(self._ledger.numbers)
         if self._space.sampler == "tpe" and self._is_family and n_tried < STARTUP_TRIALS:
             # A family may get only a few trials, so they stay one step from its best: random ones
-            # would mostly be worse, and some far slower. The window matters most, so it is first.
+            # would mostly be worse, and some far slower.
             best = self._ledger.history.best_setting() or self._space.first_setting()
             varied = [name for name in best if name in self._encoding.distributions]
-            for attempt in range(_REDRAWS if varied else 0):
-                is_early = n_tried <= _WINDOW_STEPS and attempt < _REDRAWS / 2
-                changed = "window" if is_early and "window" in varied else rng.choice(varied)
+            for _ in range(_REDRAWS if varied else 0):
+                changed = rng.choice(varied)
                 yield self._draw(at_random, {n: best[n] for n in best if n != changed})
         if self._space.sampler == "tpe":
             setting = self._tpe(rng.getrandbits(32))

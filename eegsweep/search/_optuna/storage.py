@@ -110,6 +110,23 @@ class Journal:
         self._length += 1
 
 
+class Numbering:
+    """In place of a journal, for a study that is not stored: it only counts the trials."""
+
+    def __init__(self, length: int) -> None:
+        self._length = length
+        self.unfinished: dict[int, Setting | None] = {}
+
+    def __len__(self) -> int:
+        return self._length
+
+    def start(self, number: int, trial: FrozenTrial) -> None:
+        self._length += 1
+
+    def finish(self, number: int, trial: FrozenTrial) -> None:
+        """There is nothing to write."""
+
+
 def _agrees(stored: FrozenTrial, record: FrozenTrial | None) -> bool:
     """Whether appending to the journal can bring a stored trial in line with its record."""
     running = stored.state == TrialState.RUNNING

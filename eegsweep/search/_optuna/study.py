@@ -1,7 +1,7 @@
 """A persistent ask-and-tell study that maximises a score."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy, deepcopy
 from functools import cached_property
 from pathlib import Path
@@ -11,8 +11,8 @@ from optuna.trial import FrozenTrial, TrialState
 
 from eegsweep.search._optuna.encoding import Encoding, ended, setting_of
 from eegsweep.search._optuna.sampler_view import SamplerView
-from eegsweep.search._optuna.samplers import Ledger, Sampler, make_sampler
-from eegsweep.search._optuna.storage import Journal
+from eegsweep.search._optuna.samplers import Draws, Ledger, Sampler, make_sampler
+from eegsweep.search._optuna.storage import Journal, Numbering
 from eegsweep.search_spaces import Setting, Space, identity
 
 _STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed": TrialState.FAIL}
@@ -43,12 +43,12 @@ class Outcome(Protocol):
 class _Lane:
     """One family's sampler and what it has seen."""
 
-    def __init__(self, space: Space, seed: int, is_family: bool, starts: Sequence[Setting]) -> None:
+    def __init__(self, space: Space, seed: int, is_family: bool) -> None:
         self.space, self._seed, self._is_family = space, seed, is_family
         self.encoding = Encoding(space)
         self.ledger = Ledger(history=SamplerView(len(space.objectives)))
         fixed_start = space.first is not None or space.sampler == "stages"
-        self._starts = [*starts, *([space.first_setting()] if fixed_start else [])]
+        self._first = space.first_setting() if fixed_start else None
 
     @cached_property
     def _sampler(self) -> Sampler:
@@ -58,34 +58,34 @@ class _Lane:
         due = self._due()
         return self._sampler.propose(number) if due is None else due
 
+    def variations(
+        self, setting: Setting, names: Collection[str], number: int
+    ) -> Iterator[Setting]:
+        return Draws(self.space, self.encoding, self.ledger, self._seed, False).variations(
+            setting, names, number
+        )
+
     def spent(self) -> bool:
         return self._due() is None and self._sampler.spent()
 
     def _due(self) -> Setting | None:
-        return next(filter(self.ledger.is_new, self._starts), None)
+        return self._first if self._first is not None and self.ledger.is_new(self._first) else None
 
 
 class Study:
     """Hands out numbered settings, each once, to trials that may run side by side.
 
     `finished` is the truth, and the journal at `path` is made to agree with it. The caller
-    must be the only one using that file. Trials and folds count from 0.
+    must be the only one using that file; with no path, nothing is stored. Trials and folds
+    count from 0.
     """
 
     def __init__(
-        self,
-        space: Space,
-        path: Path,
-        seed: int,
-        finished: Sequence[Outcome],
-        starts: Sequence[Setting] = (),
+        self, space: Space, path: Path | None, seed: int, finished: Sequence[Outcome]
     ) -> None:
-        self._space, self._starts = space, starts
+        self._space = space
         self._lanes = {
-            name: _Lane(
-                lane, seed, name is not None, [s for s in starts if space.family_of(s) == name]
-            )
-            for name, lane in space.lanes().items()
+            name: _Lane(lane, seed, name is not None) for name, lane in space.lanes().items()
         }
         self._running: dict[int, _Lane] = {}
         records = {}
@@ -93,7 +93,7 @@ class Study:
             params = self._lanes[space.family_of(outcome.params)].space.params
             self._begin(outcome.number, {n: v for n, v in outcome.params.items() if n in params})
             records[outcome.number] = self._end(outcome)
-        self._journal = Journal(path, records)
+        self._journal = Journal(path, records) if path else Numbering(len(records))
 
         self._interrupted: list[int] = []
         self._vacant: list[int] = []
@@ -104,11 +104,12 @@ class Study:
                 self._begin(number, stored)
                 self._interrupted.append(number)
 
-    def starting_families(self) -> list[str | None]:
-        """Those with a setting from an earlier sweep still to try, in the order of those."""
-        families = [self._space.family_of(setting) for setting in self._starts]
-        pairs = zip(families, self._starts, strict=True)
-        return [*dict.fromkeys(f for f, setting in pairs if self._lanes[f].ledger.is_new(setting))]
+    @property
+    def has_interrupted(self) -> bool:
+        return bool(self._interrupted)
+
+    def is_new(self, setting: Setting) -> bool:
+        return self._lanes[self._space.family_of(setting)].ledger.is_new(setting)
 
     def open_families(self) -> list[str | None]:
         """Those for which `ask` may yet give a setting. Trials may still be running."""
@@ -121,13 +122,29 @@ class Study:
         """
         if self._interrupted:
             number = self._interrupted.pop(0)
-        else:
-            number = self._vacant[0] if self._vacant else len(self._journal)
-            if (setting := self._lanes[family].propose(number)) is None:
-                return None
-            self._journal.start(number, self._qualified(self._begin(number, setting)))
-            del self._vacant[:1]
-        return number, deepcopy(setting_of(self._running[number].ledger.running[number]))
+            return number, deepcopy(setting_of(self._running[number].ledger.running[number]))
+        setting = self.draw(family)
+        return None if setting is None else (self.add(setting), deepcopy(setting))
+
+    def draw(self, family: str | None) -> Setting | None:
+        """What the family's sampler would try next. It is no trial until it is added."""
+        return self._lanes[family].propose(self._next_number)
+
+    def variations(self, setting: Setting, names: Collection[str]) -> Iterator[Setting]:
+        """Some untried settings that differ from that one in the named parameters alone."""
+        lane = self._lanes[self._space.family_of(setting)]
+        return lane.variations(setting, names, self._next_number)
+
+    def add(self, setting: Setting) -> int:
+        """Begin a trial of an untried setting. Returns its number."""
+        number = self._next_number
+        self._journal.start(number, self._qualified(self._begin(number, deepcopy(setting))))
+        del self._vacant[:1]
+        return number
+
+    @property
+    def _next_number(self) -> int:
+        return self._vacant[0] if self._vacant else len(self._journal)
 
     def report(self, number: int, fold: int, score: float) -> bool:
         """Whether to prune a trial, given its running score after `fold`."""

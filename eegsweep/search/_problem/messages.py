@@ -1,7 +1,7 @@
 """What the driver asks of a worker, and what it gets back."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +12,11 @@ from eegsweep.trainables import Member, StoredModel
 
 @dataclass(frozen=True)
 class Job:
+    """A trial to score on one rung, or a winner to refit; or one share of either.
+
+    A trial's shares are its fits, by their place in `Split.fits`. A refit's are its members.
+    """
+
     number: int
     params: dict[str, Any]
     refit: bool = False
@@ -20,9 +25,9 @@ class Job:
     outer: int | None = None  # the outer fold that it belongs to
     seconds: float = math.inf  # past it, a trial stops at its next epoch or chunk
     rung: int | None = None  # None if the sweep has none
-    shares: int = 1  # the folds or the members that are worth a worker each
-    share: int | None = None  # the one of them that this job is cut down to
-    done: Sequence[Any] = field(default=(), repr=False, compare=False)  # every share, to be joined
+    share: int | None = None  # the only one to compute
+    from_fits: bool = False  # an outer fold's refit only blends its members' fits
+    done: Mapping[int, Any] = field(default_factory=dict, repr=False, compare=False)  # by share
 
     @property
     def members(self) -> list[dict[str, Any]]:
@@ -30,12 +35,29 @@ class Job:
 
 
 @dataclass(frozen=True, eq=False)
+class Fit:
+    """What a setting's model predicted after training on one set of groups, and what that took."""
+
+    place: int  # in `Split.fits`
+    predictions: Predictions
+    step_seconds: dict[str, list[float]]  # to fit and to transform, as if nothing were cached
+    seconds: float = 0.0  # that it did take
+    cost: dict[str, float] = field(default_factory=dict)  # of the model, if that was measured
+    epochs: list[dict[str, float | None]] = field(default_factory=list)
+    computed: list[str] = field(default_factory=list)  # the steps that were not in the cache
+    is_frugal: bool = False
+    node: str | None = None
+    device: str | None = None
+    memory: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
 class Scored:
     """A trial so far."""
 
     record: TrialRecord
-    predictions: Predictions | None
-    outlook: dict[str, Any] | None = None  # at the end of a cheap rung, as in `TrialRecord.rungs`
+    predictions: Predictions | None = None  # pooled, once the trial is complete
+    fit: Fit | None = None  # if one was computed for the latest fold
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,4 +80,4 @@ class Refitted:
 
 def failure(job: Job, error: str, started: float, seconds: float) -> Scored:
     record = TrialRecord(job.number, job.params, FAILED, started, seconds, error=error)
-    return Scored(record, None)
+    return Scored(record)

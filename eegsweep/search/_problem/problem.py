@@ -1,13 +1,14 @@
 """What every trial of a sweep shares."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from eegsweep._digest import digest
 from eegsweep._errors import InputError
 from eegsweep.data import Augmentation, Corpus, WindowOptions
 from eegsweep.evaluation import (
@@ -21,7 +22,8 @@ from eegsweep.evaluation import (
 )
 from eegsweep.search._problem.examples import Examples
 from eegsweep.search._problem.rungs import Rung
-from eegsweep.search_spaces import FAMILY, Space
+from eegsweep.search._problem.steps import PlannedStep, plan_steps
+from eegsweep.search_spaces import FAMILY, Space, identity
 from eegsweep.trainables import (
     CHECKPOINT,
     Checkpoint,
@@ -33,6 +35,7 @@ from eegsweep.trainables import (
 )
 
 Trainables = dict[str, Trainable]  # by the name that the space gives
+_MOST_PLANS = 2000
 
 
 class Resolved(NamedTuple):
@@ -85,12 +88,16 @@ class Problem:
             space = space.model_copy(update={"test": "nested" if split.outer else "holdout"})
         return cls(space, trainables, corpus, split, seed)
 
-    def outer(self, number: int) -> "Problem":
-        """The search inside one outer fold, with that fold as its test."""
-        *folds, final = self.split.outer[number]
-        return replace(
-            self, split=replace(self.split, folds=folds, final=final, outer=[], sources=None)
-        )
+    def of_search(self, outer: int | None) -> "Problem":
+        """That of the search inside an outer fold, with that fold as its test. None is its own."""
+        return self if outer is None else self._outer[outer]
+
+    @cached_property
+    def _outer(self) -> list["Problem"]:
+        return [
+            replace(self, split=replace(self.split, folds=folds, final=own, outer=[], sources=None))
+            for *folds, own in self.split.outer
+        ]
 
     def at(self, rung: int | None) -> "Problem":
         """None is the full one, and so is the number after the last of `rungs`."""
@@ -145,12 +152,14 @@ class Problem:
         may_lack = self.corpus.may_lack
         return Augmentation(share if may_lack or gain > 1 else 0.0, may_lack, gain)
 
+    def trainable_of(self, setting: Mapping[str, Any]) -> Trainable:
+        family = self.space.family_of(setting)
+        return self.trainables[(self.space.families[family] if family else self.space).trainable]
+
     def resolve(self, setting: dict[str, Any]) -> Resolved:
-        space = self.space
-        if family := space.family_of(setting):
-            space = space.families[family]
+        trainable = self.trainable_of(setting)
+        if self.space.families:
             setting = {name: value for name, value in setting.items() if name != FAMILY}
-        trainable = self.trainables[space.trainable]
         options, params = divide({"highpass": self.corpus.highpass} | setting)
         if self.rung and self.rung.epochs < 1 and (epochs := trainable.epochs(params)):
             params["epochs"] = math.ceil(epochs * self.rung.epochs)
@@ -159,6 +168,23 @@ class Problem:
     def nodes(self, setting: dict[str, Any]) -> list[Node]:
         trainable, options, params = self.resolve(setting)
         return trainable.nodes(params, signal_spec(self.corpus, options))
+
+    def steps(self, setting: dict[str, Any]) -> dict[str, PlannedStep]:
+        """As the driver plans with them. Code that has no cached steps counts as one step."""
+        if (key := identity(setting)) not in self._plans:
+            if len(self._plans) >= _MOST_PLANS:
+                del self._plans[next(iter(self._plans))]
+            self._plans[key] = {"model": PlannedStep("", "model", False, False)}
+            with suppress(Exception):  # a setting that cannot work is for its trial to report
+                trainable, options, _ = self.resolve(setting)
+                if trainable.has_steps:
+                    signal = digest(options.model_dump(), trainable.centres_windows)
+                    self._plans[key] = plan_steps(self.nodes(setting), signal, "fold")
+        return self._plans[key]
+
+    @cached_property
+    def _plans(self) -> dict[Hashable, dict[str, PlannedStep]]:
+        return {}
 
     def describe(self) -> str:
         corpus, split, space = self.corpus, self.split, self.space

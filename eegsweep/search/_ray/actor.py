@@ -93,14 +93,10 @@ class TrialActor(tune.Trainable):
     def _run(self, job: Job) -> Iterator[list[Result]]:
         if isinstance(self._worker, OSError):
             yield [self._worker]
-        elif job.share is None and job.refit:
-            yield [self._worker.refit(job)]
-        elif job.share is None:
-            yield from reports(self._worker.run_trial(job))
-        elif job.refit:
-            yield [self._worker.refit_share(job, job.share)]
+        elif job.refit or job.share is not None:
+            yield [*self._worker.run(job)]
         else:
-            yield [*self._worker.run_trial(job)]
+            yield from reports(self._worker.run_trial(job))
 
 
 def reports(progress: Iterator[Scored]) -> Iterator[list[Result]]:

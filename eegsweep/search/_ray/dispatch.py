@@ -1,4 +1,4 @@
-"""Tune's view of a schedule: which job starts next, and what became of each."""
+"""Tune's view of a sweep's loop: which job starts next, and what became of each."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import ray
 from ray.tune import Callback
@@ -16,17 +16,15 @@ from ray.tune.experiment import Trial
 from ray.tune.schedulers import FIFOScheduler
 from ray.tune.search import Searcher
 
-from eegsweep.search._driver.schedule import Schedule
-from eegsweep.search._driver.spread import Spread
-from eegsweep.search._driver.warmth import Warmth
+from eegsweep.search._loop.loop import Loop
 from eegsweep.search._problem.messages import Job, Scored
 from eegsweep.search._ray import internals
 from eegsweep.search._ray.actor import Result
 from eegsweep.search._ray.demand import Demand
+from eegsweep.search._ray.locality import CacheLocality
 from eegsweep.search._ray.resources import Capacity
 from eegsweep.search._ray.versions import NodeVersions
-from eegsweep.store import FAILED
-from eegsweep.trainables import Trainable
+from eegsweep.search_spaces import Setting
 
 _GRACE_SECONDS = 3  # for a trial that is out of time to notice by itself
 _PATIENCE_SECONDS = 10  # for a job to get a worker, before idle ones make room for it
@@ -45,21 +43,23 @@ class _Flight:
 
 
 class Dispatch:
-    def __init__(self, schedule: Schedule, capacity: Capacity, on_look: Callable[[], None]) -> None:
-        self.schedule, self._capacity, self._on_look = schedule, capacity, on_look
+    """The backend on Ray Tune: each job is one of Tune's trials, on an actor that is reused."""
+
+    def __init__(self, loop: Loop, capacity: Capacity, on_look: Callable[[], None]) -> None:
+        self.loop, self._capacity, self._on_look = loop, capacity, on_look
         self.flights: dict[str, _Flight] = {}
         self.controller: internals.Controller | None = None
         self._versions, self.demand = NodeVersions(), Demand()
-        self.spread, self._warmth = Spread(schedule), Warmth(schedule.problem)
+        self._locality = CacheLocality(loop.problem)
 
     def next_config(self, trial_id: str) -> dict[str, Any] | None:
-        capacity, problem = self._capacity, self.schedule.problem
+        capacity, problem = self._capacity, self.loop.problem
         if len(self.flights) >= (slots := capacity.slots()):
             return None
-        if not (job := self.spread.next_job(self._fits, slots)):
+        if not (job := self.loop.next_job(slots, self._can_run)):
             return None
         settings = [member["params"] for member in job.members]
-        gpus = max(capacity.gpus_for(problem.resolve(each).trainable) for each in settings)
+        gpus = max(capacity.gpus_for(problem.trainable_of(each)) for each in settings)
         self.flights[trial_id] = flight = _Flight(job, gpus, self._node_for(job, gpus))
         return {
             "job": job,
@@ -79,7 +79,7 @@ class Dispatch:
             return None
         free = Counter(self._capacity.slots_by_node(gpus))
         free -= Counter(flight.node or "" for flight in self.flights.values())
-        return self._warmth.best(job, [node for node, _ in free.most_common()]) if free else None
+        return self._locality.best(job, [node for node, _ in free.most_common()]) if free else None
 
     def on_results(self, trial_id: str, node: str, results: list[Result]) -> bool:
         """Returns whether the job is over."""
@@ -88,18 +88,16 @@ class Dispatch:
         for result in results:
             if isinstance(result, OSError):
                 raise result
-            is_over = self.spread.on_result(flight.job, result)
-            has_worked = isinstance(result, Scored) and result.record.state != FAILED
-            if is_over and has_worked and self._chooses_nodes and not flight.job.done:
-                self._warmth.note(flight.job, node, cast(Scored, result).record)
-            if is_over:
+            if isinstance(result, Scored) and result.fit and self._chooses_nodes:
+                self._locality.note(flight.job, node, result.fit)
+            if self.loop.on_result(flight.job, result):
                 return True
         return False
 
-    def _fits(self, trainable: Trainable) -> bool:
+    def _can_run(self, setting: Setting) -> bool:
         """While the GPUs are busy, the CPUs go to families that need none."""
-        gpus = self._capacity.gpus_for(trainable)
-        on_gpus = sum(flight.gpus > 0 for flight in self.flights.values())
+        gpus = self._capacity.gpus_for(self.loop.problem.trainable_of(setting))
+        on_gpus = sum(flight.gpus > 0 for flight in self.flights.values()) if gpus else 0
         return not gpus or on_gpus < self._capacity.slots(gpus)
 
     def tend(self) -> None:
@@ -126,15 +124,19 @@ class Dispatch:
         gpus = min((flight.gpus for flight in self.flights.values()), default=0)
         room = capacity.most_workers - len(self.flights)
         is_full = len(self.flights) >= capacity.slots(gpus)
-        count = int(min(room, self.schedule.unstarted_trials())) if is_full and room > 0 else 0
+        count = int(min(room, self.loop.unstarted_trials())) if is_full and room > 0 else 0
         self.demand.keep(count, capacity.request.cpus, gpus)
 
     def _stop_overdue(self) -> None:
         """From outside, because code that hangs cannot stop itself."""
-        limit = self.schedule.problem.space.trial_time or math.inf
+        limit = self.loop.problem.space.trial_time or math.inf
         for flight in self.flights.values():
             seconds = time.monotonic() - flight.began
-            is_late = seconds > 0 and self.schedule.seconds_left(flight.job) < -_GRACE_SECONDS
+            is_late = (
+                seconds > 0
+                and not flight.job.refit
+                and self.loop.seconds_left(flight.job) < -_GRACE_SECONDS
+            )
             is_overdue = is_late or seconds > limit
             if is_overdue and not flight.job.refit and not flight.stopped_for:
                 flight.stopped_for = "trial_time" if seconds > limit else "time"
@@ -149,7 +151,7 @@ class JobSearcher(Searcher):
     def suggest(self, trial_id: str) -> Any:
         if config := self._dispatch.next_config(trial_id):
             return config
-        is_over = self._dispatch.schedule.finished and not self._dispatch.flights
+        is_over = self._dispatch.loop.finished and not self._dispatch.flights
         return Searcher.FINISHED if is_over else None
 
     def on_trial_complete(self, trial_id: str, result: Any = None, error: bool = False) -> None:
@@ -178,9 +180,9 @@ class ResultScheduler(FIFOScheduler):
     def on_trial_error(self, tune_controller: Any, trial: Trial) -> None:
         flight = self._dispatch.flights[trial.trial_id]
         if flight.stopped_for:
-            self._dispatch.spread.on_overdue(flight.job, is_hung=flight.stopped_for == "trial_time")
+            self._dispatch.loop.on_overdue(flight.job, is_hung=flight.stopped_for == "trial_time")
         else:
-            self._dispatch.spread.on_lost(flight.job, _cause(trial))
+            self._dispatch.loop.on_lost(flight.job, _cause(trial))
 
 
 class TuneWatch(Callback):

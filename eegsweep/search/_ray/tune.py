@@ -1,4 +1,4 @@
-"""Hand a schedule's jobs to Ray Tune, and its results back to the schedule."""
+"""Hand a loop's jobs to Ray Tune, and its results back to the loop."""
 
 import logging
 import tempfile
@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from ray import tune
 
 from eegsweep._environment import environment
-from eegsweep.search._driver.schedule import Schedule
+from eegsweep.search._loop.loop import Loop
 from eegsweep.search._ray import internals
 from eegsweep.search._ray.actor import Assignment, TrialActor
 from eegsweep.search._ray.dispatch import Dispatch, JobSearcher, ResultScheduler, TuneWatch
@@ -26,12 +26,12 @@ _TUNE_SETTINGS = {
 }
 
 
-def run_schedule(
-    schedule: Schedule, driver_home: DriverHome, capacity: Capacity, on_look: Callable[[], None]
+def run_on_tune(
+    loop: Loop, driver_home: DriverHome, capacity: Capacity, on_look: Callable[[], None]
 ) -> None:
     """`on_look` is called about once a second."""
-    assignment = Assignment(schedule.problem, driver_home)
-    dispatch = Dispatch(schedule, capacity, on_look)
+    assignment = Assignment(loop.problem, driver_home)
+    dispatch = Dispatch(loop, capacity, on_look)
     with (
         capacity.claim(),
         environment(_TUNE_SETTINGS),
@@ -56,7 +56,7 @@ def run_schedule(
                 verbose=0,
             )
         except tune.TuneError as error:
-            # Tune wraps what the schedule raises.
+            # Tune wraps what the loop raises.
             raise (error.__cause__ or error.__context__ or error) from None
         finally:
             with suppress(Exception):  # the cluster may be gone

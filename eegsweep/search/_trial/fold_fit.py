@@ -5,11 +5,12 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from eegsweep._digest import digest
+from eegsweep.search._problem.steps import plan_steps
 from eegsweep.search._trial.cache import CachedSnapshot, StepCache
 from eegsweep.search._trial.pieces import Joined, Piece, Pieces, Selection
 from eegsweep.trainables import (
@@ -28,15 +29,7 @@ from eegsweep.trainables import (
 )
 
 Epochs = list[dict[str, float | None]]
-
-
-class Timings(NamedTuple):
-    """A pace is the seconds and the bytes for one row."""
-
-    shared_pace: tuple[float, float]  # of the steps that serve all folds
-    own_pace: tuple[float, float]
-    fit_seconds: float
-    has_network: bool
+Timing = dict[str, float]  # the seconds of a step's `fit`, and those to transform one `row`
 
 
 class FoldFit:
@@ -68,8 +61,6 @@ class FoldFit:
         self._n_training = len(training_rows)
         self._results: dict[str, Rows] = {SIGNAL: signal}
         self._fitted: set[str] = set()
-        self._keys = {SIGNAL: signal_key}
-        self._of_fold: set[str] = set()
         self._fold_key = fold_key = digest(
             training_rows,
             scored_rows,
@@ -79,18 +70,13 @@ class FoldFit:
             training.sources,
             *["frugal"] * training.is_frugal,
         )
-        for node in nodes:
-            learns = isinstance(node.step, FittedStep)
-            if learns or self._of_fold.intersection(node.inputs):
-                self._of_fold.add(node.name)
-            if node is not self._last:
-                upstream = [self._keys[name] for name in node.inputs]
-                self._keys[node.name] = digest(identity(node.step), upstream, learns and fold_key)
+        self._steps = plan_steps(nodes, signal_key, fold_key)
+        self._keys = {SIGNAL: signal_key} | {name: step.key for name, step in self._steps.items()}
         self._epochs: dict[str, Epochs] = {}
         self._costs: dict[str, Cost] = {}
-        self._paces: dict[str, list[float]] = {}  # the seconds and the bytes for a row
+        self._timings: dict[str, Timing] = {}
         self.computed: list[str] = []
-        self._fit_seconds = 0.0
+        self._fit_seconds: dict[str, float] = {}
 
     @property
     def epochs(self) -> Epochs:
@@ -109,15 +95,17 @@ class FoldFit:
         self._measure(self._last, self._inputs(self._last))
         return total(self._costs.values())
 
-    def timings(self) -> Timings:
-        """After `predict`."""
-        return Timings(self._pace(True), self._pace(False), self._fit_seconds, bool(self.epochs))
+    def seconds(self) -> dict[str, list[float]]:
+        """What each step takes to fit and to transform when it is not cached. After `predict`."""
+        rows = {name: len(self._rows) for name, step in self._steps.items() if not step.is_shared}
+        rows[self._last.name] = len(self._rows) - self._n_training
+        return {
+            name: [each["fit"], each["row"] * rows.get(name, len(self._results[SIGNAL]))]
+            for name, each in self._timings.items()
+        }
 
-    def _pace(self, shared: bool) -> tuple[float, float]:
-        own, last = [*self._of_fold, self._last.name], self._last.name
-        paces = {name: pace for name, pace in self._paces.items() if (name not in own) == shared}
-        seconds = sum(pace[0] for pace in paces.values())
-        return seconds, sum(pace[1] for name, pace in paces.items() if name != last)
+    def is_shared(self, name: str) -> bool:
+        return name == SIGNAL or self._steps[name].is_shared
 
     def _measure(self, node: Node, inputs: Sequence[Rows]) -> None:
         self._costs[node.name] = step_cost(node.step, [rows[:1] for rows in inputs])
@@ -144,7 +132,7 @@ class FoldFit:
         began = time.perf_counter()
         training = replace(self._training, report_epoch=report_epoch, report_fit=report_fit)
         node.step.fit(inputs, replace(training, snapshot=self._snapshot(node)))
-        self._fit_seconds += time.perf_counter() - began
+        self._fit_seconds[node.name] = time.perf_counter() - began
         self._fitted.add(node.name)
 
     def _snapshot(self, node: Node) -> CachedSnapshot | None:
@@ -156,17 +144,21 @@ class FoldFit:
         return CachedSnapshot(self._cache, key, self._is_brief)
 
     def _inputs(self, node: Node) -> list[Rows]:
-        narrows = node.name in self._of_fold or node is self._last
+        # Those that another worker is making come last, so that the two share the work.
+        for name in node.inputs if len(node.inputs) > 1 else ():
+            if not self._cache.is_being_made(self._keys[name]):
+                self._result(name)
+        narrows = not self.is_shared(node.name)
         return [
             Selection(self._result(name), self._rows)
-            if narrows and name not in self._of_fold
+            if narrows and self.is_shared(name)
             else self._result(name)
             for name in node.inputs
         ]
 
     def _result(self, name: str) -> Rows:
         if name not in self._results:
-            if self._pieces and name not in self._of_fold:
+            if self._pieces and self.is_shared(name):
                 self._results[name] = self._in_pieces(name, self._pieces)
             else:
                 inputs = partial(self._inputs, self._nodes[name])
@@ -207,7 +199,7 @@ class FoldFit:
             self.computed.append(name)
             blocks = self._transform(node, inputs)
             notes = [
-                [key_of(each), self._epochs.get(each, []), self._costs[each], self._paces[each]]
+                [key_of(each), self._epochs.get(each, []), self._costs[each], self._timings[each]]
                 for each in lineage
             ]
             return blocks, notes
@@ -218,21 +210,20 @@ class FoldFit:
         # By key, because another method can have the same step under another name.
         notes = {noted: rest for noted, *rest in entry.notes}
         for each in lineage:
-            self._epochs[each], cost, *pace = notes[key_of(each)]  # format 1 noted no pace
-            self._costs[each], self._paces[each] = Cost(*cost), pace[0] if pace else [0.0, 0.0]
+            self._epochs[each], cost, self._timings[each] = notes[key_of(each)]
+            self._costs[each] = Cost(*cost)
         return entry.array
 
     def _transform(self, node: Node, inputs: Sequence[Rows]) -> Iterator[np.ndarray]:
-        """Its pace is filled in as the rows are made, which is before a cache writes its notes."""
-        pace = self._paces[node.name] = [0.0, 0.0]
+        """Its timing is filled in as the rows are made, before a cache writes its notes."""
+        timing = self._timings[node.name] = {"fit": self._fit_seconds.get(node.name, 0), "row": 0}
 
         def blocks() -> Iterator[np.ndarray]:
             for chunk in chunks(*inputs):
                 self._checkpoint()
                 began = time.perf_counter()
                 block = node.step.transform(*(rows[chunk] for rows in inputs))
-                pace[0] += (time.perf_counter() - began) / len(inputs[0])
-                pace[1] += block.nbytes / len(inputs[0])
+                timing["row"] += (time.perf_counter() - began) / len(inputs[0])
                 yield block
 
         return blocks()

@@ -9,7 +9,9 @@ import numpy as np
 
 from eegsweep.data import EventRule, Familiarity, LackingRows
 from eegsweep.evaluation import Fold, Predictions
-from eegsweep.search._problem.messages import FittedMember, Job, Refitted
+from eegsweep.features import temper
+from eegsweep.search._problem.messages import Fit, FittedMember, Job, Refitted
+from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.fold_data import FoldData
 from eegsweep.search._trial.pieces import Selection
 from eegsweep.trainables import Member, Model, Pipeline, Rows, Sample, StoredModel, capped_rows
@@ -20,7 +22,7 @@ _SAMPLE_WINDOWS = 6
 
 def fit_share(data: FoldData, job: Job, share: int, is_frugal: bool) -> FittedMember:
     """The shares are the members, for each patient in turn if each has a model."""
-    problem, corpus = data.problem, data.problem.corpus
+    problem, corpus = data.problem.of_search(job.outer), data.problem.corpus
     place, number = divmod(share, len(job.members))
     part, chosen = problem.split.parts(problem.split.final)[place], job.members[number]
     member, pipeline = _fit_member(data, chosen["params"], part, is_frugal)
@@ -61,9 +63,28 @@ def join_shares(data: FoldData, job: Job, shares: Sequence[FittedMember]) -> Ref
         Predictions.join([blended(part, kind) for part in parts])
         for kind in range(len(parts[0][0].tested))
     )
-    rule = EventRule(**job.event_rule) if job.event_rule else None
-    test = {"protocol": "holdout", **data.problem.scorer.test([predictions], [rule], lacking)}
+    test = _scores(data.problem, job, predictions, lacking)
     return Refitted(stored, test, predictions, list(pictures.values()), *lacking)
+
+
+def blend_fits(data: FoldData, job: Job, fits: Sequence[Fit]) -> Refitted:
+    """An outer fold's test, from what each member predicted for it. Its model is left empty."""
+    mean = sum(
+        member.get("weight", 1.0) * temper(fit.predictions.probabilities, member.get("temperature"))
+        for member, fit in zip(job.members, fits, strict=True)
+    )
+    blended = temper(np.asarray(mean), job.ensemble["temperature"] if job.ensemble else None)
+    predictions = replace(fits[0].predictions, probabilities=blended.astype(np.float32))
+    return Refitted(
+        _stored(data, job, []), _scores(data.problem, job, predictions, []), predictions, []
+    )
+
+
+def _scores(
+    problem: Problem, job: Job, predictions: Predictions, lacking: Sequence[Predictions]
+) -> dict[str, Any]:
+    rule = EventRule(**job.event_rule) if job.event_rule else None
+    return {"protocol": "holdout", **problem.scorer.test([predictions], [rule], lacking)}
 
 
 def _stored(data: FoldData, job: Job, members: list[Member]) -> StoredModel:

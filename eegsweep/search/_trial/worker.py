@@ -6,24 +6,22 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
-from functools import lru_cache, partial
+from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar
 
 from eegsweep._files import is_disk_full
-from eegsweep.evaluation import Fold, Predictions, Validation, confusion_matrix
+from eegsweep.evaluation import Predictions, Validation, confusion_matrix
 from eegsweep.search._machine.gpus import is_broken, is_out_of_memory
 from eegsweep.search._machine.usage import device_name, peaks, reset_peaks
-from eegsweep.search._problem.messages import FittedMember, Job, Refitted, Scored, failure
+from eegsweep.search._problem.messages import Fit, FittedMember, Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache
 from eegsweep.search._trial.fold_data import FoldData
-from eegsweep.search._trial.fold_fit import Timings
-from eegsweep.search._trial.outlook import outlook
-from eegsweep.search._trial.refit import fit_share, join_shares
+from eegsweep.search._trial.refit import blend_fits, fit_share, join_shares
 from eegsweep.store import COMPLETE, PRUNED, TrialRecord
-from eegsweep.trainables import Cost, as_written, fastest_ms, total
+from eegsweep.trainables import as_written, fastest_ms, total
 
 _Result = TypeVar("_Result")
 
@@ -33,32 +31,39 @@ class _OutOfTimeError(Exception):
 
 
 class Worker:
+    """Runs jobs in this process. It keeps its tables of windows from one job to the next."""
+
     def __init__(self, problem: Problem, signals: Path, cache: StepCache, device: str) -> None:
-        @lru_cache(maxsize=2 * (1 + len(problem.rungs)))
-        def at(outer: int | None, rung: int) -> FoldData:
-            posed = problem if outer is None else problem.outer(outer)
-            below = at(outer, rung - 1) if rung else None
-            return FoldData(posed.at(rung), signals, cache, device, below)
+        self._problem, self._device = problem, device
+        self._rungs: list[FoldData] = []
+        for rung in range(len(problem.rungs) + 1):
+            below = self._rungs[-1] if rung else None
+            self._rungs.append(FoldData(problem.at(rung), signals, cache, device, below))
 
-        def data(outer: int | None, rung: int | None = None) -> FoldData:
-            return at(outer, len(problem.rungs) if rung is None else rung)
-
-        self._fold_data, self._device = data, device
+    def run(self, job: Job) -> Iterator[Scored | FittedMember | Refitted]:
+        if not job.refit:
+            yield from self.run_trial(job)
+        else:
+            yield self.refit(job) if job.share is None else self._refit_share(job, job.share)
 
     def refit(self, job: Job) -> Refitted:
-        data = self._fold_data(job.outer)
-        shares = range(data.problem.refit_shares(len(job.members)))
-        return join_shares(data, job, job.done or [self.refit_share(job, n) for n in shares])
+        if job.from_fits and job.outer is not None:
+            alone = [replace(job, params=each["params"]) for each in job.members]
+            fits = [job.done.get(n) or self.fit(one, job.outer) for n, one in enumerate(alone)]
+            return blend_fits(self._rungs[-1], job, fits)
+        shares = range(self._problem.of_search(job.outer).refit_shares(len(job.members)))
+        members = [job.done.get(share) or self._refit_share(job, share) for share in shares]
+        return join_shares(self._rungs[-1], job, members)
 
-    def refit_share(self, job: Job, share: int) -> FittedMember:
-        return _with_room(partial(fit_share, self._fold_data(job.outer), job, share))
+    def _refit_share(self, job: Job, share: int) -> FittedMember:
+        return _with_room(partial(fit_share, self._rungs[-1], job, share))
 
     def run_trial(self, job: Job) -> Iterator[Scored]:
         """Yields after each fold. The last record is no longer running, unless it is a share.
 
         It raises only if this worker is no use to the next trial either.
         """
-        record, pooled = TrialRecord(job.number, job.params, started=time.time()), None
+        record = TrialRecord(job.number, job.params, started=time.time())
         record.node, record.device = platform.node(), device_name(self._device)
         reset_peaks(self._device)
 
@@ -67,31 +72,11 @@ class Worker:
                 raise _OutOfTimeError
 
         try:
-            data, fits = self._fold_data(job.outer, job.rung), list[Timings]()
-            validation = Validation(data.problem.scorer)
-            for number, fold in enumerate(data.problem.split.folds):
-                if job.share not in (None, number):
-                    continue
-                if job.done:
-                    predictions = _take_share(record, job.done[number])
-                else:
-                    attempt = partial(_predict_fold, data, fold, record, fits, checkpoint)
-                    predictions, record.memory = _with_room(attempt), peaks(self._device)
-                record.seconds = time.time() - record.started
-                if job.share is not None:
-                    yield Scored(record, predictions)
-                    return
-                validation.add(predictions)
-                pooled = validation.pooled
-                record.folds.append(data.problem.scorer.scores(predictions))
-                _update(record, validation, data.problem.space.metric)
-                ahead = outlook(data, job.params, fits) if fits and validation.is_whole else None
-                record.refit_seconds = ahead["refit_seconds"] if ahead else None
-                yield Scored(record, pooled, ahead)
+            yield from self._score(job, record, checkpoint)
         except _OutOfTimeError:
             record.state, record.pruned_for = PRUNED, "time"
             record.seconds = time.time() - record.started
-            yield Scored(record, pooled)
+            yield Scored(record)
         except (Exception, SystemExit) as error:
             if is_disk_full(error) or is_broken(self._device):
                 raise
@@ -100,6 +85,47 @@ class Worker:
             failed.record.node, failed.record.device = record.node, record.device
             failed.record.memory = peaks(self._device)
             yield failed
+
+    def _score(
+        self, job: Job, record: TrialRecord, checkpoint: Callable[[], None]
+    ) -> Iterator[Scored]:
+        if job.share is not None:
+            yield Scored(record, fit=self.fit(job, job.share, checkpoint))
+            return
+        problem = self._data(job).problem
+        searched, given = problem.of_search(job.outer), 0.0
+        record.cost = next((each.cost for each in job.done.values() if each.cost), {})
+        validation, split = Validation(searched.scorer), searched.split
+        for fold, place in zip(split.folds, problem.split.fits_of(job.outer), strict=True):
+            known = job.done.get(place)
+            fit = known or self.fit(job, place, checkpoint, measures=not record.cost)
+            given += known.seconds if known else 0
+            own = fit.predictions.take(split.within(fit.predictions.ranges, fold.scored))
+            began = time.time()
+            validation.add(own)
+            _note_fit(record, fit)
+            record.folds.append(searched.scorer.scores(own))
+            _note_scores(record, validation, problem.space.metric)
+            record.scoring_seconds += time.time() - began
+            record.seconds = given + time.time() - record.started
+            pooled = validation.pooled if validation.is_whole else None
+            yield Scored(record, pooled, None if known else fit)
+
+    def _data(self, job: Job) -> FoldData:
+        return self._rungs[-1 if job.rung is None else job.rung]
+
+    def fit(
+        self,
+        job: Job,
+        place: int,
+        checkpoint: Callable[[], None] = lambda: None,
+        measures: bool = True,
+    ) -> Fit:
+        """`place` is in `Split.fits`. It `measures` the model's size and speed if asked."""
+        began, data = time.time(), self._data(job)
+        fit = _with_room(partial(_fit, data, job.params, place, checkpoint, measures))
+        node, device, memory = platform.node(), device_name(self._device), peaks(self._device)
+        return replace(fit, seconds=time.time() - began, node=node, device=device, memory=memory)
 
 
 def _with_room(attempt: Callable[[bool], _Result]) -> _Result:
@@ -116,44 +142,49 @@ def _with_room(attempt: Callable[[bool], _Result]) -> _Result:
     return attempt(True)
 
 
-def _predict_fold(
+def _fit(
     data: FoldData,
-    fold: Fold,
-    record: TrialRecord,
-    fits: list[Timings],
+    setting: dict[str, Any],
+    place: int,
     checkpoint: Callable[[], None],
+    measures: bool,
     is_frugal: bool,
-) -> Predictions:
-    prepared, parts = data.windows(record.params), []
-    for part in data.problem.split.parts(fold):
+) -> Fit:
+    """One model, or one for each patient."""
+    split, prepared = data.problem.split, data.windows(setting)
+    parts, costs, computed, seconds = [], [], [], dict[str, list[float]]()
+    for part in split.parts(split.fits[place]):
         scored_rows = prepared.examples.scored_rows(part)
-        fit = data.fold_fit(record.params, part, scored_rows, checkpoint, is_frugal)
-        parts.append(data.predictions(prepared, part, fit.predict()))
-        fits.append(fit.timings())
-        record.computed = list(dict.fromkeys(record.computed + fit.computed))
-    if not record.cost:
-        filtering = Cost(predict_ms=fastest_ms(lambda: prepared.filtered[:1]))
-        record.cost = total([fit.cost(), filtering])._asdict()
-    record.epochs.append(fit.epochs)
-    if is_frugal:
-        record.reduced_batch.append(len(record.folds))
-    return Predictions.join(parts)
+        graph = data.fold_fit(setting, part, scored_rows, checkpoint, is_frugal)
+        parts.append(data.predictions(prepared, part, graph.predict()))
+        for name, own in graph.seconds().items():
+            before = [0, 0] if graph.is_shared(name) else seconds.get(name, [0, 0])
+            seconds[name] = [before[0] + own[0], before[1] + own[1]]
+        computed += graph.computed
+        costs += [graph.cost()] if measures else []
+    cost = {}
+    if measures:
+        # Every patient's model is stored, and only one of them predicts a window.
+        slowest = max(each.predict_ms for each in costs) + fastest_ms(lambda: prepared.filtered[:1])
+        cost = total(costs)._replace(predict_ms=slowest)._asdict()
+    joined = Predictions.join(parts)
+    return Fit(place, joined, seconds, 0, cost, graph.epochs, computed, is_frugal)
 
 
-def _take_share(record: TrialRecord, share: Scored) -> Predictions:
-    """A fold that another job has scored."""
-    own = share.record
+def _note_fit(record: TrialRecord, fit: Fit) -> None:
     if not record.folds:
-        record.cost, record.node, record.device = own.cost, own.node, own.device
-    record.started = min(record.started, own.started)
-    record.computed = list(dict.fromkeys(record.computed + own.computed))
-    record.epochs += own.epochs
-    record.reduced_batch += [len(record.folds)] * len(own.reduced_batch)
-    record.memory = {k: max(v, record.memory.get(k, 0)) for k, v in own.memory.items()}
-    return cast(Predictions, share.predictions)
+        record.node, record.device = fit.node, fit.device
+    record.cost = record.cost or fit.cost
+    record.computed = list(dict.fromkeys(record.computed + fit.computed))
+    record.epochs.append(fit.epochs)
+    record.reduced_batch += [len(record.folds)] * fit.is_frugal
+    record.memory = {k: max(v, record.memory.get(k, 0)) for k, v in fit.memory.items()}
+    # The least, since a worker's first fit may import and compile.
+    earlier = record.step_seconds or fit.step_seconds
+    record.step_seconds = min(earlier, fit.step_seconds, key=lambda s: sum(map(sum, s.values())))
 
 
-def _update(record: TrialRecord, validation: Validation, metric: str) -> None:
+def _note_scores(record: TrialRecord, validation: Validation, metric: str) -> None:
     pooled = validation.pooled
     record.validation, record.patients = validation.scores, validation.patients
     record.sources = validation.sources
@@ -161,7 +192,6 @@ def _update(record: TrialRecord, validation: Validation, metric: str) -> None:
     record.confusion = confusion_matrix(pooled.labels, pooled.probabilities).tolist()
     record.score = record.validation[metric]
     record.fold_scores.append(record.score or 0.0)
-    record.seconds = time.time() - record.started
     if validation.is_whole:
         if record.score is None:
             raise ValueError(f"The trial's {metric} is NaN.")

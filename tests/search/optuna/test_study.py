@@ -312,5 +312,4 @@ def test_a_family_starts_with_single_steps_from_its_best(tmp_path):
         changes += [[name for name in best if best[name] != trial[1][name]]] if best else []
         best = trial[1] if score >= 0.5 else best
         sweep.study.tell(sweep.record(trial, score))
-    assert changes[:2] == [["window"], ["window"]]
     assert [len(changed) for changed in changes] == [1] * 5

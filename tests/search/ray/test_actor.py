@@ -39,7 +39,7 @@ def test_the_driver_lets_go_of_ended_trials(tmp_path, monkeypatch):
 
     def counting(dispatch):
         tend(dispatch)
-        if dispatch.schedule.current.n_finished >= 30 and not kept:
+        if dispatch.loop.policy.searches[None].history.n_finished >= 30 and not kept:
             gc.collect()
             kept.append(sum(type(each) is Trial for each in gc.get_objects()))
 

@@ -10,7 +10,7 @@ import eegsweep
 from eegsweep.data._open import open_dataset
 from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.evaluation._predictions import Predictions
-from eegsweep.search._driver.schedule import Schedule
+from eegsweep.search._loop.loop import Loop
 from eegsweep.search._problem.messages import Job
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._problem.rungs import Rung, plan_rungs
@@ -91,16 +91,16 @@ def test_pieces_give_back_each_tables_rows(tables):
 
 @pytest.mark.system
 def test_the_best_climb_and_an_interrupted_sweep_keeps_its_rungs(data, tmp_path, monkeypatch):
-    next_job = Schedule.next_job
+    next_job = Loop.next_job
 
-    def until_the_second_climb(schedule):
-        job = next_job(schedule)
-        if job.rung and schedule.current.best:
+    def until_the_second_climb(loop):
+        job = next_job(loop)
+        if job.rung and loop.policy.searches[None].history.best:
             raise KeyboardInterrupt
         return job
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
-        patch.setattr(Schedule, "next_job", until_the_second_climb)
+        patch.setattr(Loop, "next_job", until_the_second_climb)
         run_here(tmp_path, "s", SPACE, data, trials=12)
     sweep = Home(tmp_path).open("s")
     assert RunWriter(Home(tmp_path), sweep).finish(sweep.status()) is None
@@ -112,7 +112,7 @@ def test_the_best_climb_and_an_interrupted_sweep_keeps_its_rungs(data, tmp_path,
     assert (len(records), summary["trials"]["failed"]) == (12, 0)
     assert summary["rungs"] == [summary["trials"]["pruned"], summary["trials"]["complete"]]
     assert 2 <= summary["trials"]["complete"] <= 7
-    whole = [record for record in records if record.rungs[0]["outlook"]]
+    whole = [record for record in records if record.rungs[0]["is_whole"]]
     leader = max(whole, key=lambda record: record.rungs[0]["score"])
     assert leader.state == "complete"
     assert all(record.score is None for record in records if record.rung == 0)

@@ -1,6 +1,5 @@
 """Blend a search's trials from their out-of-fold probabilities, with no retraining."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import cache
@@ -9,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from eegsweep.evaluation import Blend, Predictions, Validation, confusion_matrix, fit_blend
+from eegsweep.search._policy.candidates import BlendSample, shortlist
+from eegsweep.search._policy.portfolio import Portfolio
 from eegsweep.search._problem.problem import Problem
 from eegsweep.store import TrialRecord, ranked
-from eegsweep.trainables import balanced_weights, capped_rows
 
-_MOST_CANDIDATES = 30
-_MOST_OF_A_FAMILY = 4
-_MOST_UNITS = 5000
+# A lower Brier score serves these. It says less of the one-sided metrics and those of events.
+_FOLLOW_THE_BRIER_SCORE = ("accuracy", "balanced_accuracy", "macro_f1", "kappa", "auc")
 
 
 def choose_ensemble(
@@ -25,11 +24,11 @@ def choose_ensemble(
 
     `validation` is the blend's, cross-fitted. For each fold, the candidates, their temperatures
     and their weights all come from the other folds. So does the choice of best trial that it
-    must beat, `best_trial`: that trial's own score chose it, and rises with the number of trials.
+    is set against, `best_trial`: a leader's own score chose it, and rises with more trials.
     """
     best, *_ = leaders = ranked(list(records))
     truth, metric = Predictions(**read(best.number)), problem.space.metric
-    sources = problem.corpus.source_at(truth.ranges[:, 0])
+    portfolio = Portfolio(problem)
 
     @cache
     def out_of_fold(number: int) -> np.ndarray | None:
@@ -40,18 +39,15 @@ def choose_ensemble(
         return [np.asarray(out_of_fold(trial.number))[rows] for trial in trials]
 
     def fit(trials: Sequence[TrialRecord], used: np.ndarray) -> Blend:
-        rows = np.flatnonzero(used)
-        rows = rows[capped_rows(truth.labels[rows], _MOST_UNITS, 0, sources[rows])]
-        labels = truth.labels[rows]
-        weights = balanced_weights(labels, sources[rows])
-        if metric in ("accuracy", "kappa"):
-            weights = weights * np.bincount(truth.labels[used])[labels]
-        n_groups = len(np.unique(problem.split.group_at(truth.ranges[rows, 0])))
-        return fit_blend(probabilities(trials, rows), labels, weights / weights.sum(), n_groups)
+        sample = BlendSample.of(problem, truth, used)
+        found = probabilities(trials, sample.rows)
+        return fit_blend(found, sample.labels, sample.weights, sample.n_groups)
 
     def candidates(without_fold: int | None) -> list[TrialRecord]:
         order = sorted(leaders, key=lambda trial: -_score_without(trial, without_fold, metric))
-        return _shortlist(problem, order, lambda trial: out_of_fold(trial.number) is not None)
+        if problem.space.score_by == "window":
+            order = [trial for trial in order if out_of_fold(trial.number) is not None]
+        return shortlist(problem, portfolio, order)
 
     def validate(predict: Callable[[int, np.ndarray], np.ndarray]) -> Validation:
         validation = Validation(problem.scorer)
@@ -76,11 +72,10 @@ def choose_ensemble(
     scores = scored.scores if scored else {}
     rival = validate(best_elsewhere).scores if scored else {}
     cost = _total_cost([trials[member] for member in blend.members])
-    kept = (
-        len(blend.members) > 1
-        and (scores.get(metric) or 0) > (rival.get(metric) or 0)
-        and not problem.space.excess(cost)
+    is_better = metric in _FOLLOW_THE_BRIER_SCORE or (scores.get(metric) or 0) > (
+        rival.get(metric) or 0
     )
+    kept = len(blend.members) > 1 and is_better and not problem.space.excess(cost)
     if not kept or scored is None:
         trials, blend, cost = [best], fit([best], everything), best.cost
         scored = validate(lambda _, rows: blend.apply(probabilities(trials, rows)))
@@ -110,20 +105,6 @@ def _score_without(trial: TrialRecord, fold: int | None, metric: str) -> float:
     others = [scores for number, scores in enumerate(trial.folds) if number != fold]
     # Single folds have no event scores.
     return float(np.mean([scores.get(metric, scores["auc"]) or 0.0 for scores in others]))
-
-
-def _shortlist(
-    problem: Problem, order: Sequence[TrialRecord], is_usable: Callable[[TrialRecord], bool]
-) -> list[TrialRecord]:
-    """A few of each family, since a blend gains from models that err differently."""
-    most = _MOST_OF_A_FAMILY if problem.space.families else _MOST_CANDIDATES
-    taken, chosen = Counter[Any](), list[TrialRecord]()
-    for trial in order:
-        family = problem.space.family_of(trial.params)
-        if len(chosen) < _MOST_CANDIDATES and taken[family] < most and is_usable(trial):
-            taken[family] += 1
-            chosen.append(trial)
-    return chosen
 
 
 def _total_cost(trials: Sequence[TrialRecord]) -> dict[str, float]:

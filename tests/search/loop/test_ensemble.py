@@ -7,7 +7,7 @@ import pytest
 
 from eegsweep.evaluation._blending import MOST_MEMBERS, fit_blend
 from eegsweep.features._calibration import fit_temperature, temper
-from eegsweep.search._driver.ensemble import choose_ensemble
+from eegsweep.search._loop.ensemble import choose_ensemble
 from eegsweep.store._records import COMPLETE, TrialRecord
 from tests.support import pose, segments, two_rhythms
 

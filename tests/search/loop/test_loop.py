@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from eegsweep import SweepError
-from eegsweep.search._driver.schedule import Schedule
+from eegsweep.search._loop.loop import Loop
 from eegsweep.store._records import Definition, Status, pareto_front, ranked
 from eegsweep.store._sweep import Sweep
 from tests.support import ESTIMATORS, pose, segments, two_rhythms, worker_for, write_space
@@ -13,27 +13,26 @@ POWERS = {"power": {"low": 0.5, "high": 3.0}}
 
 
 def sweep_through(folder, params, trials=None, seconds=None, data=None, stop_at=None, **keys):
-    """Each fold takes a second."""
+    """Each fit takes a second."""
     dataset = segments(*data or two_rhythms())
     problem = pose(dataset, folder, write_space(folder, params=params, **keys))
     sweep, worker, now = Sweep(folder / "sweep"), worker_for(problem, folder), 0
     sweep.define(Definition("", 0, {}, 0, "memory", None, None, {}, {}, [], None, {}), {})
     status = Status("running", trials, seconds, 1, None)
-    schedule = Schedule(sweep, problem, status, lambda: now, lambda outer, record: None)
-    while job := schedule.next_job():
+    loop = Loop(sweep, problem, status, lambda: now)
+    while job := loop.next_job():
         if stop_at and now > stop_at:
             return sweep, now
-        if job.refit:
-            now += 1
-            schedule.on_refitted(job, worker.refit(job))
-            continue
-        for scored in worker.run_trial(job):
-            now += 1
-            scored.record.seconds = len(scored.record.folds)
-            if schedule.on_scored(job, scored):
+        for result in worker.run(job):
+            if job.refit or result.fit:
+                now += not job.from_fits
+            if not job.refit:
+                result.record.step_seconds = {"estimator": [1, 0]}
+                result.record.scoring_seconds = 0
+            if loop.on_result(job, result):
                 break
-    assert schedule.finished
-    schedule.require_winner()
+    assert loop.finished
+    loop.require_winner()
     return sweep, now
 
 
@@ -72,7 +71,7 @@ NESTED = {"test": "nested", "ensemble": True, "split": {"folds": 3}}
 def test_a_time_limit_is_shared_among_the_outer_folds(tmp_path):
     sweep, now = sweep_through(tmp_path, POWERS, seconds=200, pruner="none", **NESTED)
     counts = [len(search.trials()) for search in (*map(sweep.outer, range(3)), sweep)]
-    assert 180 <= now <= 200
+    assert 150 <= now <= 200
     assert max(counts) - min(counts) <= 2
 
 

@@ -1,0 +1,194 @@
+"""The tasks that are recorded. Each has a finite space, of which every setting is run."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from benchmarks.posing import FOUR_SETS, SMALL_MONTAGE, pose, stays
+from eegsweep.search import Problem
+from eegsweep.store import Home
+
+_WINDOWS = [4, 8, 16, None]
+_ALL = ["bands", "multi_domain", "amplitudes", "entropy", "spectrum", "rhythm"]
+_SVM = {"classifier": "svm", "svm_c": [10.0, 1.0, 100.0], "svm_gamma": [1.0, 0.3]}
+_BRIEF = {"anneal": True, "patience": None, "epoch_windows": 1024, "batch_size": 64}
+
+
+def _family(trainable: str, **params: Any) -> dict[str, Any]:
+    return {"trainable": trainable, "params": {"overlap": 0, "balance": 5} | params}
+
+
+def _when(classifier: str, *choices: float) -> dict[str, Any]:
+    return {"choices": list(choices), "when": {"classifier": classifier}}
+
+
+# The families of `auto`, with a few values in place of each range.
+_FAMILIES = {
+    "baseline": _family(
+        "baseline",
+        window=[4, 16],
+        classifier=["extra_trees", "svm", "logistic"],
+        min_leaf=_when("extra_trees", 1),
+        max_features=_when("extra_trees", 0.3),
+        svm_c=_when("svm", 10.0, 1.0, 100.0),
+        svm_gamma=_when("svm", 1.0, 0.3),
+        logistic_c=_when("logistic", 0.1, 0.01),
+    ),
+    "minirocket": _family(
+        "rocket",
+        window=_WINDOWS,
+        variant="mini",
+        kernels=10000,
+        normalise=[False, True],
+        biases="generic",
+    ),
+    "pooled_svm": _family(
+        "features",
+        window=_WINDOWS,
+        groups=[_ALL, ["bands", "spectrum", "rhythm"], ["spectrum"]],
+        spectrum_frame=[0.5, 2],
+        **_SVM,
+    ),
+    "pooled_trees": _family(
+        "features",
+        window=[4, 16],
+        groups=[_ALL, ["spectrum"]],
+        spectrum_frame=0.5,
+        classifier="extra_trees",
+        min_leaf=1,
+        max_features=0.1,
+    ),
+    "by_channel": _family(
+        "features",
+        window=[4, 16],
+        groups=[["bands"], ["spectrum"]],
+        channel_features="each",
+        classifier=["ridge", "svm"],
+        svm_c=_when("svm", 10.0),
+        svm_gamma=_when("svm", 1.0),
+    ),
+    "channelwise": _family(
+        "channelwise", window=[4, 8, 16], width=48, feature_noise=0.6, relearn=False, epochs=16
+    ),
+    "riemann": _family(
+        "riemann",
+        window=[8, 16, 4],
+        bands=["clinical", "broad"],
+        shrinkage=0.05,
+        classifier=["ridge", "svm"],
+        svm_c=_when("svm", 10.0),
+        svm_gamma=_when("svm", 1.0),
+    ),
+    "multirocket": _family(
+        "rocket",
+        window=[8, 16],
+        variant="multi",
+        kernels=2500,
+        normalise=[True, False],
+        biases="generic",
+    ),
+    "tsfa": _family(
+        "tsfa",
+        window=4,
+        highpass=0.5,
+        lowpass=50,
+        temporal_input="spectra",
+        steps=4,
+        hidden=16,
+        fusion="cross_attention",
+        learning_rate=0.005,
+        epochs=8,
+        **_BRIEF,
+    ),
+    "transformer_lstm": _family(
+        "transformer_lstm",
+        window=8,
+        denoising="none",
+        top_k=15,
+        width=16,
+        heads=2,
+        layers=1,
+        lstm_layers=1,
+        feed_forward=2,
+        dropout=0.0,
+        feature_noise=0.1,
+        learning_rate=0.01,
+        weight_decay=0.05,
+        epochs=15,
+        **_BRIEF,
+    ),
+    "cnn_lstm": _family(
+        "cnn_lstm",
+        window=4,
+        stft_window=1,
+        filters=12,
+        lstm_width=16,
+        learning_rate=0.01,
+        epochs=12,
+        epoch_windows=512,
+    ),
+    "mmff": _family(
+        "mmff",
+        window=None,
+        gpca_landmarks=128,
+        stft_window=64,
+        stft_step=16,
+        sampen_overlap=0.6,
+        fusion="self_attention",
+        svm_c=[1.0, 10.0],
+        epochs=12,
+        epoch_windows=1024,
+    ),
+}
+_AUTO = {"families": _FAMILIES, "ensemble": True, "test": "nested"}
+_LONG = {
+    "families": {
+        name: _family(each["trainable"], **each["params"] | narrowed)
+        for name, narrowed in {
+            "baseline": {"svm_c": _when("svm", 10.0), "svm_gamma": _when("svm", 1.0)},
+            "minirocket": {"window": [4, 16], "normalise": False},
+            "pooled_svm": {"window": [4, 16], "spectrum_frame": 0.5, "svm_c": 10.0},
+            "pooled_trees": {},
+            "channelwise": {"window": [4, 16]},
+            "riemann": {"window": 8, "bands": "clinical"},
+        }.items()
+        for each in [_FAMILIES[name]]
+    },
+    "ensemble": True,
+}
+# Its SVMs take a second for each fit.
+_FEWER_SVMS = {
+    "families.pooled_svm.params.svm_c": [10.0, 1.0],
+    "families.pooled_svm.params.spectrum_frame": 0.5,
+}
+_MMFF = {
+    "params.gpca_sigma": [5, 2],
+    "params.stft_step": 8,
+    "params.sampen_window": 64,
+    "params.sampen_overlap": 0.8,
+    "params.sampen_r": 0.15,
+    "params.fusion": ["self_attention", "concat", "dynamic"],
+    "params.heads": {"choices": [6], "when": {"fusion": "self_attention"}},
+    "params.svm_c": [1.0, 0.3, 3.0, 30.0],
+    "params.svm_gamma": [0.3, 0.05, 1.0],
+}
+
+
+class Task(NamedTuple):
+    space: Any
+    sets: tuple[str, ...]  # none stands for long simulated recordings
+    overrides: dict[str, Any]
+
+    def pose(self, home: Home) -> Problem:
+        sets: tuple[str | Path, ...] = self.sets or (stays(home, 4, **SMALL_MONTAGE),)
+        return pose(self.space, sets, home, self.overrides)
+
+
+REAL = {
+    "bonn": Task(_AUTO, ("bonn.zip",), {}),
+    "chbmit-clips": Task(_AUTO, ("chbmit-clips",), {}),
+    "siena-clips": Task(_AUTO, ("siena-clips",), {}),
+    "four-sets": Task(_AUTO, FOUR_SETS, _FEWER_SVMS),
+    "guinea-bissau": Task(_AUTO, ("guinea-bissau",), {}),
+    "adhd": Task(_AUTO, ("adhd",), {}),
+}
+TASKS = REAL | {"mmff": Task("mmff", ("bonn.zip",), _MMFF), "long": Task(_LONG, (), {})}

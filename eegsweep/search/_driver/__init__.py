@@ -1,1 +1,0 @@
-"""The driver's side: what runs next, and who wins. It knows nothing of Ray."""

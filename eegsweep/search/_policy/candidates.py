@@ -1,0 +1,116 @@
+"""The trials that a blend may draw on, and what each new one adds to it."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from eegsweep.evaluation import Predictions, calibrated_errors, greedy_weights
+from eegsweep.search._policy.config import PolicyConfig
+from eegsweep.search._policy.portfolio import Portfolio
+from eegsweep.search._problem.problem import Problem
+from eegsweep.search_spaces import Setting
+from eegsweep.store import TrialRecord, ranked
+from eegsweep.trainables import balanced_weights, capped_rows
+
+_MOST_OF_A_FAMILY = 3
+_MOST_OF_ONE_METHOD = 30
+_MOST_UNITS = 5000
+
+
+def shortlist(
+    problem: Problem, portfolio: Portfolio, best_first: Iterable[TrialRecord]
+) -> list[TrialRecord]:
+    """The portfolio, and each family's few best besides: more would only fit the folds' noise."""
+    most = _MOST_OF_A_FAMILY if problem.space.families else _MOST_OF_ONE_METHOD
+    taken, chosen = Counter[str | None](), []
+    for trial in best_first:
+        family = problem.space.family_of(trial.params)
+        if trial.params in portfolio:
+            chosen.append(trial)
+        elif taken[family] < most:
+            taken[family] += 1
+            chosen.append(trial)
+    return chosen
+
+
+@dataclass(frozen=True, eq=False)
+class BlendSample:
+    """The units that a blend is fitted on, weighted as the metric weighs them."""
+
+    rows: np.ndarray
+    labels: np.ndarray
+    weights: np.ndarray
+    groups: np.ndarray  # numbered from 0 without a gap
+
+    @classmethod
+    def of(cls, problem: Problem, truth: Predictions, used: np.ndarray) -> "BlendSample":
+        sources, rows = problem.corpus.source_at(truth.ranges[:, 0]), np.flatnonzero(used)
+        rows = rows[capped_rows(truth.labels[rows], _MOST_UNITS, 0, sources[rows])]
+        labels = truth.labels[rows]
+        weights = balanced_weights(labels, sources[rows])
+        if problem.space.metric in ("accuracy", "kappa"):
+            weights = weights * np.bincount(truth.labels[used])[labels]
+        _, groups = np.unique(problem.split.group_at(truth.ranges[rows, 0]), return_inverse=True)
+        return cls(rows, labels, weights / weights.sum(), groups)
+
+    @property
+    def n_groups(self) -> int:
+        return int(self.groups.max()) + 1
+
+
+class Candidates:
+    """The shortlist of one search as its trials end, with the blend that it would ship now."""
+
+    def __init__(self, problem: Problem, portfolio: Portfolio, config: PolicyConfig) -> None:
+        self._problem, self._portfolio, self._config = problem, portfolio, config
+        self._trials: list[TrialRecord] = []
+        self._errors: dict[int, np.ndarray] = {}
+        self._products: dict[tuple[int, int], float] = {}
+        self._units: tuple[np.ndarray, BlendSample] | None = None
+        self.temperatures: dict[int, float] = {}
+        self.members: list[tuple[TrialRecord, float]] = []  # with their weights
+
+    def leaders(self, best: TrialRecord | None) -> list[Setting]:
+        """The settings that would be refitted."""
+        return [trial.params for trial, _ in self.members] or ([best.params] if best else [])
+
+    def add(self, record: TrialRecord, read: Callable[[], Predictions]) -> bool:
+        """Takes a complete trial. Returns whether the blend gains by more than its noise."""
+        trials = shortlist(self._problem, self._portfolio, ranked([*self._trials, record]))
+        if not any(each is record for each in trials):
+            return False
+        found = read()
+        if self._units is None:
+            everything = np.ones(len(found.labels), bool)
+            self._units = found.ranges, BlendSample.of(self._problem, found, everything)
+        ranges, sample = self._units
+        if not np.array_equal(found.ranges, ranges):  # scored by window, and with another window
+            return False
+        probabilities, before = found.probabilities[sample.rows], self._losses(sample)
+        temperature, errors = calibrated_errors(probabilities, sample.labels, sample.weights)
+        self.temperatures[record.number], self._errors[record.number] = temperature, errors
+        self._keep(trials, record.number)
+        numbers = [trial.number for trial in trials]
+        products = np.array([[self._products[one, other] for other in numbers] for one in numbers])
+        weights = greedy_weights(products, sample.n_groups)
+        self.members = [(trial, float(w)) for trial, w in zip(trials, weights, strict=True) if w]
+        gains = before - self._losses(sample)
+        return bool(gains.sum() > self._config.gain_errors * gains.std() * len(gains) ** 0.5)
+
+    def _keep(self, trials: list[TrialRecord], new: int) -> None:
+        self._trials = trials
+        for gone in self._errors.keys() - {trial.number for trial in trials}:
+            del self._errors[gone], self.temperatures[gone]
+            self._products = {pair: v for pair, v in self._products.items() if gone not in pair}
+        for number, errors in self._errors.items():
+            product = float(np.vdot(errors, self._errors[new]))
+            self._products[number, new] = self._products[new, number] = product
+
+    def _losses(self, sample: BlendSample) -> np.ndarray:
+        """Each group's part of the blend's Brier score."""
+        if not self.members:
+            return np.bincount(sample.groups, sample.weights)
+        errors = sum(weight * self._errors[trial.number] for trial, weight in self.members)
+        return np.bincount(sample.groups, np.square(errors).sum(axis=1))

@@ -1,0 +1,29 @@
+"""The settings that a search runs first, whatever its data."""
+
+from collections.abc import Iterator
+
+from eegsweep.search._problem.problem import Problem
+from eegsweep.search_spaces import Setting, identity
+
+
+class Portfolio:
+    """An earlier sweep's best, the shipped starts, and the first of each family that those lack.
+
+    Their order depends on no label, so all outer folds run them together and share every fit.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        space = problem.space
+        covered = {space.family_of(setting) for setting in problem.starts}
+        firsts = [
+            family.first_setting()
+            for name, family in space.lanes().items()
+            if name is not None and name not in covered
+        ]
+        self._settings = {identity(each): each for each in [*problem.starts, *firsts]}
+
+    def __iter__(self) -> Iterator[Setting]:
+        return iter(self._settings.values())
+
+    def __contains__(self, setting: Setting) -> bool:
+        return identity(setting) in self._settings
