@@ -1,6 +1,7 @@
 """Workers that answer from a recording, on a simulated clock."""
 
 import heapq
+import math
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import count
@@ -139,6 +140,13 @@ class Simulation:
                 advance(job, self._results(job))
             if not events:
                 break
+            # A job that began before any trial was complete knows no deadline, and is killed.
+            if unbounded := [each for each in events if each[2].seconds == math.inf and seconds]:
+                first = min(unbounded, key=lambda each: loop.seconds_left(each[2]))
+                if (due := self._now + max(0, loop.seconds_left(first[2]))) < events[0][0]:
+                    self._now, events[:] = due, sorted(each for each in events if each is not first)
+                    loop.on_overdue(first[2], is_hung=False)
+                    continue
             self._now, _, job, scored, results = heapq.heappop(events)
             if not loop.on_result(job, scored):
                 advance(job, results)

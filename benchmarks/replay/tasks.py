@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from benchmarks.posing import FOUR_SETS, SMALL_MONTAGE, pose, stays
 from eegsweep.search import Problem
+from eegsweep.search_spaces import Setting, load_space, setting_with
 from eegsweep.store import Home
 
 _WINDOWS = [4, 8, 16, None]
@@ -171,6 +172,25 @@ _MMFF = {
     "params.svm_c": [1.0, 0.3, 3.0, 30.0],
     "params.svm_gamma": [0.3, 0.05, 1.0],
 }
+
+
+def _first(family: str, **changes: Any) -> Setting:
+    own = load_space(_AUTO).lanes()[family]
+    return setting_with(own.params, own.first_setting() | changes)
+
+
+# What a careful user might run with no search at all. The first is plain band power.
+NINE = [
+    _first("baseline"),
+    _first("pooled_svm"),
+    _first("pooled_trees"),
+    _first("pooled_svm", window=16, groups=["spectrum"]),
+    _first("minirocket", window=16),
+    _first("minirocket"),
+    _first("multirocket"),
+    _first("riemann"),
+    _first("channelwise"),
+]
 
 
 class Task(NamedTuple):

@@ -4,6 +4,7 @@ from ._background import (
     Stretches as Stretches,
 )
 from ._blending import (
+    MOST_MEMBERS as MOST_MEMBERS,
     Blend as Blend,
     calibrated_errors as calibrated_errors,
     fit_blend as fit_blend,

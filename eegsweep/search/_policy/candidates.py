@@ -65,7 +65,7 @@ class Candidates:
 
     def __init__(self, problem: Problem, portfolio: Portfolio, config: PolicyConfig) -> None:
         self._problem, self._portfolio, self._config = problem, portfolio, config
-        self._trials: list[TrialRecord] = []
+        self.trials: list[TrialRecord] = []
         self._errors: dict[int, np.ndarray] = {}
         self._products: dict[tuple[int, int], float] = {}
         self._units: tuple[np.ndarray, BlendSample] | None = None
@@ -78,7 +78,7 @@ class Candidates:
 
     def add(self, record: TrialRecord, read: Callable[[], Predictions]) -> bool:
         """Takes a complete trial. Returns whether the blend gains by more than its noise."""
-        trials = shortlist(self._problem, self._portfolio, ranked([*self._trials, record]))
+        trials = shortlist(self._problem, self._portfolio, ranked([*self.trials, record]))
         if not any(each is record for each in trials):
             return False
         found = read()
@@ -100,7 +100,7 @@ class Candidates:
         return bool(gains.sum() > self._config.gain_errors * gains.std() * len(gains) ** 0.5)
 
     def _keep(self, trials: list[TrialRecord], new: int) -> None:
-        self._trials = trials
+        self.trials = trials
         for gone in self._errors.keys() - {trial.number for trial in trials}:
             del self._errors[gone], self.temperatures[gone]
             self._products = {pair: v for pair, v in self._products.items() if gone not in pair}

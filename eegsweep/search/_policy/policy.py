@@ -41,7 +41,7 @@ class Policy:
         }
         self._is_nested = len(self.searches) > 1
         self._untried = list(self._portfolio)
-        self._allowance: float | None = None  # each search's core-seconds for its own choices
+        self._parted: float | None = None  # when the outer folds began to choose for themselves
         self._workers = 1
         self.is_over = False  # nothing runs, and nothing more will
 
@@ -96,13 +96,27 @@ class Policy:
         return seconds > self._config.shortest_fit_job * max(2, len(members))
 
     def _open_trials(self, now: float, can_run: CanRun) -> bool:
-        """By the first rule that has any."""
-        rules = [self._restart, self._try_portfolio, self._promote, self._propose, self._finish]
-        if self._budget.is_late(now):
-            rules[1:3] = self._promote, self._try_portfolio
-        return any(rule(now, can_run) for rule in rules)
+        """By the first rule that has any. Outer folds end their common work before they part."""
+        if self._restart(now):
+            return True
+        common = [self._try_portfolio, self._promote_portfolio]
+        own = [self._promote, self._propose, self._finish]
+        if not self._is_private:
+            rules = [self._try_portfolio, *own]
+            if self._budget.is_late(now):
+                rules[:2] = self._promote, self._try_portfolio
+            return any(rule(now, can_run) for rule in rules)
+        if self._parted is None:
+            if any(
+                rule(now, can_run) for rule in common[:: -1 if self._budget.is_late(now) else 1]
+            ):
+                return True
+            if self.queue and self._portfolio:
+                return False
+            self._parted = now
+        return any(rule(now, can_run) for rule in own)
 
-    def _restart(self, now: float, can_run: CanRun) -> bool:
+    def _restart(self, now: float) -> bool:
         """A trial that an earlier run began."""
         for search in self.searches.values():
             is_wanted = search.study.has_interrupted and search.room_for_trials > 0
@@ -129,8 +143,6 @@ class Policy:
     def _promote(self, now: float, can_run: CanRun, is_closing: bool = False) -> bool:
         if not self._problem.rungs:
             return False
-        if self._is_nested and self._promote_portfolio(now, can_run):
-            return True
         for search in self.searches.values():
             seconds = self._own_seconds(search, now, divisible=True)
             waits = not is_closing and not self._budget.is_late(now)
@@ -194,7 +206,9 @@ class Policy:
         if not self._budget.is_limited:
             return math.inf
         selecting = search.costs.scoring * self._config.selection_in_scorings * len(self.searches)
-        return self._budget.for_trials(now, search.refit_seconds(), self._workers) - selecting
+        # The outer folds need about as much again, for members that no other search has fitted.
+        refits = search.refit_seconds() * (2 if self._is_nested else 1)
+        return self._budget.for_trials(now, refits, self._workers) - selecting
 
     def _seconds(self, search: Search, now: float, divisible: bool = False) -> float:
         """The core-seconds that one more trial can have. Any, until there is a trial to choose."""
@@ -208,9 +222,7 @@ class Policy:
     def _own_seconds(self, search: Search, now: float, divisible: bool = False) -> float:
         """Each search pays from its own allowance, so what others chose cannot change its means."""
         seconds = self._seconds(search, now, divisible)
-        if not self._is_private or not math.isfinite(seconds):
+        if self._parted is None or not math.isfinite(seconds):
             return seconds
-        if self._allowance is None:
-            left = self._wall_seconds(self.searches[None], now) * self._workers - self.queue.seconds
-            self._allowance = left / len(self.searches)
-        return min(seconds, self._allowance - search.spent)
+        allowance = self._wall_seconds(search, self._parted) * self._workers / len(self.searches)
+        return min(seconds, allowance - search.spent)

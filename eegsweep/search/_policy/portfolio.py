@@ -22,6 +22,9 @@ class Portfolio:
         ]
         self._settings = {identity(each): each for each in [*problem.starts, *firsts]}
 
+    def __len__(self) -> int:
+        return len(self._settings)
+
     def __iter__(self) -> Iterator[Setting]:
         return iter(self._settings.values())
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
-from eegsweep.evaluation import Predictions
+from eegsweep.evaluation import MOST_MEMBERS, Predictions
 from eegsweep.search._optuna.study import Study
 from eegsweep.search._policy.candidates import Candidates
 from eegsweep.search._policy.config import PolicyConfig
@@ -68,6 +68,7 @@ class Search:
         self._stopping = Stopping(problem.of_search(outer), is_thrifty, config)
         self._proposals = Proposals(problem, self.study, self.costs, is_thrifty, config)
         self.spent = 0.0  # core-seconds of its own choices in this run, had it been alone
+        self._refits: list[float] | None = None  # of the complete trials that could win
         for record in stored.records:
             self._learn(record, partial(stored.predictions, record.number))
 
@@ -99,11 +100,16 @@ class Search:
         return self._stopping.reason if has_stopped and self.study.open_families() else None
 
     def refit_seconds(self) -> list[float]:
-        """For each likely member of the winner."""
+        """For each likely member of the winner. Which those will be is not taken from the scores."""
         history = self.history
+        if self._refits is None:
+            trials = self.candidates.trials or filter(None, [history.best])
+            self._refits = [self.costs.refit(trial.params) for trial in trials]
         climbing = [job.params for job in history.running.values() if job.number in history.resting]
-        each = [*map(self.costs.refit, [*self.candidates.leaders(history.best), *climbing])]
-        return each if self._problem.space.ensemble else sorted(each)[-1:]
+        each = [*self._refits, *map(self.costs.refit, climbing)]
+        if not self._problem.space.ensemble or len(each) <= MOST_MEMBERS:
+            return each if self._problem.space.ensemble else sorted(each)[-1:]
+        return [sum(each) / len(each)] * MOST_MEMBERS
 
     def begin(self, number: int, setting: Setting) -> Job:
         self._families.start(self._family(setting))
@@ -160,6 +166,7 @@ class Search:
     def _learn(self, record: TrialRecord, predictions: Callable[[], Predictions]) -> float:
         is_new, seconds = record.number not in self.history.resting, self.costs.note(record)
         self.history.add(record)
+        self._refits = None
         family, gained = self._family(record.params), False
         if record.state == COMPLETE and self._problem.space.ensemble:
             gained = self.candidates.add(record, predictions)

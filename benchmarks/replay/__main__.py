@@ -1,0 +1,152 @@
+"""python -m benchmarks.replay [contest] [grid] [long] [ablations] [workers]. SEEDS is 50.
+
+Each task is scored with a portfolio that was chosen without it.
+"""
+
+import os
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from benchmarks.replay import peers
+from benchmarks.replay.portfolio import Blends, choose
+from benchmarks.replay.record import Recording, key_of, settings_of
+from benchmarks.replay.simulation import STARTUP_SECONDS, Outcome, Simulation, Table
+from benchmarks.replay.tasks import NINE, REAL
+from eegsweep.search._policy.config import PolicyConfig
+from eegsweep.search_spaces import Setting
+from eegsweep.store import COMPLETE, TrialRecord
+
+SEEDS = range(int(os.environ.get("SEEDS", 50)))
+WORKERS = 2
+MINUTES, PEERS_MINUTES = (2, 3, 10, 30, 120), (2, 3, 10, 30)
+ABLATIONS = {
+    "as shipped": {},
+    "the portfolio alone": {"patience": 0, "patience_without_weight": 0},
+    "no early end": {"patience": np.inf, "patience_without_weight": np.inf},
+    "families share evenly": {"least_weight": 1e6},
+    "no free variations": {"variations": 0},
+}
+
+
+@cache
+def table_of(task: str) -> Table:
+    return Table(Recording.read(task))
+
+
+@cache
+def blends_of(task: str) -> Blends:
+    return Blends(table_of(task))
+
+
+@cache
+def starts_for(task: str) -> list[Setting]:
+    table = table_of(task)
+    if not table.problem.space.families:
+        return []
+    chosen = choose([blends_of(other) for other in REAL if other != task])
+    known = {key_of(each) for each in settings_of(table.problem)}
+    return [each for each in chosen if key_of(each) in known]
+
+
+def ours(task: str, minutes: float, workers: int = WORKERS, **changes: float) -> list[Outcome]:
+    table, config = table_of(task), PolicyConfig(**changes)
+    problems = [replace(table.problem, seed=seed, starts=starts_for(task)) for seed in SEEDS]
+    return [Simulation(table, each, workers, config).run(60 * minutes) for each in problems]
+
+
+def fixed(task: str, settings: list[Setting]) -> float:
+    table, own = table_of(task), blends_of(task).own(settings)
+    records = [TrialRecord(number, each, COMPLETE) for number, each in enumerate(own)]
+    return table.score([peers.blend(table, records, n, keeps_all=True) for n in table.searches])
+
+
+def row(name: str, *cells: object) -> None:
+    print(f"| {' | '.join(map(str, [name, *cells]))} |", flush=True)
+
+
+def percents(scores: Iterable[float]) -> list[str]:
+    """For each task, and then their mean."""
+    listed = list(scores)
+    return [f"{100 * each:.1f}" for each in [*listed, np.mean(listed)]]
+
+
+def mean_test(outcomes: list[Outcome]) -> float:
+    return float(np.mean([each.test for each in outcomes]))
+
+
+def contest() -> None:
+    """The test score of `auto` and of its peers."""
+    row("search", "minutes", *REAL, "mean")
+    row("plain band power", "", *percents(fixed(task, NINE[:1]) for task in REAL))
+    row("nine fixed settings", "", *percents(fixed(task, NINE) for task in REAL))
+    for minutes in MINUTES:
+        row("`auto`", minutes, *percents(mean_test(ours(task, minutes)) for task in REAL))
+    for peer in peers.PEERS:
+        scores = np.zeros((len(PEERS_MINUTES), 2, len(REAL)))
+        for place, table in enumerate(map(table_of, REAL)):
+            for seed in SEEDS:
+                runs = peers.search(table, peer, seed, 60 * max(PEERS_MINUTES), WORKERS)
+                shares = [peers.share_of(table, 60 * each, WORKERS) for each in PEERS_MINUTES]
+                scores[..., place] += [peers.scores_at(table, runs, each) for each in shares]
+        for kind, name in enumerate([peer, f"{peer}, with our blend"]):
+            for minutes, own in zip(PEERS_MINUTES, scores[:, kind] / len(SEEDS), strict=True):
+                row(name, minutes, *percents(own))
+
+
+def grid(minutes: float = 2) -> None:
+    """On MMFF's grid, the mean validation score against the clock, and the test at the end."""
+    table, clock = table_of("mmff"), np.arange(STARTUP_SECONDS, 60 * minutes + 1)
+
+    def curve(points: list[tuple[float, float]]) -> list[float]:
+        return [max((score for when, score in points if when <= now), default=0) for now in clock]
+
+    found = {}
+    for name, changes in {"eegsweep": {}, "with no free variations": {"variations": 0}}.items():
+        outcomes = ours("mmff", minutes, **changes)
+        found[name] = np.mean([curve(each.curve) for each in outcomes], 0), mean_test(outcomes)
+    for peer in peers.PEERS:
+        runs = [peers.search(table, peer, seed, 60 * minutes, WORKERS)[0] for seed in SEEDS]
+        points = [[(STARTUP_SECONDS + t / WORKERS, r.score) for t, r in run.trials] for run in runs]
+        tests = [peers.scores_at(table, [run], np.inf)[0] for run in runs]
+        found[peer] = np.mean([*map(curve, points)], 0), float(np.mean(tests))
+    goal = max(found[peer][0][-1] for peer in peers.PEERS)
+    row("search", f"validation after {minutes} min", "seconds to the best peer's", "test")
+    for name, (scores, test) in found.items():
+        reached = next(iter(clock[scores >= goal]), "never")
+        row(name, f"{100 * scores[-1]:.1f}", reached, f"{100 * test:.1f}")
+
+
+def long() -> None:
+    """With rungs, on 24 simulated hours."""
+    row("minutes", "best validation", "test", "scored in full")
+    for minutes in (0.5, 1, 2, 10):
+        found = ours("long", minutes)
+        best = np.mean([max(score for _, score in each.curve) for each in found])
+        in_full = np.mean([len(each.curve) for each in found])
+        row(str(minutes), *percents([best, mean_test(found)])[:2], f"{in_full:.0f}")
+
+
+def ablations(minutes: float = 30) -> None:
+    row("policy", *REAL, "mean", "minutes used")
+    for name, changes in ABLATIONS.items():
+        found = [ours(task, minutes, **changes) for task in REAL]
+        used = np.mean([each.seconds for own in found for each in own]) / 60
+        row(name, *percents(map(mean_test, found)), f"{used:.1f}")
+
+
+def workers() -> None:
+    row("workers", *REAL, "mean", "minutes used")
+    for count in (2, 16, 256):
+        found = [ours(task, 30, count) for task in REAL]
+        used = np.mean([each.seconds for own in found for each in own]) / 60
+        row(str(count), *percents(map(mean_test, found)), f"{used:.1f}")
+
+
+if __name__ == "__main__":
+    for part in (contest, grid, long, ablations, workers):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()
