@@ -40,7 +40,7 @@ docs: install
 results: install
 	$(BIN)/python -m benchmarks.results $(ONLY)
 
-BENCHMARKS := time_to_score empty_trials mmff_sweep features epochs latency long_recordings describe samplers \
+BENCHMARKS := replay.record replay empty_trials mmff_sweep features epochs latency long_recordings describe \
 	many_trials serving rungs
 
 # All of docs/benchmarks.md, or some: make bench ONLY="features epochs"

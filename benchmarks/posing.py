@@ -13,7 +13,6 @@ from eegsweep.search_spaces import load_space
 from eegsweep.store import Home, TrialRecord
 
 FOUR_SETS = ("chbmit-clips", "siena-clips", "resting", "healthy")
-CLASSICAL = ["baseline", "minirocket", "pooled_svm", "pooled_trees", "riemann", "multirocket"]
 SMALL_MONTAGE = {"channels": ("F7-T7", "T7-P7", "F8-T8", "T8-P8"), "sfreq": 128}
 
 

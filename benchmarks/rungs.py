@@ -6,7 +6,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -16,40 +15,30 @@ from scipy.stats import spearmanr
 
 import eegsweep
 from benchmarks.measure import EEGSWEEP, anonymous_megabytes
-from benchmarks.posing import pose, scored, worker_for
+from benchmarks.posing import SMALL_MONTAGE, pose, scored, stays, worker_for
 from benchmarks.race import ONE_THREAD
 from eegsweep._environment import environment
-from eegsweep.data import write_simulated_recordings
+from eegsweep.cli._summary import winner_of
 from eegsweep.search import plan_rungs
 from eegsweep.search._optuna.study import Study
 from eegsweep.store import Home
 
-SMALL_MONTAGE = {"channels": ("F7-T7", "T7-P7", "F8-T8", "T8-P8"), "sfreq": 128}
-
-
-def stays(hours: int, **options: object) -> Path:
-    """Of six patients. They are kept in the home, since writing them takes minutes."""
-    folder = Home.find(None).folder / f"stays-{hours}-{len(options)}"
-    if not folder.exists():
-        write_simulated_recordings(folder, n_patients=6, hours=hours, seizures=3, **options)
-    return folder
-
 
 def search(home: Home) -> None:
-    summary = eegsweep.run("auto", stays(8), name="long", time="5m", home=home.folder)
-    sweep, metric = home.open("long"), summary["metric"]
-    families = Counter(record.params["family"] for record in sweep.trials())
-    print(f"{families.total()} trials in {summary['seconds']:.0f} s, by rung {summary['rungs']}")
-    print(f"and {sum(len(each.trials()) for each in sweep.outer_folds())} in outer folds")
-    print(f"of {len(families)} families: {dict(families)}")
-    print(f"validation {summary['best']['validation'][metric]}")
-    print(f"test {summary['test']['scores'][metric]}")
+    """With a holdout and three seeds, each in a home of its own, so that no step is cached."""
+    for seed in range(3):
+        options = {"seed": seed, "overrides": {"test": "holdout"}, "home": home.folder / str(seed)}
+        summary = eegsweep.run("auto", stays(Home.find(None), 8), time="5m", **options)
+        scores = winner_of(summary)["validation"], summary["test"]["scores"]
+        cells = [seed, f"{summary['seconds']:.0f} s", summary["rungs"]]
+        cells += [f"{100 * each[summary['metric']]:.1f}" for each in scores]
+        print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 def ranking(home: Home) -> None:
     """Of 30 random settings of `baseline`, with three windows."""
     overrides = {"sampler": "random", "params.window": [4, 8, 16]}
-    problem = pose("baseline", [stays(8)], home, overrides)
+    problem = pose("baseline", [stays(Home.find(None), 8)], home, overrides)
     worker = worker_for(replace(problem, rungs=plan_rungs(problem, None)), home)
     study = Study(problem.space, home.folder / "study.log", 0, [])
     settings = [study.ask()[1] for _ in range(30)]
@@ -62,7 +51,7 @@ def first_result(home: Home) -> None:
     """From the end of reading to the first trial's record. Four channels keep the files small."""
     for hours in (8, 80):
         own, read, peak = home.folder / str(hours), None, 0.0
-        data = stays(hours, **SMALL_MONTAGE)
+        data = stays(Home.find(None), hours, **SMALL_MONTAGE)
         command = *EEGSWEEP, "run", "auto", "--data", data, "--time", "1h", "--home", own
         with subprocess.Popen([*map(os.fspath, command)]) as run:
             while not any(own.glob("sweeps/**/trials/0*.json")) and run.poll() is None:

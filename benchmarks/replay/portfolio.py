@@ -1,4 +1,4 @@
-"""Choose a portfolio from the recordings: python -m benchmarks.replay.portfolio prints `_starts.json`.
+"""Choose a portfolio: python -m benchmarks.replay.portfolio prints the content of `_starts.json`.
 
 It grows by the setting that most lowers the blend's Brier score on the outer folds for its cost,
 on the mean of the tasks, as in TabRepo (Salinas and Erickson 2024).

@@ -211,4 +211,13 @@ REAL = {
     "guinea-bissau": Task(_AUTO, ("guinea-bissau",), {}),
     "adhd": Task(_AUTO, ("adhd",), {}),
 }
-TASKS = REAL | {"mmff": Task("mmff", ("bonn.zip",), _MMFF), "long": Task(_LONG, (), {})}
+# Parts of one task, which show what the search does with few patients.
+FEW = {
+    f"six-{name}": Task(_AUTO, ("chbmit-clips",), _FEWER_SVMS | {"patients": patients})
+    for name, patients in {
+        "a": ["chb01", "chb04", "chb08", "chb12", "chb16", "chb22"],
+        "b": ["chb02", "chb06", "chb10", "chb14", "chb18", "chb01"],
+        "c": ["chb03", "chb07", "chb11", "chb15", "chb19", "chb22"],
+    }.items()
+}
+TASKS = REAL | FEW | {"mmff": Task("mmff", ("bonn.zip",), _MMFF), "long": Task(_LONG, (), {})}

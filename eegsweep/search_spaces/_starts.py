@@ -17,7 +17,7 @@ class Known(NamedTuple):
 
 
 def shipped_starts(space: Space) -> list[Setting]:
-    """Found by `python -m benchmarks.starts`. Each is only for a family of its own name."""
+    """The portfolio of `python -m benchmarks.replay.portfolio`, for families of the same names."""
     listed = read_json(Path(__file__).with_suffix(".json")) if space.starts else []
     known = [Known(**each) for each in listed]
     return settings_from([each for each in known if each.family in space.families], space)

@@ -3,7 +3,7 @@ metric: balanced_accuracy
 sampler: tpe
 test: auto
 ensemble: true
-starts: true  # settings that did well on public sets go first
+starts: true  # a portfolio of settings that complement each other goes first
 trials: 100
 params:  # of every family
   # Seconds. null is a whole labelled segment, or 4 s of an annotated recording.
@@ -21,6 +21,15 @@ families:  # cheapest first
   pooled_trees:
     space: features
     params: {classifier: extra_trees}
+  by_channel:  # for what shows at a fixed place on the head
+    trainable: features
+    params:
+      groups: [[bands], [spectrum], [bands, spectrum]]
+      channel_features: each
+      classifier: [svm, ridge]
+      svm_c: {low: 0.3, high: 100.0, log: true, when: {classifier: svm}}
+      svm_gamma: {low: 0.1, high: 3.0, log: true, when: {classifier: svm}}
+    first: {window: 4, svm_c: 10.0, svm_gamma: 1.0}
   channelwise:
   riemann:
   multirocket:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy, deepcopy
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 from optuna.trial import FrozenTrial, TrialState
 
@@ -61,9 +61,7 @@ class _Lane:
     def variations(
         self, setting: Setting, names: Collection[str], number: int
     ) -> Iterator[Setting]:
-        return Draws(self.space, self.encoding, self.ledger, self._seed, False).variations(
-            setting, names, number
-        )
+        return cast(Draws, self._sampler).variations(setting, names, number)
 
     def spent(self) -> bool:
         return self._due() is None and self._sampler.spent()
@@ -131,7 +129,10 @@ class Study:
         return self._lanes[family].propose(self._next_number)
 
     def variations(self, setting: Setting, names: Collection[str]) -> Iterator[Setting]:
-        """Some untried settings that differ from that one in the named parameters alone."""
+        """Some untried settings that differ from that one in the named parameters alone.
+
+        Only for `tpe` and `random`.
+        """
         lane = self._lanes[self._space.family_of(setting)]
         return lane.variations(setting, names, self._next_number)
 

@@ -8,7 +8,7 @@ from eegsweep.search._policy.config import PolicyConfig
 from eegsweep.search._policy.costs import CostModel
 from eegsweep.search._policy.families import Family
 from eegsweep.search._problem.problem import Problem
-from eegsweep.search_spaces import Setting
+from eegsweep.search_spaces import Setting, setting_with
 from eegsweep.store import COMPLETE, TrialRecord
 
 
@@ -16,6 +16,7 @@ from eegsweep.store import COMPLETE, TrialRecord
 class _Leader:
     setting: Setting
     left: int  # of its variations
+    free: list[str] | None = None  # the parameters to vary, once they are worked out
 
 
 class Proposals:
@@ -25,7 +26,7 @@ class Proposals:
         self, problem: Problem, study: Study, costs: CostModel, varies: bool, config: PolicyConfig
     ) -> None:
         self._problem, self._study, self._costs, self._config = problem, study, costs, config
-        self._varies = varies
+        self._varies, self._families = varies, problem.space.lanes()
         self._leaders: dict[Family, _Leader] = {}
         self._best: dict[Family, float] = {}
         self._drawn: dict[Family, Setting] = {}  # and refused, since the latest result
@@ -65,17 +66,26 @@ class Proposals:
     def _variation(self, family: Family) -> Setting | None:
         if not (leader := self._leaders.get(family)) or leader.left <= 0:
             return None
-        if self._costs.cached_share(leader.setting) >= 1 - self._config.variation_share:
-            free = [name for name in leader.setting if self._is_free(leader.setting, name)]
-            if found := next(self._study.variations(leader.setting, free), None):
-                return found
+        if leader.free is None:
+            is_cheap = self._costs.cached_share(leader.setting) >= 1 - self._config.variation_share
+            leader.free = self._last_steps_parameters(leader.setting) if is_cheap else []
+        if leader.free and (
+            found := next(self._study.variations(leader.setting, leader.free), None)
+        ):
+            return found
         del self._leaders[family]
         return None
 
-    def _is_free(self, setting: Setting, name: str) -> bool:
-        """Whether only the last step reads that parameter."""
-        other = next(self._study.variations(setting, [name]), None)
-        return other is not None and self._keys(other) == self._keys(setting)
+    def _last_steps_parameters(self, setting: Setting) -> list[str]:
+        """Those whose change leaves every cached step as it is."""
+        params = self._families[self._problem.space.family_of(setting)].params
+        changed = {
+            name: setting_with(params, setting | {name: value})
+            for name in setting
+            for value in params[name].extremes()
+            if value != setting[name]
+        }
+        return [name for name, other in changed.items() if self._keys(other) == self._keys(setting)]
 
     def _keys(self, setting: Setting) -> list[str]:
         return [step.key for step in self._problem.steps(setting).values()]

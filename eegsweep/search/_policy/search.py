@@ -68,7 +68,7 @@ class Search:
         self._stopping = Stopping(problem.of_search(outer), is_thrifty, config)
         self._proposals = Proposals(problem, self.study, self.costs, is_thrifty, config)
         self.spent = 0.0  # core-seconds of its own choices in this run, had it been alone
-        self._refits: list[float] | None = None  # of the complete trials that could win
+        self._refits: dict[int, float] = {}  # the seconds, by complete trial
         for record in stored.records:
             self._learn(record, partial(stored.predictions, record.number))
 
@@ -100,13 +100,11 @@ class Search:
         return self._stopping.reason if has_stopped and self.study.open_families() else None
 
     def refit_seconds(self) -> list[float]:
-        """For each likely member of the winner. Which those will be is not taken from the scores."""
+        """For as many members as the winner may have. The scores do not say which those are."""
         history = self.history
-        if self._refits is None:
-            trials = self.candidates.trials or filter(None, [history.best])
-            self._refits = [self.costs.refit(trial.params) for trial in trials]
+        trials = self.candidates.trials or filter(None, [history.best])
         climbing = [job.params for job in history.running.values() if job.number in history.resting]
-        each = [*self._refits, *map(self.costs.refit, climbing)]
+        each = [*(self._refits[trial.number] for trial in trials), *map(self.costs.refit, climbing)]
         if not self._problem.space.ensemble or len(each) <= MOST_MEMBERS:
             return each if self._problem.space.ensemble else sorted(each)[-1:]
         return [sum(each) / len(each)] * MOST_MEMBERS
@@ -166,7 +164,8 @@ class Search:
     def _learn(self, record: TrialRecord, predictions: Callable[[], Predictions]) -> float:
         is_new, seconds = record.number not in self.history.resting, self.costs.note(record)
         self.history.add(record)
-        self._refits = None
+        if record.state == COMPLETE:
+            self._refits[record.number] = self.costs.refit(record.params)
         family, gained = self._family(record.params), False
         if record.state == COMPLETE and self._problem.space.ensemble:
             gained = self.candidates.add(record, predictions)
