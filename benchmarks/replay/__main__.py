@@ -1,4 +1,4 @@
-"""python -m benchmarks.replay [contest] [grid] [long] [ablations] [workers]. SEEDS is 50.
+"""python -m benchmarks.replay [contest] [few] [grid] [long] [ablations] [workers]. SEEDS is 50.
 
 Each task is scored with a portfolio that was chosen without it.
 """
@@ -15,7 +15,7 @@ from benchmarks.replay import peers
 from benchmarks.replay.portfolio import Blends, choose
 from benchmarks.replay.record import Recording, key_of, settings_of
 from benchmarks.replay.simulation import STARTUP_SECONDS, Outcome, Simulation, Table
-from benchmarks.replay.tasks import NINE, REAL
+from benchmarks.replay.tasks import FEW, NINE, REAL
 from eegsweep.search._policy.config import PolicyConfig
 from eegsweep.search_spaces import Setting
 from eegsweep.store import COMPLETE, TrialRecord
@@ -47,7 +47,8 @@ def starts_for(task: str) -> list[Setting]:
     table = table_of(task)
     if not table.problem.space.families:
         return []
-    chosen = choose([blends_of(other) for other in REAL if other != task])
+    source = "chbmit-clips" if task in FEW else task
+    chosen = choose([blends_of(other) for other in REAL if other != source])
     known = {key_of(each) for each in settings_of(table.problem)}
     return [each for each in chosen if key_of(each) in known]
 
@@ -95,6 +96,15 @@ def contest() -> None:
         for kind, name in enumerate([peer, f"{peer}, with our blend"]):
             for minutes, own in zip(PEERS_MINUTES, scores[:, kind] / len(SEEDS), strict=True):
                 row(name, minutes, *percents(own))
+
+
+def few() -> None:
+    """With six patients, where a search can only do harm or little good."""
+    row("search", "minutes", *FEW, "mean")
+    row("plain band power", "", *percents(fixed(task, NINE[:1]) for task in FEW))
+    row("nine fixed settings", "", *percents(fixed(task, NINE) for task in FEW))
+    for minutes in (1, 3, 30):
+        row("`auto`", minutes, *percents(mean_test(ours(task, minutes)) for task in FEW))
 
 
 def grid(minutes: float = 2) -> None:
@@ -147,6 +157,6 @@ def workers() -> None:
 
 
 if __name__ == "__main__":
-    for part in (contest, grid, long, ablations, workers):
+    for part in (contest, few, grid, long, ablations, workers):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -4,6 +4,7 @@ Each search of a nested sweep gets an equal share of the cores' time. A trial co
 once for all its folds, and shares nothing with other trials, since these tuners have no cache.
 """
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -118,6 +119,7 @@ def flaml(run: Run) -> None:
     """BlendSearch, which steers by each trial's cost. It ends when it finds nothing new to try."""
     from flaml import BlendSearch, tune
 
+    logging.disable(logging.WARNING)
     families = [
         {FAMILY: family} | {name: tune.choice(list(range(len(own)))) for name, own in each.items()}
         for family, each in run.choices.items()

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from benchmarks.replay.record import Recording, key_of, settings_of
+from benchmarks.replay.record import Recording, settings_of
 from benchmarks.replay.simulation import Table
 from benchmarks.replay.tasks import NINE, REAL
 from eegsweep.evaluation import Predictions, calibrated_errors, greedy_weights
 from eegsweep.features import temper
 from eegsweep.search._policy.candidates import BlendSample
-from eegsweep.search_spaces import FAMILY, Known, Setting
+from eegsweep.search_spaces import FAMILY, Known, Setting, identity, load_space
 
 LENGTH = 10
 _FREE_SECONDS = 10  # or a trivial gain would win for being quick
@@ -27,7 +27,7 @@ class Blends:
     def __init__(self, table: Table) -> None:
         problem, self._table = table.problem, table
         self.settings = list(settings_of(problem))
-        self._places = {key_of(each): place for place, each in enumerate(self.settings)}
+        self._places = {identity(each): place for place, each in enumerate(self.settings)}
         truth = Predictions.join([table.tested(self.settings[0], n) for n in table.searches])
         whole = BlendSample.of(problem, truth, np.ones(len(truth.labels), bool))
         weights = np.zeros(len(truth.labels))
@@ -53,10 +53,10 @@ class Blends:
 
     def own(self, settings: Sequence[Setting]) -> list[Setting]:
         """Those that this task's data can take."""
-        return [each for each in settings if key_of(each) in self._places]
+        return [each for each in settings if identity(each) in self._places]
 
     def brier(self, settings: Sequence[Setting]) -> float:
-        if not (places := [self._places[key_of(each)] for each in self.own(settings)]):
+        if not (places := [self._places[identity(each)] for each in self.own(settings)]):
             return self._at_chance
         cells, total = np.ix_(places, places), 0.0
         for inner, tested, n_groups in self._folds:
@@ -74,13 +74,13 @@ class Blends:
             seconds = self._table.step_seconds(setting)
             for name, step in problem.steps(setting).items():
                 times = 1 if step.is_shared else len(problem.split.fits)
-                steps[step.key or key_of(setting)] = times * sum(seconds[name])
+                steps[step.key or identity(setting)] = times * sum(seconds[name])
         return sum(steps.values())
 
 
 def choose(tasks: Sequence[Blends]) -> list[Setting]:
     """Plain band power is always in it, as the score to beat."""
-    everything = {key_of(each): each for task in tasks for each in task.settings}
+    everything = {identity(each): each for task in tasks for each in task.settings}
     # A setting must not lean on one task alone, such as one that only short segments take.
     common = [
         s for s in everything.values() if sum(bool(t.own([s])) for t in tasks) >= len(tasks) - 1
@@ -101,11 +101,14 @@ def choose(tasks: Sequence[Blends]) -> list[Setting]:
     return chosen
 
 
-if __name__ == "__main__":
-    tables = [Table(Recording.read(name)) for name in REAL]
-    families = {name: each for t in tables for name, each in t.problem.space.families.items()}
+def as_starts(settings: Sequence[Setting]) -> str:
+    families = load_space("auto").families
     known = [
         Known(s[FAMILY], families[s[FAMILY]].trainable, {k: s[k] for k in s if k != FAMILY})
-        for s in choose([*map(Blends, tables)])
+        for s in settings
     ]
-    print("[\n" + ",\n".join(f" {json.dumps(each._asdict())}" for each in known) + "\n]")
+    return "[\n" + ",\n".join(f" {json.dumps(each._asdict())}" for each in known) + "\n]"
+
+
+if __name__ == "__main__":
+    print(as_starts(choose([Blends(Table(Recording.read(name))) for name in REAL])))

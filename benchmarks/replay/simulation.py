@@ -8,14 +8,14 @@ from itertools import count
 
 import numpy as np
 
-from benchmarks.replay.record import Recording, key_of
+from benchmarks.replay.record import Recording
 from eegsweep.evaluation import Predictions
 from eegsweep.features import temper
 from eegsweep.search import Job, Loop, Problem
 from eegsweep.search._policy.candidates import Candidates
 from eegsweep.search._policy.config import PolicyConfig
 from eegsweep.search._problem.messages import Scored
-from eegsweep.search_spaces import Setting
+from eegsweep.search_spaces import Setting, identity
 from eegsweep.store import COMPLETE, PRUNED, RUNNING, Status, TrialRecord
 
 STARTUP_SECONDS = 15  # to read the data, start Ray and import, as in real runs on two cores
@@ -37,7 +37,7 @@ class Table:
         self, setting: Setting, outer: int | None, rung: int | None = None
     ) -> tuple[list[float], Predictions]:
         """The running score after each fold, and the pooled predictions."""
-        if (key := (key_of(setting), outer, rung)) not in self._scored:
+        if (key := (identity(setting), outer, rung)) not in self._scored:
             problem = self._rungs[-1 if rung is None else rung].of_search(outer)
             fits, split, parts, scores = self.recording.of(setting, rung), problem.split, [], []
             for fold, place in zip(split.folds, self.problem.split.fits_of(outer), strict=True):
@@ -49,7 +49,7 @@ class Table:
 
     def step_seconds(self, setting: Setting, rung: int | None = None) -> dict[str, list[float]]:
         """The median over its fits."""
-        if (key := (key_of(setting), rung)) not in self._seconds:
+        if (key := (identity(setting), rung)) not in self._seconds:
             each = [fit.step_seconds for fit in self.recording.of(setting, rung)]
             self._seconds[key] = {n: np.median([s[n] for s in each], 0).tolist() for n in each[0]}
         return self._seconds[key]

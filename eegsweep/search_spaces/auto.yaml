@@ -24,6 +24,7 @@ families:  # cheapest first
   by_channel:  # for what shows at a fixed place on the head
     trainable: features
     params:
+      window: *windows
       groups: [[bands], [spectrum], [bands, spectrum]]
       channel_features: each
       classifier: [svm, ridge]

@@ -152,10 +152,11 @@ class Study:
         history = self._running[number].ledger.history
         return self._space.prunes and number != 0 and history.lags(fold, score)
 
-    def tell(self, outcome: Outcome) -> None:
+    def tell(self, outcome: Outcome, is_shown: bool = True) -> None:
+        """Only a trial that `is_shown` informs the sampler and the pruner."""
         if outcome.number not in self._running:
             raise ValueError(f"Trial {outcome.number} is not running.")
-        self._journal.finish(outcome.number, self._end(outcome))
+        self._journal.finish(outcome.number, self._end(outcome, is_shown))
 
     def _begin(self, number: int, setting: Setting) -> FrozenTrial:
         lane = self._running[number] = self._lanes[self._space.family_of(setting)]
@@ -172,7 +173,7 @@ class Study:
         trial.distributions = {f"{family}.{n}": each for n, each in trial.distributions.items()}
         return trial
 
-    def _end(self, outcome: Outcome) -> FrozenTrial:
+    def _end(self, outcome: Outcome, is_shown: bool = True) -> FrozenTrial:
         state, score, ledger = (
             _STATES[outcome.state],
             None,
@@ -186,5 +187,7 @@ class Study:
             else:
                 ledger.complete_scores[outcome.number] = score
         trial = ended(ledger.running.pop(outcome.number), state, score, outcome.fold_scores)
-        ledger.history.add(trial, [outcome.cost.get(name, 0) for name in self._space.objectives])
+        if is_shown:
+            costs = [outcome.cost.get(name, 0) for name in self._space.objectives]
+            ledger.history.add(trial, costs)
         return self._qualified(trial)

@@ -155,7 +155,9 @@ class Search:
             self.history.add(record)
             return
         if before is None:
-            self.study.tell(as_told(self._problem, record))
+            # TPE would take a crowd of variations for a region, and never leave it.
+            is_drawn = record.number not in self._proposals.variations
+            self.study.tell(as_told(self._problem, record), is_drawn)
         seconds = self._learn(record, predictions)
         self.spent += 0 if record.params in self._portfolio else seconds
         if self.history.best is None and record.pruned_for != RESTING:
