@@ -18,7 +18,7 @@ class PolicyConfig:
     patience_without_weight: float = 3
     patience_alone: float = 60
     # A leading trial's last step is varied so often, if that costs under this share of a new trial.
-    variations: int = 6
+    variations: int = 3
     variation_share: float = 0.15
     # So many failures with no success drop a family, and so many stop a search.
     failures_to_drop: int = 2
