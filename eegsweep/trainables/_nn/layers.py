@@ -19,11 +19,6 @@ def to_tensor(array: np.ndarray, device: torch.device | str) -> Tensor:
     return torch.from_numpy(np.array(array, np.float32, order="C")).to(device)
 
 
-def set_gradients(parameters: Sequence[Tensor], gradients: Sequence[Tensor]) -> None:
-    for parameter, gradient in zip(parameters, gradients, strict=True):
-        parameter.grad = gradient.contiguous()  # the fused optimiser ignores strides
-
-
 class Network(nn.Module, ABC):
     """`forward` takes a tensor for each of the step's inputs, and gives the step's output."""
 

@@ -16,7 +16,7 @@ from eegsweep._errors import SweepError
 from eegsweep.trainables._graph.balancing import balanced_weights, held_out_rows
 from eegsweep.trainables._graph.step import Rows, Training
 from eegsweep.trainables._nn.adamw import AdamW
-from eegsweep.trainables._nn.layers import Backprop, Network, set_gradients, to_tensor
+from eegsweep.trainables._nn.layers import Backprop, Network, to_tensor
 from eegsweep.trainables._nn.options import TrainingOptions
 from eegsweep.trainables._nn.progress import Progress
 
@@ -94,7 +94,7 @@ def train(
     network.prepare(next(examples.batches([sample])).inputs)
     own_backprop = network.cpu_backprop() if training.device == "cpu" else None
     backprop = own_backprop or autograd(network, training.device)
-    optimiser = AdamW(_learnt(network), options.weight_decay)
+    optimiser = AdamW(network.parameters(), options.weight_decay)
     done = Progress(network, optimiser, rng)
     # At a constant rate, a short training is exactly the start of a long one.
     snapshot = training.snapshot if training.device == "cpu" and not options.anneal else None
@@ -130,17 +130,15 @@ def train(
     network.eval().zero_grad()
 
 
-def _learnt(network: Network) -> list[Tensor]:
-    return [weights for weights in network.parameters() if weights.requires_grad]
-
-
 def autograd(network: Network, device: str) -> Backprop:
-    parameters, precision = _learnt(network), mixed_precision(network, device)
+    parameters, precision = list(network.parameters()), mixed_precision(network, device)
 
     def backprop(inputs: Sequence[Tensor], labels: Tensor, weights: Tensor) -> Tensor:
+        for parameter in parameters:
+            parameter.grad = None
         with precision():
             loss = _Batch(inputs, labels, weights).loss(network)
-        set_gradients(parameters, torch.autograd.grad(loss, parameters, materialize_grads=True))
+        loss.backward()  # checkpointed layers and gradient hooks work with no other way
         return loss.detach()
 
     return backprop
