@@ -26,6 +26,7 @@ from ._splits.make import (
     FEW_TEST_GROUPS as FEW_TEST_GROUPS,
     Plan as Plan,
     make_split as make_split,
+    nested_if_rough as nested_if_rough,
     undivided as undivided,
 )
 from ._splits.types import Fold as Fold, Split as Split

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eegsweep._errors import InputError
 from eegsweep.evaluation._splits.groups import Bundle
-from eegsweep.evaluation._splits.types import Fold
+from eegsweep.evaluation._splits.types import Fold, SplitError
 
 
 def deal_in_time(
@@ -44,10 +43,13 @@ def deal_in_time(
         if len(frozenset().union(*(bundles[group].classes for group in fold.train))) == len(classes)
     ]
     if len(usable) < 2 or (test_fraction and not usable[-1].scored):
-        raise InputError(
-            f"There is too little to split by time: a patient needs class {classes[rarest]} "
-            f"{'three' if test_fraction else 'two'} times, after or among the other classes. "
-            "Add data, or choose another split.by."
+        cause = (
+            f"a patient needs class {classes[rarest]} {'three' if test_fraction else 'two'} times, "
+            "after or among the other classes"
+        )
+        raise SplitError(
+            f"There is too little to split by time: {cause}. Add data, or choose another split.by.",
+            cause,
         )
     return usable
 

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eegsweep._errors import InputError
-from eegsweep.evaluation._splits.types import Fold
+from eegsweep.evaluation._splits.types import Fold, SplitError
 
 
 def deal(
@@ -28,10 +27,14 @@ def deal(
     for label, name in enumerate(classes):
         if left[label] < needed:
             remedy = " With two, --set test=none works." if left[label] == 2 else ""
-            raise InputError(
-                f"There are too few {noun}s to split: class {name} is in {left[label]}, and "
-                f"{needed} are needed ({'a test and ' if test_fraction else ''}two folds). "
-                f"Add data, or choose another split.by.{remedy}"
+            cause = (
+                f"class {name} is in {left[label]} of the {noun}s, and {needed} are needed "
+                f"({'a test and ' if test_fraction else ''}two folds)"
+            )
+            raise SplitError(
+                f"There are too few {noun}s to split: {cause}. "
+                f"Add data, or choose another split.by.{remedy}",
+                cause,
             )
     strata = _shuffled_strata(holds, sources or [None] * len(holds), left, seed)
     test: list[int] = []
@@ -54,9 +57,11 @@ def deal(
         in_fold = Counter(label for group in fold for label in holds[group])
         for label, count in in_fold.items():
             if count == left[label]:
-                raise InputError(
-                    f"There are too few {noun}s to split: one fold holds all of class "
-                    f"{classes[label]}. Change split.folds, or add data."
+                cause = f"one fold holds all of class {classes[label]}"
+                raise SplitError(
+                    f"There are too few {noun}s to split: {cause}. "
+                    "Change split.folds, or add data.",
+                    cause,
                 )
     everyone = set(development)
     validation = [Fold(sorted(everyone.difference(fold)), fold) for fold in folds]

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from eegsweep._errors import InputError
-from eegsweep.data import Corpus, CorpusEntry
+from eegsweep.data import Corpus, CorpusEntry, some_of
+from eegsweep.evaluation._splits.types import SplitError
 
 Piece = tuple[int, int, str]  # start and stop within a recording, and the group's name
 
@@ -31,6 +31,18 @@ class Grouping:
     spans: list[list[int]]  # start, stop and group
     patients: list[str | None]
     bundles: list[Bundle]  # those that hold labelled time
+
+    def joined_clause(self) -> str:
+        """To add to a count of groups that is lower than the data seems to give."""
+        joined = [
+            " = ".join(self.names[group] for group in bundle.groups[:3])
+            + " = ..." * (len(bundle.groups) > 3)
+            for bundle in self.bundles
+            if len(bundle.groups) > 1
+        ]
+        return (
+            f"; those with an identical signal count as one ({some_of(joined)})" if joined else ""
+        )
 
 
 def group_corpus(corpus: Corpus, by: str, block: int = 0) -> Grouping:
@@ -59,13 +71,25 @@ def group_corpus(corpus: Corpus, by: str, block: int = 0) -> Grouping:
     return Grouping(list(numbers), spans, [entry.patient for entry, _ in first_entries], bundles)
 
 
+def unnamed_patients(corpus: Corpus) -> str:
+    """A clause that says which recordings have no patient."""
+    unnamed = [entry.name for entry in corpus.entries if not entry.patient]
+    if len(unnamed) == len(corpus.entries):
+        return "the data does not name its patients"
+    return (
+        f"no patient is named for {len(unnamed)} of the {len(corpus.entries)} recordings "
+        f"({some_of(unnamed)})"
+    )
+
+
 def _pieces(corpus: Corpus, entry: CorpusEntry, by: str, block: int) -> Iterator[Piece]:
     if by in ("patient", "record"):
         name = entry.patient if by == "patient" else entry.record
         if name is None:
-            raise InputError(
+            raise SplitError(
                 f"The data does not say which patient {entry.name} is from, so it cannot be "
-                "split by patient. Use --set split.by=record."
+                "split by patient. Use --set split.by=record.",
+                unnamed_patients(corpus),
             )
         yield 0, entry.n_samples, name
         return

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from eegsweep._errors import InputError
@@ -10,11 +9,12 @@ from eegsweep.data import Corpus, some_of
 from eegsweep.evaluation._splits.by_source import deal_sources
 from eegsweep.evaluation._splits.chronology import deal_in_time
 from eegsweep.evaluation._splits.dealing import deal
-from eegsweep.evaluation._splits.groups import Bundle, Grouping, group_corpus
-from eegsweep.evaluation._splits.types import Fold, Split
+from eegsweep.evaluation._splits.groups import Bundle, Grouping, group_corpus, unnamed_patients
+from eegsweep.evaluation._splits.types import Fold, Split, SplitError
 
 FEW_TEST_GROUPS = 10
 _FEWEST_CROSSED = 5  # outer folds: with fewer, a model without two of them lacks half the data
+_PERIODS = ": each holds some of the rarest class, and a fold needs every class before it"
 _LEAKY = (
     "Split by window: neighbouring windows of one recording are on both sides, so the scores are "
     "inflated and say nothing of new recordings. The runs are tagged as leaky."
@@ -44,50 +44,102 @@ def make_split(corpus: Corpus, plan: Plan) -> Split:
     if plan.by != "auto":
         return _split(corpus, plan)
     order = ["time", "record"] if plan.per_patient else ["patient", "record", "time"]
+    refused: dict[str, SplitError] = {}
     for by in order:
-        with suppress(InputError):
+        try:
             split = _split(corpus, replace(plan, by=by))
-            if by == "patient" or plan.per_patient:
-                return split
+        except SplitError as error:
+            refused[by] = error
+            continue
+        if not refused:
+            return split
+        causes = "; and ".join(f"not by {k}, because {e.cause}" for k, e in refused.items())
+        new = "a patient's later recordings" if plan.per_patient else "new patients"
+        notice = f"Split by {by}, {causes}. The scores may not hold on {new}."
+        return replace(split, notices=[notice, *split.notices])
+    raise refused["record"]
+
+
+def nested_if_rough(corpus: Corpus, plan: Plan, holdout: Split) -> Split:
+    """For `test: auto`: a nested split in place of a holdout of few groups, if it is as strict."""
+    if (n_tested := len(holdout.final.scored)) >= FEW_TEST_GROUPS:
+        return holdout
+    nested_plan = replace(plan, test_fraction=0, nested=True)
+    try:
+        split = make_split(corpus, nested_plan)
+    except SplitError as error:
+        cause = error.cause
+    else:
+        if split.by == holdout.by:
             notice = (
-                f"Split by {by}, because the data {'has too few' if named else 'does not name its'}"
-                " patients: the scores may not hold on new patients."
+                f"The test is nested, because a holdout would have only {n_tested} of the groups."
             )
-            return replace(split, notices=[notice, *split.notices])
-    return _split(corpus, replace(plan, by="record"))  # for its error
+            return replace(split, notices=[*split.notices, notice])
+        cause = f"a nested test would be split by {split.by}"
+    notice = f"The test is a holdout, not nested, because {cause}."
+    return replace(holdout, notices=[*holdout.notices, notice])
 
 
 def undivided(corpus: Corpus) -> Split:
     """No folds: only the groups that an interval draws, which are patients or else records."""
     by = "patient" if all(entry.patient for entry in corpus.entries) else "record"
     grouping = group_corpus(corpus, by)
-    return Split(by, grouping.names, grouping.spans, [], Fold([], []), [])
+    notices = []
+    if by == "record" and any(entry.patient for entry in corpus.entries):
+        notices.append(
+            f"The intervals draw records, not patients, because {unnamed_patients(corpus)}. "
+            "They may be too narrow."
+        )
+    return Split(by, grouping.names, grouping.spans, [], Fold([], []), notices)
 
 
 def _split(corpus: Corpus, plan: Plan) -> Split:
     if plan.by != "time":
-        return _dealt(corpus, group_corpus(corpus, plan.by, plan.block), plan)
+        return _grouped(corpus, plan.by, plan)
     undated = any(entry.start is None for entry in corpus.entries)
     if undated and not corpus.annotated and not all(entry.patient for entry in corpus.entries):
-        raise InputError(
-            "The segments have neither times nor patients, so they cannot be split by time. "
-            "Use --set split.by=record."
+        cause = "the segments have neither times nor patients"
+        raise SplitError(
+            f"{cause.capitalize()}, so they cannot be split by time. Use --set split.by=record.",
+            cause,
         )
     try:
-        split = _dealt(corpus, group_corpus(corpus, "record"), plan)
-    except InputError:
+        split = _grouped(corpus, "record", plan)
+    except SplitError as error:
         if not corpus.annotated:
             raise
-        split = _dealt(corpus, group_corpus(corpus, "seizure"), plan)
+        split = _grouped(corpus, "seizure", plan)
+        split.notices.append(
+            "Recordings are cut halfway between their seizures, so one can be on both sides. "
+            f"Whole records are too few: {error.cause}."
+        )
     if undated and len(corpus.entries) > len(corpus.patients[0]):
         split.notices.append("Files with no start time are taken in the order of their names.")
     return split
+
+
+def _grouped(corpus: Corpus, unit: str, plan: Plan) -> Split:
+    grouping = group_corpus(corpus, unit, plan.block)
+    try:
+        return _dealt(corpus, grouping, plan)
+    except SplitError as error:
+        cause = error.cause + grouping.joined_clause()
+        raise SplitError(str(error).replace(error.cause, cause), cause) from None
 
 
 def _split_by_source(corpus: Corpus, plan: Plan, unit: str) -> Split:
     """Each fold is one source. A search inside a fold deals out the other sources' patients."""
     grouping = group_corpus(corpus, unit)
     folds, notices = deal_sources(corpus, grouping)
+    if plan.nested:
+        notices.append(
+            "The test is nested, because a split by source tests on each source in turn."
+        )
+    if unit == "record" and plan.nested:
+        notices.append(
+            "The search inside each fold is split by record, not by patient, because "
+            f"{unnamed_patients(corpus)}."
+        )
     inner = replace(plan, by=unit, test_fraction=0)
     outer = []
     for fold in folds.values() if plan.nested else []:
@@ -114,14 +166,16 @@ def _dealt(corpus: Corpus, grouping: Grouping, plan: Plan) -> Split:
         inside = [bundle for bundle in grouping.bundles if bundle.groups[0] in set(fold.train)]
         try:
             outer.append([*deal_among(inside, [])[:-1], fold])
-        except InputError as error:
-            raise InputError(
-                f"The data is too small for test: nested. Inside an outer fold: {error}"
+        except SplitError as error:
+            raise SplitError(
+                f"The data is too small for test: nested. Inside an outer fold: {error}",
+                f"inside an outer fold of test: nested, {error.cause}",
             ) from None
     noun = "period" if plan.by == "time" else plan.by
     if plan.n_folds and len(folds) < plan.n_folds:
+        why = _PERIODS if plan.by == "time" else grouping.joined_clause()
         notices.append(
-            f"There are too few {noun}s for {plan.n_folds} folds, so there are {len(folds)}."
+            f"There are too few {noun}s for {plan.n_folds} folds, so there are {len(folds)}{why}."
         )
     if 0 < len(final.scored) < FEW_TEST_GROUPS:
         groups = "group" if plan.by == "time" else plan.by
@@ -185,13 +239,20 @@ def _deal_each_patient(
     for patient, own in by_patient.items():
         try:
             dealt.append(_deal(corpus, own, plan))
-        except InputError as error:
+        except SplitError as error:
             refused[patient] = error
     if not dealt:
-        patient, cause = next(iter(refused.items()))
-        raise InputError(f"No patient has enough data for a model of their own. {patient}: {cause}")
+        patient, first = next(iter(refused.items()))
+        raise SplitError(
+            f"No patient has enough data for a model of their own. {patient}: {first}",
+            f"no patient has enough data (for {patient}, {first.cause})",
+        )
     if refused:
-        notices.append(f"Too little data for a model of their own: {some_of(list(refused))}.")
+        patient, first = next(iter(refused.items()))
+        notices.append(
+            f"Too little data for a model of their own: {some_of(list(refused))}. "
+            f"They are left out. For {patient}, {first.cause}."
+        )
 
     def together(folds: list[Fold]) -> Fold:
         train = sorted(group for fold in folds for group in fold.train)

@@ -7,7 +7,16 @@ from typing import Any
 import numpy as np
 
 from eegsweep._digest import digest
+from eegsweep._errors import InputError
 from eegsweep.data import Corpus
+
+
+class SplitError(InputError):
+    """The data does not allow a split. `cause` is a clause, which a notice can quote."""
+
+    def __init__(self, message: str, cause: str = "") -> None:
+        super().__init__(message)
+        self.cause = cause
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from eegsweep._digest import digest
-from eegsweep._errors import InputError
 from eegsweep.data import Augmentation, Corpus, WindowOptions
 from eegsweep.evaluation import (
-    FEW_TEST_GROUPS,
     BackgroundSample,
     Plan,
     Scorer,
     Split,
     Stretches,
     make_split,
+    nested_if_rough,
 )
 from eegsweep.search._problem.examples import Examples
 from eegsweep.search._problem.rungs import Rung
@@ -81,10 +80,7 @@ class Problem:
         )
         split = make_split(corpus, plan)
         if space.test == "auto":
-            if len(split.final.scored) < FEW_TEST_GROUPS:
-                with suppress(InputError):
-                    nested = make_split(corpus, replace(plan, test_fraction=0, nested=True))
-                    split = nested if nested.by == split.by else split
+            split = nested_if_rough(corpus, plan, split)
             space = space.model_copy(update={"test": "nested" if split.outer else "holdout"})
         return cls(space, trainables, corpus, split, seed)
 

@@ -7,7 +7,7 @@ from hypothesis import given, strategies as st
 from eegsweep import InputError
 from eegsweep.data._prepare.corpus import Corpus, CorpusEntry
 from eegsweep.data._prepare.window_options import WindowOptions
-from eegsweep.evaluation._splits.make import Plan, make_split
+from eegsweep.evaluation._splits.make import Plan, make_split, nested_if_rough
 from eegsweep.search._problem.examples import Examples
 
 
@@ -82,3 +82,50 @@ def test_too_few_groups_are_refused():
     with pytest.raises(InputError, match=r"too few records.*test=none"):
         split_of(corpus)
     assert not split_of(corpus, test_fraction=0).final.scored
+
+
+def six_patients(patient=lambda n: f"p{n // 4}", label=lambda n: n % 2, signal=lambda n: n):
+    return corpus_of([(patient(n), f"r{n}", label(n), 10, signal(n)) for n in range(24)])
+
+
+@pytest.mark.parametrize(
+    ("corpus", "plan", "cause"),
+    [
+        (six_patients(patient=lambda n: None), Plan(), "the data does not name its patients"),
+        (
+            six_patients(patient=lambda n: f"p{n // 4}" if n else None),
+            Plan(),
+            "no patient is named for 1 of the 24 recordings (e0)",
+        ),
+        (six_patients(label=lambda n: int(n < 8)), Plan(), "class 1 is in 2 of the patients"),
+        (
+            six_patients(signal=lambda n: n if n % 4 else -1),
+            Plan(),
+            "identical signal count as one (p0 = p1 = p2 = ...)",
+        ),
+        (
+            six_patients(label=lambda n: int(n < 7)),
+            Plan(test_fraction=0, nested=True),
+            "inside an outer fold of test: nested, class 1 is in 1 of the patients",
+        ),
+    ],
+)
+def test_a_looser_split_gives_its_true_cause(corpus, plan, cause):
+    notice = make_split(corpus, plan).notices[0]
+    assert notice.startswith("Split by record, not by patient, because ")
+    assert cause in notice
+
+
+def test_a_patients_own_model_says_why_it_is_not_split_by_time():
+    late = six_patients(patient=lambda n: "p", label=lambda n: int(n < 4))
+    notice = make_split(late, Plan(per_patient=True)).notices[0]
+    assert notice.startswith("Split by record, not by time, because no patient has enough data")
+
+
+def test_the_choice_between_a_holdout_and_a_nested_test_is_said():
+    def notice(corpus, plan):
+        return nested_if_rough(corpus, plan, make_split(corpus, plan)).notices[-1]
+
+    assert "is nested, because a holdout would have only 1 of" in notice(six_patients(), Plan())
+    rare = notice(six_patients(label=lambda n: int(n < 3)), Plan("record", n_folds=2))
+    assert "a holdout, not nested, because inside an outer fold" in rare
