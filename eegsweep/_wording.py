@@ -15,6 +15,25 @@ def plain_setting(params: Mapping[str, Any], task: str) -> dict[str, Any]:
     return plain
 
 
+def rounded(value: float, digits: int) -> str:
+    """A parameter's value. 1.0 keeps its point, since a model may tell it from 1."""
+    return repr(value) if value.is_integer() and abs(value) < 1e6 else f"{value:.{digits}g}"
+
+
+def metric_name(metric: str, positive: str | None) -> str:
+    """With the class that it is about, where another class would give another score."""
+    is_one_sided = positive and metric in ("sensitivity", "specificity", "precision")
+    return f"{metric} for {positive}" if is_one_sided else metric
+
+
+def one_sided_scores(positive: str | None) -> str:
+    """A sentence that says which class they are about."""
+    scores = "Sensitivity, specificity, precision and AUC"
+    if positive is None:
+        return f"{scores} are means over the classes, each against the rest."
+    return f"{scores} take '{positive}' as the positive class."
+
+
 def has_interval(ends: Sequence[float | None]) -> bool:
     """A single group gives the whole range, which says nothing."""
     return None not in ends and tuple(ends) not in ((0, 1), (-1, 1))

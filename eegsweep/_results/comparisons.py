@@ -68,7 +68,8 @@ class SweepContrast(TypedDict):
     Attributes:
         name: This sweep.
         against: The first sweep.
-        differs: Which of `task`, `data`, `splits`, `unit` and `metric` they do not share.
+        differs: Which of `task`, `data`, `splits`, `unit`, `metric` and `positive` they do not
+            share.
         paired: The paired test; None where one would mislead.
         notes: Why there is no test, or what limits it.
     """

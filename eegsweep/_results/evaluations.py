@@ -11,6 +11,8 @@ class Evaluation(TypedDict):
     Attributes:
         model: The model, with its version if it is registered.
         metric: The metric that its sweep maximised.
+        positive: The class that sensitivity, specificity, precision and AUC are about; None if
+            they are means over the classes.
         scores: Each metric over all the sources; None where it is undefined.
         interval: The two ends of the 95% interval of `metric`, over patients.
         intervals: The same for each of the main metrics, if there are several patients.
@@ -27,6 +29,7 @@ class Evaluation(TypedDict):
 
     model: str
     metric: str
+    positive: str | None
     scores: ScoresByMetric
     interval: list[float]
     intervals: dict[str, list[float]]

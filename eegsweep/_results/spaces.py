@@ -80,6 +80,7 @@ class SpaceDescription(TypedDict):
         description: One line about it.
         files: The data files that travel with a user's own code.
         metric: What is maximised.
+        positive: The class that sensitivity is about; None leaves it to the data.
         sampler: `tpe`, `random`, `grid` or `stages`.
         pruner: `auto` or `none`.
         split: How the data is divided.
@@ -110,6 +111,7 @@ class SpaceDescription(TypedDict):
     description: str
     files: list[str]
     metric: str
+    positive: str | None
     sampler: str
     pruner: str
     split: SpaceSplit

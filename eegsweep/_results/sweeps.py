@@ -18,6 +18,8 @@ class SweepData(TypedDict):
         layout: The layout that it was read as.
         task: `detection`, `prediction` or `stages`, or the classes of labelled segments.
         classes: The classes, in the order of the probabilities.
+        positive: The class that sensitivity, specificity, precision and AUC are about; None if
+            they are means over the classes.
         channels: The channels that were used, in order.
         sfreq: The rate in Hz.
         recordings: How many recordings or segments were used.
@@ -30,6 +32,7 @@ class SweepData(TypedDict):
     layout: str
     task: str
     classes: list[str]
+    positive: str | None
     channels: list[str]
     sfreq: float
     recordings: int

@@ -16,6 +16,7 @@ from eegsweep.api._sweeping.arguments import check_seed, check_trials, parse_tim
 from eegsweep.api._sweeping.drive import drive
 from eegsweep.api._sweeping.earlier import Earlier
 from eegsweep.api._sweeping.functions import with_named_functions
+from eegsweep.api._sweeping.parameters import parameter_warnings
 from eegsweep.api._sweeping.staging import label, restage, stage, stored_paths
 from eegsweep.data import IN_MEMORY, READING, DataSource, open_data, reading_warnings, some_of
 from eegsweep.search import (
@@ -42,8 +43,10 @@ from eegsweep.store import (
     Home,
     PathLike,
     Status,
+    Sweep,
     named_tracking_uri,
     summarise,
+    undertrained,
 )
 from eegsweep.tracking import experiment_name, require_writable
 from eegsweep.trainables import refuse_while_importing
@@ -141,7 +144,7 @@ def run(
             reporter.warn(warning)
         labelled = label(dataset, task, searched)
         corpus = stage(labelled, place, reporter)
-        notices = [*unused, *labelled.notices]
+        notices = [*unused, *labelled.notices, *parameter_warnings(searched, trainables)]
         is_shipped = isinstance(space, str) and space in shipped_spaces()
         if is_shipped or searched.families:
             set_by_user = {c.key[1] for c in changes if c.key[0] == "params" and c.key[1:]}
@@ -200,7 +203,7 @@ def run(
             for notice in notices:
                 reporter.warn(notice)
             drive(place, sweep, problem, status, reporter, began)
-    return summarise(place, sweep)
+    return _conclude(place, sweep, reporter)
 
 
 def resume(
@@ -272,7 +275,14 @@ def resume(
             for notice in () if is_done else request.check(problem.trainables.values()):
                 reporter.warn(notice)
             drive(place, sweep, problem, status, reporter, began)
-    return summarise(place, sweep)
+    return _conclude(place, sweep, reporter)
+
+
+def _conclude(home: Home, sweep: Sweep, reporter: Reporter) -> SweepSummary:
+    if winner := sweep.winner():
+        for notice in undertrained(sweep.trials(), winner):
+            reporter.warn(notice)
+    return summarise(home, sweep)
 
 
 def _own_budget(space: Space) -> int | None:

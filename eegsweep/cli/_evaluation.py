@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from eegsweep._results.evaluations import Evaluation, PromotionCheck
 from eegsweep._results.scores import SourceScores
-from eegsweep._wording import interval
+from eegsweep._wording import interval, one_sided_scores
 from eegsweep.cli._format import number, table
 
 _PATIENTS = 25
@@ -20,6 +20,7 @@ def print_evaluation(found: Evaluation) -> None:
             for name, score in found["scores"].items()
         ]
     )
+    print(f"  {one_sided_scores(found['positive'])}")
     print_sources(found["sources"], metric, "source")
     if patients := list(found["patients"].items()):
         print()

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from eegsweep._results.sweeps import SweepData
-from eegsweep._wording import plain_setting
+from eegsweep._wording import plain_setting, rounded
 
 _LEAST_COLUMNS = 30
 
@@ -19,7 +19,7 @@ def setting(params: dict[str, Any], names: Iterable[str], data: SweepData) -> st
 
 def _value(value: Any) -> str:
     if isinstance(value, float):
-        return f"{value:.3g}"
+        return rounded(value, 3)
     return value if isinstance(value, str) else json.dumps(value)
 
 

@@ -9,7 +9,7 @@ import eegsweep
 from eegsweep._results.comparisons import Comparison, PairedDifference
 from eegsweep._results.spaces import SpaceDescription
 from eegsweep._results.sweeps import ExportedTrials, SweepOverview, WrittenReport
-from eegsweep._wording import interval
+from eegsweep._wording import interval, metric_name
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
 from eegsweep.cli._format import number, table
@@ -126,7 +126,7 @@ def print_sweeps(summaries: list[SweepOverview]) -> None:
                 if len(each["data"]["sources"]) > 1
                 else Path(each["data"]["source"]).name,
                 str(sum(each["trials"].values())),
-                metric,
+                metric_name(metric, each["data"]["positive"]),
                 number(winner["validation"][metric] if winner else None),
                 number(test["scores"][metric] if test else None),
             ]
@@ -144,7 +144,7 @@ def print_comparison(found: Comparison) -> None:
                 f"{Path(each['data']['source']).name} ({each['data']['task']})",
                 each["split_by"] + (", leaky" if each["leaky"] else ""),
                 str(sum(each["trials"].values())),
-                metric,
+                metric_name(metric, each["data"]["positive"]),
                 number(validation[metric] if validation else None),
                 number(test["scores"][metric] if test else None),
                 interval(test["interval"]) if test else "-",

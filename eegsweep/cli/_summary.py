@@ -3,7 +3,7 @@
 from eegsweep._results.leakage import LeakageScores
 from eegsweep._results.scores import EnsembleSummary, ModelCost, ScoresByMetric, TrialSummary
 from eegsweep._results.sweeps import SweepData, SweepOverview, SweepSummary
-from eegsweep._wording import interval, interval_phrase
+from eegsweep._wording import interval, interval_phrase, metric_name, one_sided_scores
 from eegsweep.cli._evaluation import print_sources
 from eegsweep.cli._format import duration, number, paragraph, setting, table
 
@@ -72,6 +72,7 @@ def _scores(summary: SweepSummary) -> None:
         [["", "validation", "test"][: len(columns) + 1]]
         + [[name, *(number(column.get(name)) for column in columns)] for name in columns[0]]
     )
+    paragraph(one_sided_scores(data["positive"]), "  ")
     if not (test and split["by"] == "source"):
         print_sources(winner["sources"], metric, "validation by source")
     if test:
@@ -91,7 +92,8 @@ def _scores(summary: SweepSummary) -> None:
         print("\nThere is no test score. Validation chose the winner, so it flatters it.")
     else:
         score = number(test["scores"][metric])
-        print(f"\nTest {metric}: {score} ({interval_phrase(test['interval'])}).")
+        named = metric_name(metric, data["positive"])
+        print(f"\nTest {named}: {score} ({interval_phrase(test['interval'])}).")
         print("Report this one: validation chose the winner.")
 
 

@@ -55,7 +55,11 @@ def _differences(first: Results, other: Results) -> dict[str, str]:
     ours, theirs, found = first.definition, other.definition, {}
     if ours.data["task"] != theirs.data["task"]:
         found["task"] = f"The tasks differ: {theirs.data['task']} against {ours.data['task']}."
-    # A task has a fingerprint of its own, even on the same files.
+    elif (own := first.corpus.positive_name) != (their := other.corpus.positive_name):
+        found["positive"] = (
+            f"The positive classes differ: {their or 'each'} against {own or 'each'}."
+        )
+    # A task or a positive class has a fingerprint of its own, even on the same files.
     may_be_the_task = found and ours.source == theirs.source
     if ours.data["fingerprint"] != theirs.data["fingerprint"] and not may_be_the_task:
         found["data"] = "The data differ, in their signals, channels, labels or groups."

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
-from eegsweep._wording import plain_setting
+from eegsweep._wording import plain_setting, rounded
 
 _SPELLINGS = {"auc": "AUC", "f1": "F1"}
 
@@ -65,7 +65,7 @@ def spelt(value: Any) -> str:
 
 
 def assignments(params: Mapping[str, Any]) -> list[str]:
-    return [f"{k}={f'{v:.4g}' if isinstance(v, float) else spelt(v)}" for k, v in params.items()]
+    return [f"{k}={rounded(v, 4) if isinstance(v, float) else spelt(v)}" for k, v in params.items()]
 
 
 def chips(params: Mapping[str, Any], task: str) -> Html:

@@ -148,7 +148,7 @@ def _check_before_overrides(document: dict[str, Any], changes: Sequence[Override
     replaced = {change.key[0] for change in changes} - {"params", "first", "stages"}
     kept = {key: value for key, value in document.items() if key not in replaced}
     # An override may yet supply the trainable, or the step that the sampler needs.
-    Space.from_dict(kept | {"trainable": "pending", "sampler": "tpe"})
+    Space.from_dict(kept | {"trainable": "pending.py:build", "sampler": "tpe"})
 
 
 def _absolute(trainable: str, folder: Path) -> str:

@@ -94,6 +94,15 @@ class _Listed(Param):
     def _by_identity(self) -> dict[Hashable, Any]:
         return {identity(value): value for value in self.extremes()}
 
+    @cached_property
+    def _by_worth(self) -> dict[Hashable, Any]:
+        """4.0 names the choice 4, unless it is a choice itself."""
+        return {identity(value, loosely=True): value for value in reversed(self.extremes())}
+
+    def twins(self) -> list[Any]:
+        """The values that an earlier one equals but for its type, as 1 does 1.0."""
+        return [v for v in self.values() if self._by_worth[identity(v, loosely=True)] is not v]
+
     def count(self) -> int:
         return len(self._by_identity)
 
@@ -104,10 +113,10 @@ class _Listed(Param):
         return next(self.values())
 
     def contains(self, value: Any) -> bool:
-        return identity(value) in self._by_identity
+        return identity(value, loosely=True) in self._by_worth
 
     def canonical(self, value: Any) -> Any:
-        return self._by_identity[identity(value)]
+        return self._by_identity.get(identity(value), self._by_worth[identity(value, loosely=True)])
 
     def advice(self, value: Any) -> str:
         if all(isinstance(known, str) for known in self.values()):

@@ -17,7 +17,7 @@ from pydantic import (
 from eegsweep._errors import suggest
 from eegsweep.search_spaces import _conditions
 from eegsweep.search_spaces._faults import TRAINABLE_FORMS, explain
-from eegsweep.search_spaces._params import Constant, Param, parse_param
+from eegsweep.search_spaces._params import Choices, Constant, Param, parse_param
 from eegsweep.search_spaces._sections import SECTIONS, STRICT, Augment, Labels, SplitOptions
 from eegsweep.search_spaces._values import Key, Setting, SpaceError, plain, show
 from eegsweep.search_spaces._yaml import write_yaml
@@ -51,6 +51,7 @@ class Space(BaseModel):
     description: str = ""
     files: list[str] = []
     metric: Metric = "balanced_accuracy"
+    positive: str | None = None
     sampler: Literal["tpe", "random", "grid", "stages"] = "tpe"
     pruner: Literal["auto", "none"] = "auto"
     split: SplitOptions = SplitOptions()
@@ -187,6 +188,12 @@ class Space(BaseModel):
             raise SpaceError(f"{show(rate)} cannot be used. Give auto, recorded, or a rate in Hz.")
         return rate
 
+    @field_validator("positive", mode="before")
+    @classmethod
+    def _name_class(cls, name: Any) -> Any:
+        """A class may be called 1 or True."""
+        return str(name) if isinstance(name, int | float) else name
+
     @field_validator("patients", "files", mode="before")
     @classmethod
     def _list_names(cls, names: Any) -> list[str]:
@@ -230,6 +237,18 @@ class Space(BaseModel):
             raise SpaceError("Families are searched by tpe or random.", ("sampler",))
         if self.starts and not self.families:
             raise SpaceError("The shipped starts are of families. Use first here.", ("starts",))
+        return self
+
+    @model_validator(mode="after")
+    def _check_twins(self) -> Self:
+        """Only a model that is not shipped can tell 1 from 1.0, and not in its windows."""
+        for name, param in self.params.items():
+            if isinstance(param, Choices) and (twins := param.twins()):
+                from eegsweep.data import WindowOptions
+
+                if ":" not in self.trainable or name in WindowOptions.model_fields:
+                    problem = f"{show(twins[0])} is listed twice. Remove one."
+                    raise SpaceError(problem, ("params", name))
         return self
 
     @model_validator(mode="after")

@@ -53,14 +53,16 @@ def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def identity(value: Any) -> Hashable:
-    """Equal for equal values or settings: 1 and 1.0 are one value, but True is not 1."""
+def identity(value: Any, loosely: bool = False) -> Hashable:
+    """Equal for equal values or settings. True is not 1, and 1.0 is 1 only `loosely`."""
     if isinstance(value, bool):
         return (bool, value)
+    if isinstance(value, float) and not loosely:
+        return (float, value)
     if isinstance(value, Mapping):
-        return frozenset((name, identity(item)) for name, item in value.items())
+        return frozenset((name, identity(item, loosely)) for name, item in value.items())
     if isinstance(value, list | tuple):
-        return (list, *map(identity, value))
+        return (list, *(identity(item, loosely) for item in value))
     return value
 
 

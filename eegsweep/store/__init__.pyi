@@ -21,3 +21,4 @@ from ._records import (
 )
 from ._summary import summarise as summarise
 from ._sweep import Sweep as Sweep
+from ._undertrained import undertrained as undertrained

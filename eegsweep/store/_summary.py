@@ -16,6 +16,7 @@ from eegsweep._results.sweeps import SplitSummary, SweepData, SweepSummary, Tria
 from eegsweep.store._home import Home, without_password
 from eegsweep.store._records import TRIAL_STATES, Status, TrialRecord, pareto_front, ranked
 from eegsweep.store._sweep import Sweep
+from eegsweep.store._undertrained import undertrained
 
 _LEADERS = 10
 
@@ -47,10 +48,12 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
         ensemble = {"sources": {}, **ensemble, "run_id": run_ids.get(winner.key)}
     test = test and {"sources": {}, "missing_channels": None, **test}
     data = {"source": definition.source, "sources": definition.sources, "may_lack": 0}
+    if "positive" not in definition.data:
+        data["positive"] = _positive_of_old(sweep)
     counts = {state: sum(r.state == state for r in records) for state in TRIAL_STATES}
     rungs = [record.rung for record in records if record.rung is not None]
     leakage = sweep.leakage()
-    notices = list(definition.notices)
+    notices = [*definition.notices, *undertrained(records, winner)]
     if cramped := [str(record.number) for record in records if record.reduced_batch]:
         notices.append(
             f"The GPU was full in some folds of trial {', '.join(cramped)}, which trained with a "
@@ -86,3 +89,11 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
         "notices": notices,
         "error": status.error,
     }
+
+
+def _positive_of_old(sweep: Sweep) -> str | None:
+    """Up to format 3, only its problem says it."""
+    if len(classes := sweep.definition.data["classes"]) != 2:
+        return None
+    number = sweep.problem()["corpus"]["seizure_class"]
+    return None if number is None else str(classes[number])

@@ -31,11 +31,12 @@ def model_card(
         leak += " The test is not clean: an earlier sweep chose its first settings on that data."
     lack = f" A file may lack {model.may_lack} of them." if model.may_lack else ""
     channels = ", ".join(map(_plain, model.channels[:32])) + ", ..." * (len(model.channels) > 32)
+    positive = f" The positive one is {_plain(data['positive'])}." if data.get("positive") else ""
     lines = [
         f"{what} of sweep {_plain(sweep.name)}, refitted. For research only: no medical device.",
         "",
         f"- **Data:** {data['recordings']} recordings of {sources}. "
-        f"The classes are {', '.join(map(_plain, model.classes))}.",
+        f"The classes are {', '.join(map(_plain, model.classes))}.{positive}",
         f"- **Split:** by {split['by']}, into {len(split['folds'])} folds.{leak}",
         f"- **Scores ({_plain(metric)}):** validation {validation[metric]:.3f}; {tested}.",
         f"- **Input:** windows of {seconds:.3g} s at {model.sfreq:g} Hz, in microvolts, with the "

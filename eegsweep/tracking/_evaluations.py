@@ -51,6 +51,7 @@ def log_evaluation(
 def _contents(evaluated: Evaluated, page: bytes, folder: Path) -> Contents:
     result, corpus, contents = evaluated.result, evaluated.corpus, Contents()
     contents.add_params({"model": result["model"], "sources": list(result["sources"])})
+    contents.add_params({"positive": result["positive"]})
     contents.add_params(result["event_rule"] or {}, "rule.")
     low, high = result["interval"]
     contents.add_metrics({**result["scores"], "interval_low": low, "interval_high": high}, "eval_")

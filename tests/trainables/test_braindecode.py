@@ -16,7 +16,7 @@ from eegsweep.search_spaces._load import load_space
 from eegsweep.trainables._braindecode import library
 from eegsweep.trainables._catalog.trainable import Trainable
 from eegsweep.trainables._fitted.model import Model
-from eegsweep.trainables._graph.step import SignalSpec
+from eegsweep.trainables._graph.step import SignalSpec, Training
 from tests.support import pose, run_trial, segments, two_rhythms, worker_for
 from tests.trainables.users.support import refitted
 
@@ -119,3 +119,21 @@ def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setattr(library, "find_spec", lambda name: None)
     with pytest.raises(eegsweep.InputError, match=r"pip install '\.\[braindecode\]'"):
         eegsweep.run("braindecode", "simulated")
+
+
+def test_weights_that_a_model_clamps_are_learnt():
+    trainable, rng = Trainable.find("braindecode:EEGMiner"), np.random.default_rng(0)
+    [node] = trainable.nodes({"epochs": 2}, SignalSpec(128.0, ("C3", "C4", "CZ"), 256))
+    labels = np.arange(8) % 2
+    node.step.fit([rng.normal(size=(8, 3, 256))], Training(labels, labels, 2, seed=0))
+    before = node.step.build([(3, 256)], 2).module.filter.f_mean.detach().numpy()
+    assert (node.step.get_state()["weights.module.filter.f_mean"] != before).all()
+
+
+def test_a_switch_is_read_against_the_models_signature():
+    spec, trainable = (
+        SignalSpec(128.0, ("C3", "C4"), 256),
+        Trainable.find("braindecode:ShallowFBCSPNet"),
+    )
+    [node] = trainable.nodes({"batch_norm": "no"}, spec)
+    assert node.step.build([(2, 256)], 2).module.batch_norm is False

@@ -57,6 +57,7 @@ def score(
     result: Evaluation = {
         "model": subject.name,
         "metric": metric,
+        "positive": corpus.positive_name,
         "scores": tested["scores"],
         "interval": tested["interval"],
         "intervals": _intervals(scorer, predictions, events),
@@ -66,7 +67,7 @@ def score(
         "event_rule": cast(EventSettings, asdict(rule)) if rule else None,
         "seen": selection.seen,
         "unfamiliar": [each.recording.name for each in admitted if each.unfamiliar],
-        "warnings": [*warnings, *caveats(corpus)],
+        "warnings": [*warnings, *scorer.split.notices, *caveats(corpus)],
         "run_id": None,
         "report": None,
     }

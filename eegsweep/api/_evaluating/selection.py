@@ -108,7 +108,9 @@ def _label(subject: Subject, dataset: Dataset) -> Task:
     model = subject.model
     if model.task:
         rules = Rules(**subject.space.labels.model_dump(exclude={"training_hours"}))
-        return make_task(dataset, model.task, rules, for_training=False)
+        return make_task(
+            dataset, model.task, rules, for_training=False, positive=subject.space.positive
+        )
     known = _members(model)
     others = [label for label in dataset.classes if label not in known]
     # The data need not hold every class, so the task is made in the model's own.
@@ -118,10 +120,18 @@ def _label(subject: Subject, dataset: Dataset) -> Task:
         classes=model.classes,
         seizure_classes=tuple(known[c] for c in dataset.seizure_classes if c in known),
     )
-    task = make_task(renamed, None)
+    task = make_task(renamed, None, positive=_positive(subject))
     notice = f"Left out, because the model has no such class: {some_of(others)}."
     sought = task.seizure_class if subject.seizure_class is None else subject.seizure_class
     return replace(task, seizure_class=sought, notices=(notice,) if others else ())
+
+
+def _positive(subject: Subject) -> str | None:
+    """By the model's name for it: a space may give one of the names that a class joins."""
+    if (name := subject.space.positive) is None:
+        return None
+    known = _members(subject.model)
+    return known.get(name) or {k.lower(): v for k, v in known.items()}.get(name.lower(), name)
 
 
 def _usable(

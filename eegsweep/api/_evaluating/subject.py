@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Subject:
     name: str
     model: Model
-    space: Space  # only its metric, score_by, labels and traces
+    space: Space  # only its metric, positive, score_by, labels and traces
     trained_on: Provenance | None
     seizure_class: int | None
 

@@ -41,7 +41,8 @@ def stored_paths(data: DataSource) -> dict[str, str]:
 def label(dataset: Dataset, task: str | None, space: Space, montage: Montage | None = None) -> Task:
     """A stored sweep gives the montage that it began with."""
     chosen = only_patients(dataset, space.patients) if space.patients else dataset
-    labelled = make_task(chosen, task, Rules(**space.labels.model_dump(exclude={"training_hours"})))
+    rules = Rules(**space.labels.model_dump(exclude={"training_hours"}))
+    labelled = make_task(chosen, task, rules, positive=space.positive)
     if montage is None:
         montage, notices = choose_montage(labelled, space.channels, space.rate)
         labelled = replace(labelled, notices=(*labelled.notices, *notices))

@@ -41,11 +41,18 @@ class Corpus:
     annotated: bool = False
     may_lack: int = 0  # these two are as in Montage
     highpass: float | None = None
+    chosen_positive: int | None = None  # by the user
 
     @property
     def positive(self) -> int | None:
-        """Of two classes, the one that sensitivity is about."""
+        """The class that sensitivity is about. None takes the mean over the classes."""
+        if self.chosen_positive is not None:
+            return self.chosen_positive
         return self.seizure_class if len(self.classes) == 2 else None
+
+    @property
+    def positive_name(self) -> str | None:
+        return None if self.positive is None else self.classes[self.positive]
 
     @cached_property
     def ranges(self) -> np.ndarray:
@@ -99,7 +106,7 @@ class Corpus:
         """Equal for the same signals, labels and groups, wherever the files are kept."""
         fields = self.to_dict()
         # Without what format 1 lacks, so that its sweeps still compare with new ones.
-        del fields["may_lack"], fields["highpass"]
+        del fields["may_lack"], fields["highpass"], fields["chosen_positive"]
         for entry in fields["entries"]:
             del entry["source"]
         return digest(fields)
@@ -136,6 +143,7 @@ class Corpus:
         return {
             "task": self.task,
             "classes": self.classes,
+            "positive": self.positive_name,
             "channels": self.channels,
             "sfreq": self.sfreq,
             "recordings": len(self.entries),

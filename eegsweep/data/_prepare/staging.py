@@ -55,6 +55,7 @@ def corpus_of(task: Task, entries: list[CorpusEntry]) -> Corpus:
         task.annotated,
         task.may_lack,
         task.highpass,
+        task.chosen_positive,
     )
 
 

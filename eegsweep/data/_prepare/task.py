@@ -1,5 +1,6 @@
 """A task says which stretches of which recordings belong to which class."""
 
+import shlex
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,6 +8,7 @@ from dataclasses import dataclass, replace
 from eegsweep._errors import InputError, suggest
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.recording import Dataset, Recording, by_source
+from eegsweep.data._prepare.positive import guess_positive
 from eegsweep.data._prepare.timeline import CLASSES, Rules, Stretch, label_timeline, on_one_clock
 
 _TOO_SHORT = "Use longer recordings, or shorten labels.gap, labels.horizon or labels.postictal."
@@ -22,6 +24,7 @@ class Task:
     notices: tuple[str, ...] = ()
     may_lack: int = 0  # these two are set when it is conformed, as in Montage
     highpass: float | None = None
+    chosen_positive: int | None = None  # by the user
 
 
 def only_patients(dataset: Dataset, names: Sequence[str]) -> Dataset:
@@ -44,11 +47,16 @@ def only_patients(dataset: Dataset, names: Sequence[str]) -> Dataset:
 
 
 def make_task(
-    dataset: Dataset, text: str | None, rules: Rules | None = None, *, for_training: bool = True
+    dataset: Dataset,
+    text: str | None,
+    rules: Rules | None = None,
+    *,
+    for_training: bool = True,
+    positive: str | None = None,
 ) -> Task:
     """Data that is only scored need not hold every class."""
     if dataset.classes:
-        task = _segment_task(dataset, text)
+        task = _segment_task(dataset, text, positive)
     elif all(each.seizures is None for each in dataset.recordings):
         raise InputError(
             "The recordings have no labels, so they can be described and predicted but not "
@@ -56,6 +64,7 @@ def make_task(
         )
     elif (name := (text or "detection").strip().lower()) in CLASSES:
         task = _annotated_task(dataset, name, rules or Rules(), for_training)
+        task = replace(task, chosen_positive=_class_named(positive, [[c] for c in task.classes]))
     else:
         raise InputError(f"'{text}' is no task for annotated recordings. {suggest(name, CLASSES)}")
     used = {recording.source for recording, _ in task.labelled}
@@ -108,7 +117,7 @@ def _annotated_task(dataset: Dataset, name: str, rules: Rules, for_training: boo
     )
 
 
-def _segment_task(dataset: Dataset, text: str | None) -> Task:
+def _segment_task(dataset: Dataset, text: str | None, positive: str | None) -> Task:
     """Read a task such as `Z,F+S`: classes between commas, joined by plus signs."""
     if text in CLASSES and text not in dataset.classes:
         raise InputError(
@@ -132,16 +141,43 @@ def _segment_task(dataset: Dataset, text: str | None) -> Task:
             numbers[name] = number
     classes = tuple("+".join(names) for names in members)
     ictal = [n for n, names in enumerate(members) if set(names) & set(dataset.seizure_classes)]
+    chosen, notices = _class_named(positive, members), []
+    sought = ictal[-1] if ictal and chosen not in ictal else chosen
+    if chosen is None and len(classes) == 2 and len(ictal) != 1:
+        sought, why = (
+            (1, "both hold seizures, and it comes second") if ictal else guess_positive(members)
+        )
+        if why:
+            notices.append(
+                f"The positive class, which sensitivity is about, is '{classes[sought]}', because "
+                f"{why}. To change it: --set {shlex.quote(f'positive={classes[1 - sought]}')}"
+            )
     return Task(
         name=",".join(classes),
         classes=classes,
-        seizure_class=ictal[-1] if ictal else 1 if len(classes) == 2 else None,
+        seizure_class=sought,
+        notices=tuple(notices),
+        chosen_positive=chosen,
         labelled=tuple(
             (recording, ((0.0, recording.seconds, numbers[recording.label]),))
             for recording in dataset.recordings
             if recording.label in numbers
         ),
     )
+
+
+def _class_named(positive: str | None, members: Sequence[Sequence[str]]) -> int | None:
+    """By its whole name, or by one of those that it joins."""
+    if positive is None:
+        return None
+    numbers = {name: n for n, names in enumerate(members) for name in ("+".join(names), *names)}
+    any_case = {name.lower(): number for name, number in numbers.items()}
+    if (number := numbers.get(positive, any_case.get(positive.lower()))) is None:
+        raise InputError(
+            f"The space's positive class, '{positive}', is not in the task. "
+            f"{suggest(positive, map('+'.join, members))}"
+        )
+    return number
 
 
 def _members(part: str, dataset: Dataset) -> list[str]:

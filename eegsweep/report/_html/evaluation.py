@@ -1,7 +1,7 @@
 """The report of an evaluation."""
 
 from eegsweep._results.evaluations import Evaluation
-from eegsweep._wording import interval, interval_phrase
+from eegsweep._wording import interval, interval_phrase, one_sided_scores
 from eegsweep.evaluation import FEW_TEST_GROUPS, Evaluated, alarm_curve
 from eegsweep.report._html.common import (
     ALARMS,
@@ -77,6 +77,7 @@ def _verdict(evaluated: Evaluated) -> Html:
         tag("p", decimal(scores.get(metric)), badge, kind="big"),
         *[tag("p", interval_phrase(result["interval"]), kind="interval")] * has_interval,
         caption(meaning),
+        caption(one_sided_scores(evaluated.corpus.positive_name)),
     ]
     rows = [
         [words(name), decimal(value), interval(intervals[name]) if name in intervals else ""]

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from eegsweep._results.scores import HeldOutSummary
-from eegsweep._wording import interval_phrase
+from eegsweep._wording import interval_phrase, one_sided_scores
 from eegsweep.evaluation import FEW_TEST_GROUPS
 from eegsweep.report._html.common import banner, verdict_section
 from eegsweep.report._markup import (
@@ -47,6 +47,8 @@ def verdict(results: Results) -> Html:
         [words(name), *(decimal(scores.get(name)) for scores in columns.values())]
         for name in next(iter(columns.values()), ())
     ]
+    if rows:
+        score.append(caption(one_sided_scores(results.corpus.positive_name)))
     return verdict_section(score, table(["", *columns], rows) if rows else None, notices)
 
 

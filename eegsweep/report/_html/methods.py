@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from eegsweep._errors import InputError
+from eegsweep._wording import one_sided_scores
 from eegsweep.data import IN_MEMORY
 from eegsweep.report._markup import Html, caption, counted, folded, section, tag, words
 from eegsweep.report._results import Results
@@ -143,4 +144,5 @@ def _test(results: Results) -> str:
     else:
         held = counted(results.test_groups, f"held-out {results.group_noun}")
         text = f"The winner was refitted on all the folds and tested on {held}."
-    return f"{text} The interval is a percentile bootstrap over whole {results.group_noun}s."
+    text += f" The interval is a percentile bootstrap over whole {results.group_noun}s."
+    return f"{text} {one_sided_scores(results.corpus.positive_name)}"

@@ -8,7 +8,7 @@ from eegsweep.search._problem.problem import Problem
 from eegsweep.store import Sweep
 from eegsweep.trainables import StoredModel
 
-_SCORING = {"metric", "score_by", "labels", "traces"}
+_SCORING = {"metric", "positive", "score_by", "labels", "traces"}
 
 
 def save_model(

@@ -5,6 +5,7 @@ import json
 import math
 import warnings
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,7 +15,9 @@ from eegsweep.data import electrodes
 from eegsweep.trainables._braindecode.checkpoint import Checkpoint
 from eegsweep.trainables._braindecode.library import classifier, needs_positions
 from eegsweep.trainables._graph.step import Node, SignalSpec
-from eegsweep.trainables._users.module import LOOP_PARAMETERS, Loop, ModuleStep, all_seeded
+from eegsweep.trainables._users.hints import Hint, hints_of
+from eegsweep.trainables._users.module import LOOP_PARAMETERS, Loop
+from eegsweep.trainables._users.seeding import all_seeded
 
 CHECKPOINT = "checkpoint"
 _OF_DATA = ("n_chans", "n_outputs", "n_times", "sfreq", "chs_info", "input_window_seconds")
@@ -33,9 +36,10 @@ class Braindecode:
         saved = {k: v for k, v in (start.config if start else {}).items() if k in known}
         return saved | params
 
-    def nodes(self, params: dict[str, Any], loop: Loop, spec: SignalSpec) -> list[Node]:
-        make = partial(self._module, params, spec)
-        return [Node("network", ModuleStep(loop.training_options(), make))]
+    def nodes(
+        self, params: dict[str, Any], loop: Loop, spec: SignalSpec, edition: int
+    ) -> list[Node]:
+        return [Node("network", loop.step(partial(self._module, params, spec), edition))]
 
     def check(self, params: dict[str, Any], spec: SignalSpec) -> None:
         """By building it and giving it two windows, as its limits are stated nowhere."""
@@ -63,13 +67,16 @@ class Braindecode:
             ) from None
         _tried.add(key)
 
+    def hints(self) -> dict[str, Hint]:
+        return hints_of(classifier(self.name))
+
     def _parameters(self) -> list[str]:
         named = inspect.signature(classifier(self.name)).parameters.values()
         return [p.name for p in named if p.name not in _OF_DATA and p.kind is not p.VAR_KEYWORD]
 
     def _module(self, params: dict[str, Any], spec: SignalSpec, n_classes: int) -> Any:
         known = self._parameters()
-        config = {name: v for name, v in self.with_defaults(params).items() if name in known}
+        config = {k: deepcopy(v) for k, v in self.with_defaults(params).items() if k in known}
         config |= {"n_chans": len(spec.channels), "n_times": spec.n_samples, "sfreq": spec.sfreq}
         config["n_outputs"] = n_classes
         with warnings.catch_warnings(action="ignore"):

@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -20,8 +22,11 @@ from eegsweep.trainables._nn.options import TrainingOptions
 from eegsweep.trainables._users.calling import check_call, takes_any
 from eegsweep.trainables._users.estimator import UserEstimator, may_be_bare, wants_gpu
 from eegsweep.trainables._users.function import UserFunction
+from eegsweep.trainables._users.hints import Hint
 from eegsweep.trainables._users.method import sandboxed
 from eegsweep.trainables._users.module import LOOP_PARAMETERS, Loop
+from eegsweep.trainables._users.seeding import all_seeded
+from eegsweep.trainables._users.values import as_meant, disagreements
 
 _Parameters = TypeVar("_Parameters", bound=BaseModel)
 
@@ -90,7 +95,7 @@ class Trainable:
             given = params.get("epochs")
             return given if type(given) is int and self.uses_gpu else None
         if self._braindecode:
-            return int(params.get("epochs", Loop().epochs))
+            return int(params.get("epochs", 0 if self.edition >= 3 else Loop().epochs)) or None
         options = self.training_options(params)
         return options.epochs if options and params.get("budget") != "paper" else None
 
@@ -113,24 +118,62 @@ class Trainable:
 
     def nodes(self, params: dict[str, Any], spec: SignalSpec) -> list[Node]:
         """Unfitted nodes. Raises InputError if the parameters do not suit the method or windows."""
+        if not self.has_steps:
+            params = self._as_meant(params)
         if model := self._braindecode:
             if not self.is_stored:
                 model.check(params, spec)
             of_loop = {name: value for name, value in params.items() if name in LOOP_PARAMETERS}
-            return model.nodes(params, validated(Loop, of_loop, self.name), spec)
+            return model.nodes(params, validated(Loop, of_loop, self.name), spec, self.edition)
         if self._is_function:
             if self.function and not self.is_stored:
                 self._check_function(self.function, params)
-            return [Node("estimator", UserEstimator(self.function, params, spec))]
-        with self._running():
-            method = self._method(params)
-            if len(spec.channels) < method.least_channels:
-                raise MisfitError(
-                    f"{self.name} needs {method.least_channels} channels or more, and the data "
-                    f"has {len(spec.channels)}. Choose another method."
-                )
-            nodes = method.nodes(spec)
-        return sandboxed(nodes, self.function) if self.function else nodes
+            return [Node("estimator", UserEstimator(self.function, params, spec, self.edition))]
+        if self.function:
+            return sandboxed(partial(self._nodes_of, params, spec), self.function)
+        return self._method_nodes(params, spec)
+
+    def _nodes_of(
+        self, params: dict[str, Any], spec: SignalSpec, function: UserFunction
+    ) -> list[Node]:
+        with function.running(), all_seeded(0):
+            return replace(self, function=function)._method_nodes(params, spec)
+
+    def _method_nodes(self, params: dict[str, Any], spec: SignalSpec) -> list[Node]:
+        method = self._method(params)
+        if len(spec.channels) < method.least_channels:
+            raise MisfitError(
+                f"{self.name} needs {method.least_channels} channels or more, and the data "
+                f"has {len(spec.channels)}. Choose another method."
+            )
+        return method.nodes(spec)
+
+    def doubts(self, params: Mapping[str, Sequence[Any]]) -> list[str]:
+        """Warnings of values that disagree with the signature of a model that is not shipped."""
+        hints, found = self._hints(), list[str]()
+        taker = f"{self.name.rpartition(':')[2]}()"
+        has_loop = self._braindecode or (self.function and may_be_bare(self.function))
+        for name, values in params.items() if hints else ():
+            if name in WindowOptions.model_fields:
+                if name in hints:
+                    found.append(
+                        f"{name} sets eegsweep's windows, and never reaches {taker}. "
+                        "Rename the parameter that is meant for it."
+                    )
+            elif self.has_steps and hints.get(name, Hint()).is_declared:
+                continue  # pydantic converts or refuses it
+            elif name in hints or not (has_loop and name in LOOP_PARAMETERS):
+                found += disagreements(name, values, hints, taker)
+        return found
+
+    def _hints(self) -> dict[str, Hint]:
+        if model := self._braindecode:
+            return model.hints()
+        return self.function.hints if self.function else {}
+
+    def _as_meant(self, params: dict[str, Any]) -> dict[str, Any]:
+        is_settled = self.edition < 3 or (self.is_stored and self._is_function)  # in its pickle
+        return params if is_settled else as_meant(params, self._hints())
 
     def _check_function(self, function: UserFunction, params: dict[str, Any]) -> None:
         of_loop = LOOP_PARAMETERS if may_be_bare(function) else ()
@@ -148,7 +191,7 @@ class Trainable:
         return get_method(self.name)
 
     def _method(self, params: dict[str, Any]) -> Method:
-        method = validated(self._method_type(), params, self.name)
+        method = validated(self._method_type(), deepcopy(self._as_meant(params)), self.name)
         method._edition, method._is_centred = self.edition, self.centres_windows
         return method
 

@@ -2,27 +2,23 @@
 
 import inspect
 import json
-import sys
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from eegsweep.data import source_weights
-from eegsweep.trainables._graph.step import FittedStep, Rows, SignalSpec, State, Training
+from eegsweep.trainables._graph.step import EDITION, FittedStep, Rows, SignalSpec, State, Training
 from eegsweep.trainables._users.calling import check_call, keywords, takes_any
+from eegsweep.trainables._users.fresh import afresh
 from eegsweep.trainables._users.function import UserFunction
-from eegsweep.trainables._users.module import (
-    LOOP_PARAMETERS,
-    Loop,
-    ModuleStep,
-    all_seeded,
-    is_bare_module,
-    require_new_weights,
-)
+from eegsweep.trainables._users.module import LOOP_PARAMETERS, Loop, ModuleStep, is_bare_module
+from eegsweep.trainables._users.parts import count_numbers, require_untrained
 from eegsweep.trainables._users.sandbox import as_written
+from eegsweep.trainables._users.seeding import all_seeded
 
 _ROUNDING = 0.01  # of a row's sum, as in half precision
 
@@ -32,40 +28,45 @@ class UserEstimator(FittedStep):
     function: UserFunction | None  # None in a format 1 model, whose pickle holds all of its code
     params: dict[str, Any]
     spec: SignalSpec
+    edition: int = EDITION
     _estimator: Any = field(init=False, default=None)
     _columns: np.ndarray = field(init=False)  # for each class, whether training held it
     _module: ModuleStep | None = field(init=False, default=None)
+    _seed: int | None = field(init=False, default=None)  # None in a model of format 3 or lower
+    _device: str = field(init=False, default="cpu")
 
-    def _running(self) -> AbstractContextManager[None]:
-        return self.function.running() if self.function else nullcontext()
+    @contextmanager
+    def _running(self) -> Iterator[None]:
+        with (
+            self.function.running() if self.function else nullcontext(),
+            nullcontext() if self._seed is None else all_seeded(self._seed, self._device),
+        ):
+            yield
 
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
-        if (function := self.function) is None:
+        if self.function is None:
             raise RuntimeError("A format 1 model cannot be fitted again.")
+        self.function = function = afresh(self.function, training.seed)
+        self._seed, self._device = training.seed, training.device
         given = keywords(function, self.spec, training.n_classes, training.seed, training.device)
         named = function.parameters()
         own = {k: v for k, v in self.params.items() if k in named or k not in LOOP_PARAMETERS}
-        with function.running():
-            if own != self.params and not _is_likely_bare(function) and takes_any(function):
-                own = self.params
-            made = function.load()(**given | own)
-            if is_bare_module(made):
-                require_new_weights(made, function.load()(**given | own), function.name)
-                self._recipe = (function.load(), given | own, training.seed)
-                self._module = self._module_step(*self._recipe)
-                return self._module.fit(inputs, training)
-            if own != self.params:  # it is no module, so the loop's parameters were meant for it
+        if own != self.params and not _is_likely_bare(function) and takes_any(function):
+            own = self.params
+        with self._running():
+            made = function.load()(**deepcopy(given | own))
+            if own != self.params and not is_bare_module(made):  # the loop's were meant for it
                 check_call(function, self.params)
-                made = function.load()(**given | self.params)
-            self._fit_estimator(made, function.name, inputs[0], training)
+                made = function.load()(**deepcopy(given | self.params))
+            require_untrained(made, function.name)
+            if not is_bare_module(made):
+                return self._fit_estimator(made, function.name, inputs[0], training)
+            self._arguments, self._module = given | own, self._module_step(made)
+            return self._module.fit(inputs, training)
 
-    def _module_step(self, make: Any, arguments: dict[str, Any], seed: int) -> ModuleStep:
-        def new(n_classes: int) -> Any:
-            with all_seeded(seed):
-                return make(**arguments)
-
+    def _module_step(self, module: Any) -> ModuleStep:
         loop = Loop(**{k: v for k, v in self.params.items() if k in LOOP_PARAMETERS})
-        return ModuleStep(loop.training_options(), new)
+        return loop.step(lambda n_classes: module, self.edition)
 
     def _fit_estimator(self, estimator: Any, name: str, rows: Rows, training: Training) -> None:
         for method in ("fit", "predict_proba"):
@@ -95,37 +96,40 @@ class UserEstimator(FittedStep):
         return given
 
     def count_parameters(self) -> int:
-        """The weights of torch modules and the learnt arrays that the estimator holds."""
-        if self._module:
-            return self._module.count_parameters()
-        return _count_numbers(self._estimator, set(), depth=6)
+        return self._module.count_parameters() if self._module else count_numbers(self._estimator)
 
     def get_state(self) -> State:
-        if self.function is None:
-            raise RuntimeError("A format 1 model cannot be stored again.")
+        if self.function is None or (seed := self._seed) is None:
+            raise RuntimeError("A model of an earlier format cannot be stored again.")
         paths = [
             as_written(entry) for entry in self.function.sandbox.paths if as_written(entry) != entry
         ]
-        state = {"paths": _as_array(json.dumps(paths).encode())}
+        state = {"paths": _as_array(json.dumps(paths).encode()), "seed": np.array([seed])}
         if not self._module:
             pickled = _as_array(self.function.pickle(self._estimator))
             return state | {"cloudpickle": pickled, "columns": self._columns}
-        make, arguments, seed = self._recipe
+        untrained, arguments = afresh(self.function, seed), self._arguments
         on_cpu = arguments | ({"device": "cpu"} if "device" in arguments else {})
-        state["recipe"] = _as_array(self.function.pickle((make, on_cpu, seed)))
+        state["recipe"] = _as_array(untrained.pickle((untrained.load(), on_cpu, seed)))
         return state | {f"module.{name}": array for name, array in self._module.get_state().items()}
 
     def set_state(self, state: State) -> None:
         import cloudpickle
 
+        self._seed = int(state["seed"][0]) if "seed" in state else None
+        unpickle = cloudpickle.loads
         if self.function:
+            self.function = self.function.apart()
+            unpickle = self.function.unpickle
             self.function.sandbox.add_paths(json.loads(state["paths"].tobytes()))
         with self._running():
             if "recipe" not in state:
-                self._estimator = cloudpickle.loads(state["cloudpickle"].tobytes())
+                self._estimator = unpickle(state["cloudpickle"].tobytes())
                 self._columns = state["columns"]
                 return
-            self._module = self._module_step(*cloudpickle.loads(state["recipe"].tobytes()))
+            make, arguments, seed = unpickle(state["recipe"].tobytes())
+            with all_seeded(seed):  # it may draw constants that are no weights
+                self._module = self._module_step(make(**arguments))
             own = {
                 k.removeprefix("module."): v for k, v in state.items() if k.startswith("module.")
             }
@@ -164,18 +168,3 @@ def require_probabilities(given: np.ndarray, giver: str) -> None:
 
 def _as_array(content: bytes) -> np.ndarray:
     return np.frombuffer(content, dtype=np.uint8)
-
-
-def _count_numbers(value: Any, seen: set[int], depth: int) -> int:
-    if id(value) in seen or not depth or inspect.ismodule(value) or inspect.isroutine(value):
-        return 0
-    seen.add(id(value))
-    if isinstance(value, np.ndarray):
-        return value.size if value.dtype.kind == "f" else 0
-    if (torch := sys.modules.get("torch")) and isinstance(value, torch.nn.Module):
-        return sum(weights.numel() for weights in value.parameters())
-    if hasattr(value, "node_count"):  # a scikit-learn tree keeps its arrays out of sight
-        return value.threshold.size + value.value.size
-    if not isinstance(value, list | tuple):
-        value = (value if isinstance(value, dict) else getattr(value, "__dict__", {})).values()
-    return sum(_count_numbers(part, seen, depth - 1) for part in value)

@@ -2,6 +2,7 @@
 
 import base64
 import inspect
+import io
 import re
 import sys
 import sysconfig
@@ -12,7 +13,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
-from pickle import PicklingError
+from pickle import PicklingError, Unpickler
 from types import ModuleType
 from typing import Any
 
@@ -20,12 +21,13 @@ from eegsweep._digest import digest
 from eegsweep._errors import InputError, suggest
 from eegsweep._text import decode_text
 from eegsweep.trainables._graph.step import Method
+from eegsweep.trainables._users.hints import Hint, hints_of
 from eegsweep.trainables._users.sandbox import Sandbox, as_written, sandbox_of
+from eegsweep.trainables._users.seeding import all_seeded
 from eegsweep.trainables._users.snapshot import code_beside, data_files
 
 _CODING = re.compile(r"\A((?:.*\n)?[ \t]*#.*?coding[:=][ \t]*)[-\w.]+")
 _importing: list[str] = []
-_unpickled: dict[str, Callable[..., Any]] = {}
 
 
 def refuse_while_importing() -> None:
@@ -112,15 +114,26 @@ class UserFunction:
         """All that may run the user's code goes inside this."""
         return self.sandbox.running()
 
-    def load(self, in_sweep: bool = True) -> Callable[..., Any]:
+    def apart(self) -> "UserFunction":
+        """A copy that imports the code for itself, and so shares no state with this one."""
+        other = replace(self)
+        vars(other).update(digest=self.digest, sandbox=self.sandbox.apart())
+        return other
+
+    def load(self, in_sweep: bool = True, seed: int = 0) -> Callable[..., Any]:
+        """`seed` is for what the top of a file draws, if this is its import."""
+        sandbox = self.sandbox
         if in_sweep:
-            self.sandbox.settle_at_home()
-        with self.running(), self._explaining_errors():
-            if self.pickled:
-                if self.digest not in _unpickled:
-                    _unpickled[self.digest] = self.unpickle(base64.b64decode(self.pickled))
-                return _unpickled[self.digest]
-            names = vars(import_module(self._module_name))
+            sandbox.settle_at_home()
+        if sandbox.unpickled is None and self._module_name not in sandbox.modules:
+            with self.running(), self._explaining_errors(), all_seeded(seed):
+                if self.pickled:
+                    sandbox.unpickled = self.unpickle(base64.b64decode(self.pickled))
+                else:
+                    sandbox.modules[self._module_name] = import_module(self._module_name)
+        if self.pickled:
+            return sandbox.unpickled
+        names = vars(sandbox.modules[self._module_name])
         if not callable(names.get(self.name)):
             known = [name for name, value in names.items() if callable(value)]
             raise InputError(
@@ -155,6 +168,11 @@ class UserFunction:
         """Kept, as the driver asks at each trial, and a sandbox affects all its threads."""
         return dict(inspect.signature(self.load()).parameters)
 
+    @cached_property
+    def hints(self) -> dict[str, Hint]:
+        with self.running():
+            return hints_of(self.load(in_sweep=False))
+
     def pickle(self, value: Any) -> bytes:
         """With the user's functions and classes inside, so that loading it runs no module's top.
 
@@ -169,10 +187,18 @@ class UserFunction:
             return _pickle(value, [])
 
     def unpickle(self, content: bytes) -> Any:
-        import cloudpickle
-
         with self.running():
-            return cloudpickle.loads(content)
+            return _Unpickler(io.BytesIO(content)).load()
+
+
+class _Unpickler(Unpickler):
+    """Makes each class anew, where cloudpickle would change and reuse the one from before."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        found = super().find_class(module, name)
+        if module.startswith("cloudpickle") and name == "_make_skeleton_class":
+            return lambda *given: found(*given[:4], None, *given[5:])  # with no tracking id
+        return found
 
 
 def _pickle(value: Any, by_value: list[ModuleType]) -> bytes:

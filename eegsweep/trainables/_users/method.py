@@ -1,6 +1,6 @@
 """A user's own Method, whose steps run in its sandbox and are cached under its code."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, is_dataclass, replace
 from typing import Any
 
@@ -19,12 +19,17 @@ from eegsweep.trainables._graph.step import (
     identity,
 )
 from eegsweep.trainables._users.estimator import require_probabilities
+from eegsweep.trainables._users.fresh import afresh
 from eegsweep.trainables._users.function import UserFunction
+from eegsweep.trainables._users.seeding import all_seeded
+
+# For imports and `transform`, whose results are cached under no seed.
+_FIXED_SEED = 0
 
 
-def sandboxed(nodes: Sequence[Node], function: UserFunction) -> list[Node]:
-    """Raises InputError if they do not form a graph."""
-    known, wrapped = {SIGNAL}, list[Node]()
+def sandboxed(nodes_of: Callable[[UserFunction], list[Node]], function: UserFunction) -> list[Node]:
+    """The nodes that the code gives. Raises InputError if they do not form a graph."""
+    nodes, known, wrapped = nodes_of(function), {SIGNAL}, list[Node]()
     for node in nodes:
         where = f"{function.name} in {function.path}: node '{node.name}'"
         if not isinstance(node.step, Step) or not is_dataclass(node.step):
@@ -43,6 +48,7 @@ def sandboxed(nodes: Sequence[Node], function: UserFunction) -> list[Node]:
             raise InputError(f"{where} has a field that is no plain value ({error}).") from None
         step = (_OwnFittedStep if isinstance(node.step, FittedStep) else _OwnStep)(key)
         step.inner, step.function, step.is_last = node.step, function, node is nodes[-1]
+        step.name, step.nodes_of = node.name, nodes_of
         wrapped.append(replace(node, step=step))
     if not wrapped:
         raise InputError(f"{function.name} in {function.path} gives no nodes.")
@@ -55,9 +61,11 @@ class _OwnStep(Step):
     inner: Any = field(init=False)
     function: UserFunction = field(init=False)
     is_last: bool = field(init=False)
+    name: str = field(init=False, repr=False)
+    nodes_of: Callable[[UserFunction], list[Node]] = field(init=False, repr=False)
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
-        with self.function.running():
+        with self.function.running(), all_seeded(_FIXED_SEED):
             rows = np.asarray(self.inner.transform(*inputs))
         name = f"{type(self.inner).__name__}.transform"
         if rows.shape[:1] != inputs[0].shape[:1]:
@@ -69,7 +77,8 @@ class _OwnStep(Step):
 
 class _OwnFittedStep(_OwnStep, FittedStep):
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
-        with self.function.running():
+        self._make_anew(afresh(self.function, _FIXED_SEED))
+        with self.function.running(), all_seeded(training.seed, training.device):
             self.inner.fit(inputs, training)
 
     def get_state(self) -> State:
@@ -77,5 +86,10 @@ class _OwnFittedStep(_OwnStep, FittedStep):
             return {name: np.asarray(value) for name, value in self.inner.get_state().items()}
 
     def set_state(self, state: State) -> None:
-        with self.function.running():
+        self._make_anew(self.function.apart())
+        with self.function.running(), all_seeded(_FIXED_SEED):
             self.inner.set_state(state)
+
+    def _make_anew(self, function: UserFunction) -> None:
+        self.function = function
+        self.inner = next(node.step for node in self.nodes_of(function) if node.name == self.name)

@@ -1,19 +1,22 @@
 """A bare PyTorch module, which eegsweep scales the input of and trains."""
 
-import random
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 from pydantic import Field
 
+from eegsweep.trainables._graph.step import Rows, Training
+from eegsweep.trainables._nn.convergence import is_still_improving
 from eegsweep.trainables._nn.network import LoopParameters, NetworkStep, Shape
+from eegsweep.trainables._users.parts import is_torch_module
+from eegsweep.trainables._users.seeding import all_seeded
 
 if TYPE_CHECKING:
     from eegsweep.trainables._nn.bare import ScaledModule
+
+_LEAST_STEPS = 400  # unless the space gives `epochs`
 
 
 class Loop(LoopParameters):
@@ -22,6 +25,12 @@ class Loop(LoopParameters):
     epochs: int = Field(20, ge=1)
     learning_rate: float = Field(3e-3, gt=0)
     anneal: bool = True
+
+    def least_steps(self, edition: int) -> int:
+        return _LEAST_STEPS if edition >= 3 and "epochs" not in self.model_fields_set else 0
+
+    def step(self, make: Callable[[int], Any], edition: int) -> "ModuleStep":
+        return ModuleStep(self.training_options(), make, self.least_steps(edition))
 
 
 LOOP_PARAMETERS = tuple(Loop.model_fields)
@@ -34,6 +43,7 @@ class ModuleStep(NetworkStep):
     can_go_on: ClassVar[bool] = False
 
     make: Callable[[int], Any]
+    least_steps: int = 0  # a small set gets more epochs, to make up so many
 
     def build(self, shapes: Sequence[Shape], n_classes: int) -> "ScaledModule":
         from eegsweep.trainables._nn.bare import ScaledModule
@@ -41,34 +51,21 @@ class ModuleStep(NetworkStep):
         ((n_channels, _),) = shapes
         return ScaledModule(self.make(n_classes), n_channels, n_classes)
 
+    def fit(self, inputs: Sequence[Rows], training: Training) -> None:
+        options, epochs = self.options, list[dict[str, float]]()
+        windows = min(len(training.labels), options.epoch_windows or math.inf)
+        needed = math.ceil(self.least_steps / math.ceil(windows / options.batch_size))
+        self.options = replace(options, epochs=max(options.epochs, needed))
+
+        def report_epoch(metrics: dict[str, float]) -> None:
+            epochs.append(metrics)
+            training.report_epoch(metrics)
+
+        with all_seeded(training.seed):
+            super().fit(inputs, replace(training, report_epoch=report_epoch))
+        if is_still_improving(epochs, self.options):
+            training.report_fit({"still_improving": 1.0})
+
 
 def is_bare_module(value: Any) -> bool:
-    torch = sys.modules.get("torch")
-    is_module = torch is not None and isinstance(value, torch.nn.Module)
-    return is_module and not hasattr(value, "predict_proba")
-
-
-def require_new_weights(one: Any, other: Any, maker: str) -> None:
-    """Weights that outlive a fold would carry its training data into the next fold's scores."""
-    learnt = {id(weights) for weights in one.parameters() if weights.requires_grad}
-    if learnt.intersection(map(id, other.parameters())):
-        raise ValueError(
-            f"{maker}() gives the same weights at every call, so one fold would start from what "
-            "another has learnt. Make the module inside the function, or return a deepcopy."
-        )
-
-
-@contextmanager
-def all_seeded(seed: int) -> Iterator[None]:
-    """A module may draw constants that are no weights, and must draw them alike when it loads."""
-    from eegsweep.trainables._nn.training import seeded
-
-    states = random.getstate(), np.random.get_state()  # noqa: NPY002
-    random.seed(seed)
-    np.random.seed(seed)  # noqa: NPY002
-    try:
-        with seeded(seed, "cpu"):
-            yield
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])  # noqa: NPY002
+    return is_torch_module(value) and not hasattr(value, "predict_proba")

@@ -14,13 +14,15 @@ import tempfile
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import chdir, contextmanager, nullcontext, suppress
+from copy import copy
 from importlib.machinery import FrozenImporter
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 _ONE_AT_A_TIME = threading.RLock()
 _SANDBOXES: dict[str, "Sandbox"] = {}
-_last_run: "Sandbox | None" = None
+_last_run: Path | None = None
 
 
 def sandbox_of(key: str, folder: Path, cwd: Path, files: Mapping[str, bytes]) -> "Sandbox":
@@ -52,8 +54,15 @@ class Sandbox:
         self._has_data = any(not path.endswith(".py") for path in files)
         self._names = _importable(self._copy_of(folder))
         self.paths = [str(self._copy_of(folder))]  # and what its code adds to sys.path
-        self._modules: dict[str, ModuleType] = {}
+        self.modules: dict[str, ModuleType] = {}  # those that it has imported
+        self.unpickled: Any = None  # the function, if it was given in Python
         self._is_running = self._is_at_home = False
+
+    def apart(self) -> "Sandbox":
+        """The same files, with nothing imported yet."""
+        other = copy(self)
+        other.modules, other.unpickled, other._is_running = {}, None, False
+        return other
 
     def _copy_of(self, path: str | Path) -> Path:
         return self.root / Path(path).relative_to("/")
@@ -63,8 +72,8 @@ class Sandbox:
         if self._is_at_home:
             return
         self._is_at_home = True
-        for copy in [Path(place) for place, _, _ in os.walk(self.root)]:
-            real = "/" / copy.relative_to(self.root)
+        for own in [Path(place) for place, _, _ in os.walk(self.root)]:
+            real = "/" / own.relative_to(self.root)
             if real == self._folder.parent or any(
                 map(real.is_relative_to, (self._folder, self._cwd))
             ):
@@ -73,7 +82,7 @@ class Sandbox:
                         is_code = entry.suffix == ".py" and real.is_relative_to(self._folder)
                         if not is_code and entry.name != "__pycache__":
                             with suppress(FileExistsError):
-                                (copy / entry.name).symlink_to(entry)
+                                (own / entry.name).symlink_to(entry)
 
     def add_paths(self, folders: list[str]) -> None:
         """Those that its code added to `sys.path` in an earlier process."""
@@ -99,17 +108,17 @@ class Sandbox:
             others = {
                 name: sys.modules.pop(name)
                 for name in list(sys.modules)
-                if name.partition(".")[0] in self._names or name in self._modules
+                if name.partition(".")[0] in self._names or name in self.modules
             }
             self._before, self._path_before = set(sys.modules), list(sys.path)
-            sys.modules.update(self._modules)
+            sys.modules.update(self.modules)
             sys.path[:0], self._is_running = self.paths, True
             try:
                 with chdir(cwd) if (cwd := self._working_folder()) else nullcontext():
                     yield
             finally:
-                self._is_running, self._modules = False, self.own_modules()
-                for name in self._modules:
+                self._is_running, self.modules = False, self.own_modules()
+                for name in self.modules:
                     del sys.modules[name]
                 sys.modules.update(others)
                 self.paths = self._added_paths()
@@ -157,8 +166,8 @@ def _place_of(module: ModuleType) -> str:
 def _end_others_processes(sandbox: Sandbox) -> None:
     """joblib keeps its workers, and they keep the modules of whoever used them last."""
     global _last_run
-    if _last_run is not sandbox:
-        _last_run = sandbox
+    if _last_run != sandbox.root:
+        _last_run = sandbox.root
         if any("Loky" in child.name for child in multiprocessing.active_children()):
             from joblib.externals.loky import get_reusable_executor
 

@@ -4,10 +4,17 @@ import shutil
 
 import numpy as np
 import pytest
+from torch import nn
 
 import eegsweep
 from eegsweep.search._problem.preflight import check
+from eegsweep.store._records import Winner
+from eegsweep.store._undertrained import undertrained
 from eegsweep.trainables._fitted.model import Model
+from eegsweep.trainables._graph.step import EDITION, Training
+from eegsweep.trainables._nn.convergence import is_still_improving
+from eegsweep.trainables._nn.options import TrainingOptions
+from eegsweep.trainables._users.module import Loop
 from tests.support import run_trial, two_rhythms, worker_for
 from tests.trainables.users.support import posed, refitted, served
 
@@ -45,6 +52,50 @@ def test_it_learns_with_the_loops_parameters_and_reports_its_epochs(tmp_path, ou
     assert problem.resolve({}).trainable.uses_gpu
 
 
+def test_a_small_set_gets_more_epochs_unless_the_space_or_an_earlier_sweep_says():
+    def epochs(edition=EDITION, **params):
+        step, seen = (
+            Loop(**params).step(lambda _: nn.Sequential(nn.Flatten(), nn.Linear(2, 2)), edition),
+            [],
+        )
+        labels = np.arange(20) % 2
+        step.fit(
+            [np.eye(2)[labels, None]], Training(labels, labels, 2, 0, report_epoch=seen.append)
+        )
+        return len(seen)
+
+    assert epochs(batch_size=4) == 400 / 5
+    assert (epochs(epochs=20), epochs(edition=2)) == (20, 20)
+
+
+def test_a_winner_that_was_still_improving_is_said_to_be(tmp_path):
+    worker = worker_for(problem_of(tmp_path), tmp_path)
+
+    def notices(**setting):
+        record = run_trial(worker, setting).record
+        return undertrained([record], Winner(0, None, 1, [], None, [1, None]))
+
+    (notice,) = notices(epochs=6, batch_size=8)
+    assert notice.startswith("Trial 0 was still improving when its 6 epochs ended")
+    assert notices(epochs=25, learning_rate=0.05) == []
+
+
+@pytest.mark.parametrize(
+    ("losses", "key", "anneal", "expected"),
+    [
+        ([0.667, 0.58, 0.535, 0.521], "loss", True, True),
+        ([0.7, 0.6, 0.51, 0.509], "loss", True, True),
+        ([0.7, 0.6, 0.51, 0.509], "loss", False, False),
+        ([0.7, 0.3, 0.1, 0.05], "loss", True, False),
+        ([0.7, 0.5, 0.4, 0.45], "held_out_loss", False, False),
+        ([0.7, 0.6, 0.5], "held_out_loss", False, False),
+    ],
+)
+def test_which_curves_are_still_improving(losses, key, anneal, expected):
+    epochs = [{"loss": 1 - n / 5, key: loss} for n, loss in enumerate(losses)]
+    assert is_still_improving(epochs, TrainingOptions(4, 8, 0.1, anneal=anneal)) == expected
+
+
 def test_its_weights_are_stored_as_arrays_and_load_without_its_files(tmp_path):
     stored = refitted(problem_of(tmp_path), tmp_path, epochs=2).model
     shutil.rmtree(tmp_path / "code")
@@ -59,7 +110,6 @@ def test_its_weights_are_stored_as_arrays_and_load_without_its_files(tmp_path):
     [
         ("nn.Sequential(Power(1, 4, 2), nn.Softmax(1))", "", "Remove its softmax"),
         ("Power(1, 4, 3)", "", "Let your function take n_classes"),
-        ("NET", "NET = Power(1, 4, 2)", "Make the module inside the function"),
     ],
 )
 def test_a_module_that_would_mislead_fails_the_trial(tmp_path, result, before, remedy):
