@@ -140,7 +140,7 @@ _FAMILIES = {
         epoch_windows=1024,
     ),
 }
-_AUTO = {"families": _FAMILIES, "ensemble": True, "test": "nested"}
+_AUTO = {"families": _FAMILIES, "ensemble": True, "starts": True, "test": "nested"}
 _LONG = {
     "families": {
         name: _family(each["trainable"], **each["params"] | narrowed)
@@ -217,7 +217,6 @@ FEW = {
     for name, patients in {
         "a": ["chb01", "chb04", "chb08", "chb12", "chb16", "chb22"],
         "b": ["chb02", "chb06", "chb10", "chb14", "chb18", "chb01"],
-        "c": ["chb03", "chb07", "chb11", "chb15", "chb19", "chb22"],
     }.items()
 }
 TASKS = REAL | FEW | {"mmff": Task("mmff", ("bonn.zip",), _MMFF), "long": Task(_LONG, (), {})}

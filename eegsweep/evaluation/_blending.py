@@ -9,6 +9,7 @@ from eegsweep.features import fit_temperature, temper
 
 MOST_MEMBERS = 8
 _STEPS = 25
+_FEW_GROUPS = 10
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,10 @@ def calibrated_errors(
 
 def greedy_weights(products: np.ndarray, n_groups: int) -> np.ndarray:
     """From the inner products of the errors, in which a blend's score is a quadratic form."""
-    # It is known only to about 1 / √groups, so a ridge of that size spreads the weight.
-    products = products + np.eye(len(products)) * products.diagonal().min() / np.sqrt(n_groups)
+    # It is known only to about 1 / √groups, so a ridge of that size spreads the weight. With a
+    # handful of groups the ranking itself is chance, and the blend is all but even.
+    ridge = max(1 / np.sqrt(n_groups), (_FEW_GROUPS / n_groups) ** 2)
+    products = products + np.eye(len(products)) * products.diagonal().min() * ridge
     counts, best, best_loss = np.zeros(len(products)), np.zeros(0), np.inf
     for size in range(1, _STEPS + 1):
         pulls = products @ counts

@@ -17,6 +17,8 @@ class PolicyConfig:
     patience: float = 12
     patience_without_weight: float = 3
     patience_alone: float = 60
+    # With fewer groups, tuning what the shipped portfolio has found does as much harm as good.
+    fewest_groups: int = 10
     # A leading trial's last step is varied so often, if that costs under this share of a new trial.
     variations: int = 3
     variation_share: float = 0.15

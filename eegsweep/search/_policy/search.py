@@ -65,7 +65,7 @@ class Search:
         is_thrifty = (
             is_timed and not trials and problem.space.prunes and problem.space.sampler == "tpe"
         )
-        self._stopping = Stopping(problem.of_search(outer), is_thrifty, config)
+        self._stopping = Stopping(problem, is_thrifty, config)
         self._proposals = Proposals(problem, self.study, self.costs, is_thrifty, config)
         self.spent = 0.0  # core-seconds of its own choices in this run, had it been alone
         self._refits: dict[int, float] = {}  # the seconds, by complete trial

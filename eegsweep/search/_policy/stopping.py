@@ -19,6 +19,7 @@ class Stopping:
         self._applies, self._config = applies, config
         self._has_families = bool(problem.space.families)
         self._n_groups = sum(len(fold.scored) for fold in problem.split.folds)
+        self._is_too_small = problem.space.starts and self._n_groups < config.fewest_groups
         self._in_vain = Counter[Family]()
         self._to_beat = -math.inf
 
@@ -41,12 +42,16 @@ class Stopping:
 
     @property
     def reason(self) -> str:
-        return (
-            "The search ended before its time, because its latest trials gained no more than "
-            f"chance would give on {self._n_groups} groups. To go on all the same, give --trials."
+        cause = (
+            f"its latest trials gained no more than chance would give on {self._n_groups} groups"
         )
+        if self._is_too_small:
+            cause = f"{self._n_groups} groups cannot tell further settings from its portfolio"
+        return f"The search ended before its time, because {cause}. To go on, give --trials."
 
     def _patience(self, has_weight: bool) -> float:
+        if self._is_too_small:
+            return 0
         if not self._has_families:
             return self._config.patience_alone
         return self._config.patience if has_weight else self._config.patience_without_weight
