@@ -36,4 +36,4 @@ class PolicyConfig:
     shortest_fit_job: float = 0.5  # quicker fits travel together
     refit_in_fits: float = 1.5  # it has more data, and is stored, loaded and explained
     selection_in_scorings: float = 3  # a blend and its rival are cross-fitted, and it is tested
-    closing_seconds: float = 6  # to end Ray, and to write MLflow and the report
+    closing_seconds: float = 9  # to end Ray, and to write MLflow and the report
