@@ -12,7 +12,7 @@ from typing import Any
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
 from eegsweep._results.sweeps import SweepSummary
-from eegsweep.api._sweeping.arguments import check_seed, check_trials, parse_time
+from eegsweep.api._sweeping.arguments import check_seed, check_trials, grid_size, parse_time
 from eegsweep.api._sweeping.drive import drive
 from eegsweep.api._sweeping.earlier import Earlier
 from eegsweep.api._sweeping.functions import with_named_functions
@@ -155,6 +155,7 @@ def run(
         notices += [*problem.split.notices, *check(problem)]
         if trials is None and seconds is None:
             trials = _own_budget(searched)
+        cells = grid_size(problem.space, is_limited=bool(trials or seconds))
         rungs = plan_rungs(problem, trials)
         problem = replace(problem, rungs=rungs, starts=shipped_starts(problem.space))
         costs = forecast(
@@ -198,8 +199,8 @@ def run(
             reporter.say(f"Sweep {sweep.name}: {problem.describe()}")
             if dataset.patient_rule and any(entry.patient for entry in corpus.entries):
                 reporter.say(f"The patients are taken from {dataset.patient_rule}.")
-            if costs:
-                reporter.say(costs)
+            for text in filter(None, [cells, costs]):
+                reporter.say(text)
             for notice in notices:
                 reporter.warn(notice)
             drive(place, sweep, problem, status, reporter, began)

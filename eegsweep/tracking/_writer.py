@@ -11,6 +11,7 @@ from eegsweep.tracking._session import cause_of, mlflow_session, remedy_for
 _RETRY_SECONDS = 2
 _RETRIES_AT_THE_END = 3
 _SECONDS_BETWEEN_SAVES = 1
+_RUNS_FOR_EACH_PAUSE = 1000
 
 
 class RunWriter:
@@ -69,7 +70,9 @@ class RunWriter:
                 self._backlog.popleft()
             if final:
                 runs.write_winners()
-            is_due = final or time.monotonic() - saved_at > _SECONDS_BETWEEN_SAVES
+            # The file is written whole, so a longer one is written less often.
+            pause = _SECONDS_BETWEEN_SAVES * max(1, saved / _RUNS_FOR_EACH_PAUSE)
+            is_due = final or time.monotonic() - saved_at > pause
             if is_due and len(runs.run_ids) > saved:
                 self._sweep.save_run_ids(runs.run_ids)
                 saved, saved_at = len(runs.run_ids), time.monotonic()

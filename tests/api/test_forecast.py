@@ -5,9 +5,11 @@ from types import SimpleNamespace
 import pytest
 
 import eegsweep
+from eegsweep.api._sweeping.arguments import grid_size
 from eegsweep.api._sweeping.gauge import Gauge
 from eegsweep.search._loop.loop import Loop
 from eegsweep.search._trial import cache, forecast
+from eegsweep.search_spaces._load import load_space
 from eegsweep.store._records import Definition, Status
 from eegsweep.store._sweep import Sweep
 from tests.support import pose, run_trial, segments, two_rhythms, worker_for
@@ -45,3 +47,15 @@ def test_progress_moves_with_each_fold_of_the_first_trial(tmp_path):
     now = 10
     words = "0 of 2 trials, the first is in fold 2 of 5, about 0:01:30 left"
     assert gauge.reading() == (0.1, 1, words)
+
+
+def test_a_grids_size_is_said_and_an_absurd_one_needs_a_budget(tmp_path):
+    def grid(high):
+        params = {name: {"low": 1, "high": high} for name in ("trees", "min_leaf")}
+        return {"trainable": "baseline", "sampler": "grid", "params": params}
+
+    assert grid_size(load_space(grid(40)), is_limited=False) == "The grid has 1,600 settings."
+    assert "16,000,000" in grid_size(load_space(grid(4000)), is_limited=True)
+    with pytest.raises(eegsweep.InputError, match=r"16,000,000 settings.*--trials"):
+        eegsweep.run(grid(4000), two_rhythms(), sfreq=128, home=tmp_path, quiet=True)
+    assert not eegsweep.list_sweeps(home=tmp_path)

@@ -5,9 +5,23 @@ import re
 from numbers import Integral
 
 from eegsweep._errors import InputError
+from eegsweep.search_spaces import Space
 
 _UNITS = {"d": 86400, "h": 3600, "m": 60, "min": 60, "s": 1}
 _AMOUNT = r"(\d+(?:\.\d+)?)\s*(d|h|min|m|s)\s*"
+_LARGEST_GRID = 1_000_000  # at ten trials a second, more than a day
+
+
+def grid_size(space: Space, is_limited: bool) -> str | None:
+    """A sentence, if the space is a grid. Refuses an absurd one that has no budget."""
+    if space.sampler != "grid" or not (size := space.size()):
+        return None
+    if size > _LARGEST_GRID and not is_limited:
+        raise InputError(
+            f"The grid has {size:,} settings, which would never end. List fewer values, or give "
+            "--trials or --time with --set sampler=tpe."
+        )
+    return f"The grid has {size:,} settings." if size > 1 else None
 
 
 def parse_time(time: str | float | None) -> float | None:

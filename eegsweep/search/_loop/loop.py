@@ -12,7 +12,6 @@ from eegsweep.search._optuna.study import Study
 from eegsweep.search._policy.config import PolicyConfig
 from eegsweep.search._policy.policy import CanRun, Policy
 from eegsweep.search._policy.search import as_told
-from eegsweep.search._policy.time_budget import TimeBudget
 from eegsweep.search._problem.messages import FittedMember, Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
 from eegsweep.store import PRUNED, Status, Sweep, TrialRecord
@@ -50,10 +49,9 @@ class Loop:
             None: sweep,
             **{n: sweep.outer(n) for n in range(len(problem.split.outer))},
         }
-        budget = TimeBudget(clock(), status.seconds, config)
         self._winners = Winners(self._folders, problem, status.budget)
         stored = {n: _Stored(self._folders[n], problem) for n in self._winners.undecided}
-        self.policy = Policy(problem, stored, status.trials, budget, config)
+        self.policy = Policy(problem, stored, status, clock(), config)
         self.folds_done: dict[tuple[int | None, int], int] = {}  # of the trials that are running
         self._lost: set[tuple[object, ...]] = set()
         self._again: list[Job] = []

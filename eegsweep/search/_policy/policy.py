@@ -13,7 +13,7 @@ from eegsweep.search._policy.time_budget import TimeBudget
 from eegsweep.search._problem.messages import Job, Scored
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search_spaces import Setting
-from eegsweep.store import TrialRecord
+from eegsweep.store import Status, TrialRecord
 
 CanRun = Callable[[Setting], bool]
 
@@ -29,25 +29,26 @@ class Policy:
         self,
         problem: Problem,
         stored: Mapping[int | None, Stored],
-        trials: int | None,
-        budget: TimeBudget,
+        status: Status,
+        now: float,
         config: PolicyConfig,
     ) -> None:
-        self._problem, self._budget, self._config = problem, budget, config
+        self._problem, self._config, self._is_timed = problem, config, status.seconds is not None
         self._portfolio, self.queue = Portfolio(problem), TrialQueue(problem, config)
+        self._budget = TimeBudget(now, status.seconds, len(stored), self.queue, config)
         self.searches = {
-            outer: Search(problem, outer, own, trials, budget.is_limited, self._portfolio, config)
-            for outer, own in stored.items()
+            n: Search(problem, n, own, status.trials, self._is_timed, self._portfolio, config)
+            for n, own in stored.items()
         }
-        self._is_nested = len(self.searches) > 1
+        # Outer folds that choose by their scores must each wait for their own results.
+        is_adaptive = bool(problem.space.families) or problem.space.sampler in ("tpe", "stages")
+        self._is_private = len(stored) > 1 and is_adaptive
         self._untried = list(self._portfolio)
-        self._parted: float | None = None  # when the outer folds began to choose for themselves
-        self._workers = 1
         self.is_over = False  # nothing runs, and nothing more will
 
     def suggest(self, now: float, workers: int, can_run: CanRun) -> Job | None:
         """A job for a free worker, of `workers` in all. None until a running job ends."""
-        self._workers = workers
+        self._budget.workers = workers
         while not (job := self.queue.take(workers, can_run)) and self._open_trials(now, can_run):
             pass
         self.is_over = not self.queue
@@ -57,7 +58,7 @@ class Policy:
     def seconds_left(self, job: Job, now: float) -> float:
         """Before a trial must stop, to leave time for the refit."""
         search = self.searches[job.outer]
-        return self._wall_seconds(search, now) if search.history.best else math.inf
+        return self._budget.until_refit(search, now) if search.history.best else math.inf
 
     def judge(
         self, job: Job, scored: Scored, now: float
@@ -87,7 +88,7 @@ class Policy:
             for search in self.searches.values()
             for each in search.candidates.leaders(search.history.best)
         )
-        spare = self._wall_seconds(self.searches[None], now) * self._workers
+        spare = self._budget.until_refit(self.searches[None], now) * self._budget.workers
         return self._config.refit_in_fits * seconds <= spare
 
     def is_worth_sharing(self, members: Sequence[Setting]) -> bool:
@@ -99,28 +100,26 @@ class Policy:
         """By the first rule that has any. Outer folds end their common work before they part."""
         if self._restart(now):
             return True
-        common = [self._try_portfolio, self._promote_portfolio]
-        own = [self._promote, self._propose, self._finish]
-        if not self._is_private:
-            rules = [self._try_portfolio, *own]
-            if self._budget.is_late(now):
-                rules[:2] = self._promote, self._try_portfolio
-            return any(rule(now, can_run) for rule in rules)
-        if self._parted is None:
-            if any(
-                rule(now, can_run) for rule in common[:: -1 if self._budget.is_late(now) else 1]
-            ):
-                return True
+        climb = self._promote_portfolio if self._is_private else self._promote
+        first = [self._try_portfolio, climb][:: -1 if self._budget.is_late(now) else 1]
+        if self._budget.parted is None and any(rule(now, can_run) for rule in first):
+            return True
+        if self._is_private and self._budget.parted is None:
             if self.queue and self._portfolio:
                 return False
-            self._parted = now
-        return any(rule(now, can_run) for rule in own)
+            self._budget.parted = now
+        then = [self._promote] * self._is_private + [self._propose, self._finish]
+        return any(rule(now, can_run) for rule in then)
 
     def _restart(self, now: float) -> bool:
         """A trial that an earlier run began."""
         for search in self.searches.values():
             is_wanted = search.study.has_interrupted and search.room_for_trials > 0
-            if is_wanted and self._seconds(search, now) > 0 and (asked := search.study.ask()):
+            if (
+                is_wanted
+                and self._budget.for_trial(search, now) > 0
+                and (asked := search.study.ask())
+            ):
                 return self._queue([search.begin(*asked)])
         return False
 
@@ -134,7 +133,7 @@ class Policy:
                 continue
             seconds = self._common_seconds(setting, rung)
             needed = self._common_seconds(setting, None) + own.costs.refit(setting)
-            if can_run(setting) and needed <= self._seconds(own, now, divisible=True):
+            if can_run(setting) and needed <= self._budget.for_trial(own, now, divisible=True):
                 return self._queue(
                     [s.begin(s.study.add(setting), setting) for s in lacking], seconds
                 )
@@ -144,9 +143,9 @@ class Policy:
         if not self._problem.rungs:
             return False
         for search in self.searches.values():
-            seconds = self._own_seconds(search, now, divisible=True)
-            waits = not is_closing and not self._budget.is_late(now)
-            if climb := search.halving.promotion(seconds, not waits, can_run):
+            seconds = self._budget.for_trial(search, now, divisible=True)
+            is_hurried = is_closing or self._budget.is_late(now)
+            if climb := search.halving.promotion(seconds, is_hurried, can_run):
                 return self._queue([search.promote(*climb)])
         return False
 
@@ -158,15 +157,19 @@ class Policy:
             if not (resting := [(search, record) for search, record in found if record]):
                 continue
             seconds = self._common_seconds(setting, None)
-            if seconds + own.costs.refit(setting) <= self._seconds(own, now, divisible=True):
+            if seconds + own.costs.refit(setting) <= self._budget.for_trial(
+                own, now, divisible=True
+            ):
                 return self._queue([each.promote(record, top) for each, record in resting], seconds)
         return False
 
     def _propose(self, now: float, can_run: CanRun) -> bool:
-        most = math.ceil(self._workers / len(self.searches)) if self._is_private else math.inf
+        most = (
+            math.ceil(self._budget.workers / len(self.searches)) if self._is_private else math.inf
+        )
         for search in sorted(self.searches.values(), key=lambda each: each.history.n_started):
             if len(search.history.running) < most and (
-                job := search.propose(self._own_seconds(search, now), can_run)
+                job := search.propose(self._budget.for_trial(search, now), can_run)
             ):
                 return self._queue([job])
         return False
@@ -186,43 +189,12 @@ class Policy:
         """`seconds` are those of all the jobs together."""
         for job in jobs:
             own = seconds / len(jobs) if seconds is not None else 0
-            if seconds is None and self._budget.is_limited:
+            if seconds is None and self._is_timed:
                 own = self.searches[job.outer].costs.trial(job.params, job.rung)
             is_unpruned = job.params in self._portfolio or bool(job.rung)
             self.queue.add(job, own, is_unpruned and not self._problem.space.trial_time)
         return True
 
-    @property
-    def _is_private(self) -> bool:
-        """Whether outer folds choose by their scores. Each then waits for its own results."""
-        space = self._problem.space
-        return self._is_nested and (bool(space.families) or space.sampler in ("tpe", "stages"))
-
     def _common_seconds(self, setting: Setting, rung: int | None) -> float:
         """Of a setting's trials in all the searches."""
         return self.searches[None].costs.trial(setting, rung, len(self._problem.split.fits))
-
-    def _wall_seconds(self, search: Search, now: float) -> float:
-        if not self._budget.is_limited:
-            return math.inf
-        selecting = search.costs.scoring * self._config.selection_in_scorings * len(self.searches)
-        # The outer folds need about as much again, for members that no other search has fitted.
-        refits = search.refit_seconds() * (2 if self._is_nested else 1)
-        return self._budget.for_trials(now, refits, self._workers) - selecting
-
-    def _seconds(self, search: Search, now: float, divisible: bool = False) -> float:
-        """The core-seconds that one more trial can have. Any, until there is a trial to choose."""
-        history, wall = search.history, self._wall_seconds(search, now)
-        if not history.best and not history.resting:
-            has_tried = len(history.failures) + len(history.running)
-            return -1 if wall < 0 and has_tried >= self._config.failures_to_stop else math.inf
-        usable = min(self._workers, search.costs.n_folds) if divisible else 1
-        return min(wall * usable, wall * self._workers - self.queue.seconds)
-
-    def _own_seconds(self, search: Search, now: float, divisible: bool = False) -> float:
-        """Each search pays from its own allowance, so what others chose cannot change its means."""
-        seconds = self._seconds(search, now, divisible)
-        if self._parted is None or not math.isfinite(seconds):
-            return seconds
-        allowance = self._wall_seconds(search, self._parted) * self._workers / len(self.searches)
-        return min(seconds, allowance - search.spent)

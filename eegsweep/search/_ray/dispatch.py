@@ -28,6 +28,7 @@ from eegsweep.search_spaces import Setting
 
 _GRACE_SECONDS = 3  # for a trial that is out of time to notice by itself
 _PATIENCE_SECONDS = 10  # for a job to get a worker, before idle ones make room for it
+_IDLE_LOOKS = 5  # before an idle worker takes the job of one that is still starting
 _LONGEST_CAUSE = 8000
 
 
@@ -50,6 +51,7 @@ class Dispatch:
         self.flights: dict[str, _Flight] = {}
         self.controller: internals.Controller | None = None
         self._versions, self.demand = NodeVersions(), Demand()
+        self._idle_looks = 0  # in a row, at which a worker was idle
         self._locality = CacheLocality(loop.problem)
 
     def next_config(self, trial_id: str) -> dict[str, Any] | None:
@@ -109,14 +111,20 @@ class Dispatch:
         self._ask_for_workers()
         if self.controller:
             self.controller.forget_ended_trials()
-            if self._idle_actors_are_in_the_way(self.controller.n_idle_actors):
+            self._idle_looks = self._idle_looks + 1 if self.controller.n_idle_actors else 0
+            if self._idle_actors_are_in_the_way(self.controller):
                 self.controller.release_idle_actors()
 
-    def _idle_actors_are_in_the_way(self, count: int) -> bool:
+    def has_idle_worker(self) -> bool:
+        """One that has found no work for seconds, and not one that is between two jobs."""
+        return self._idle_looks > _IDLE_LOOKS
+
+    def _idle_actors_are_in_the_way(self, controller: internals.Controller) -> bool:
         """Of another sweep, or of a job that needs another node or a GPU."""
-        waiting = [flight for flight in self.flights.values() if flight.actor is None]
+        starting = controller.starting_trials()
+        waiting = [f for n, f in self.flights.items() if f.actor is None and n not in starting]
         is_starved = any(time.monotonic() - each.asked > _PATIENCE_SECONDS for each in waiting)
-        return is_starved or len(self.flights) + count > self._capacity.slots()
+        return is_starved or len(self.flights) + controller.n_idle_actors > self._capacity.slots()
 
     def _ask_for_workers(self) -> None:
         """Only while all that it has are busy: otherwise more would not help."""
@@ -170,6 +178,7 @@ class ResultScheduler(FIFOScheduler):
         if self._dispatch.controller is None:
             self._dispatch.controller = internals.Controller(tune_controller)
             self._dispatch.controller.keep_idle_actors()
+            self._dispatch.controller.spare_starting_actors(unless=self._dispatch.has_idle_worker)
 
     def on_trial_result(self, tune_controller: Any, trial: Trial, result: dict[str, Any]) -> str:
         is_over = self._dispatch.on_results(

@@ -4,7 +4,7 @@ This is why `pyproject.toml` holds Ray to one minor release. Check each of them 
 """
 
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -178,6 +178,25 @@ class Controller:
     def keep_idle_actors(self) -> None:
         """Tune keeps only one, so a lull would cost every other worker its imports and tables."""
         _keeping_all(self._tune._actor_cache)
+
+    def spare_starting_actors(self, unless: Callable[[], bool]) -> None:
+        """Tune gives a trial any idle actor and kills its own, so a slow one would never join."""
+        reuse = self._tune._maybe_reuse_cached_actor
+
+        def reuse_unless_starting(trial: "Trial") -> bool:
+            is_spared = self._is_starting(trial) and not unless()
+            return not is_spared and reuse(trial)
+
+        self._tune._maybe_reuse_cached_actor = reuse_unless_starting
+
+    def starting_trials(self) -> set[str]:
+        """The ids of those whose actor has its resources, and is not yet ready."""
+        return {trial.trial_id for trial in self._tune._pending_trials if self._is_starting(trial)}
+
+    def _is_starting(self, trial: "Trial") -> bool:
+        tune, actor = self._tune, self._tune._trial_to_actor.get(trial)
+        is_placed = actor in tune._actor_manager._live_actors_to_ray_actors_resources
+        return is_placed and actor not in tune._started_actors
 
     @property
     def n_idle_actors(self) -> int:

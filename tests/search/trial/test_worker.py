@@ -92,3 +92,17 @@ def test_a_trial_has_the_same_cost_whether_its_network_was_cached_or_not(tmp_pat
     assert again.cost["parameters"] == first.cost["parameters"] > 10_000
     assert again.cost["model_bytes"] == first.cost["model_bytes"] > 40_000
     assert again.cost["predict_ms"] > 0
+
+
+def test_a_model_for_each_patient_is_as_large_as_all_of_them(tmp_path):
+    signals, labels = two_rhythms(60)
+
+    def cost(n_patients):
+        count, patients = 20 * n_patients, [f"p{n // 20}" for n in range(60)]
+        dataset = segments(signals[:count], labels[:count], patients=patients)
+        problem = pose(dataset, tmp_path, "baseline", {"split.per_patient": True})
+        return run_trial(worker_for(problem, tmp_path), {"classifier": "logistic"}).record.cost
+
+    one, three = cost(1), cost(3)
+    assert three["parameters"] == 3 * one["parameters"]
+    assert three["model_bytes"] == 3 * one["model_bytes"]
