@@ -35,5 +35,6 @@ class PolicyConfig:
     job_seconds: float = 0.05  # that Ray Tune takes to start and end a job
     shortest_fit_job: float = 0.5  # quicker fits travel together
     refit_in_fits: float = 1.5  # it has more data, and is stored, loaded and explained
+    selection_seconds: float = 1.5  # to choose one search's blend, besides the scoring
     selection_in_scorings: float = 3  # a blend and its rival are cross-fitted, and it is tested
     closing_seconds: float = 9  # to end Ray, and to write MLflow and the report

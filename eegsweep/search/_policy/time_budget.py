@@ -40,7 +40,9 @@ class TimeBudget:
             return math.inf
         # Outer folds need about as much again, for members that no other search has fitted.
         refits = search.refit_seconds() * min(2, self.n_searches)
-        selecting = search.costs.scoring * self.config.selection_in_scorings * self.n_searches
+        selecting = search.costs.scoring * self.config.selection_in_scorings
+        selecting += self.config.selection_seconds * bool(search.candidates.members)
+        selecting *= self.n_searches
         return self._deadline - now - selecting - max([sum(refits) / self.workers, *refits])
 
     def for_trial(self, search: Search, now: float, divisible: bool = False) -> float:

@@ -94,11 +94,12 @@ class Worker:
             return
         problem = self._data(job).problem
         searched, given = problem.of_search(job.outer), 0.0
-        record.cost = next((each.cost for each in job.done.values() if each.cost), {})
         validation, split = Validation(searched.scorer), searched.split
         for fold, place in zip(split.folds, problem.split.fits_of(job.outer), strict=True):
             known = job.done.get(place)
-            fit = known or self.fit(job, place, checkpoint, measures=not record.cost)
+            # A fit that two outer folds share may be the first of either's trial.
+            measures = not record.cost or job.outer is not None
+            fit = known or self.fit(job, place, checkpoint, measures)
             given += known.seconds if known else 0
             own = fit.predictions.take(split.within(fit.predictions.ranges, fold.scored))
             began = time.time()

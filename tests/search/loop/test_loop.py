@@ -5,9 +5,18 @@ import pytest
 
 from eegsweep import SweepError
 from eegsweep.search._loop.loop import Loop
+from eegsweep.search._problem.messages import Job
 from eegsweep.store._records import Definition, Status, pareto_front, ranked
 from eegsweep.store._sweep import Sweep
-from tests.support import ESTIMATORS, pose, segments, two_rhythms, worker_for, write_space
+from tests.support import (
+    ESTIMATORS,
+    pose,
+    run_trial,
+    segments,
+    two_rhythms,
+    worker_for,
+    write_space,
+)
 
 POWERS = {"power": {"low": 0.5, "high": 3.0}}
 
@@ -100,6 +109,23 @@ def test_an_outer_folds_search_learns_nothing_from_that_fold(tmp_path):
 
     assert learnt(changed.outer(1)) == learnt(sweep.outer(1))
     assert learnt(changed.outer(0)) != learnt(sweep.outer(0))
+
+
+def test_outer_folds_that_share_fits_score_as_if_each_had_its_own(tmp_path):
+    keys = NESTED | {"split": {"folds": 5}, "sampler": "grid"}
+    sweep, now = sweep_through(tmp_path, {"power": [1, 3]}, **keys)
+    assert now == 2 * 15 + 1
+    problem = pose(segments(*two_rhythms()), tmp_path, tmp_path / "space.yaml")
+    for outer in range(5):
+        worker, search = worker_for(problem.of_search(outer), tmp_path), sweep.outer(outer)
+        for record in search.trials():
+            alone = run_trial(worker, record.params).record
+            assert record.validation == alone.validation
+            assert record.cost["model_bytes"] == alone.cost["model_bytes"]
+        winner = search.winner()
+        refitted = worker.refit(Job(0, {}, True, ensemble=winner.ensemble))
+        tested = search.test_predictions(winner.key)["probabilities"]
+        np.testing.assert_allclose(tested, refitted.predictions.probabilities, atol=1e-6)
 
 
 def test_the_test_is_nested_by_default_only_where_a_holdout_would_be_small(tmp_path):
