@@ -178,7 +178,6 @@ class ResultScheduler(FIFOScheduler):
         if self._dispatch.controller is None:
             self._dispatch.controller = internals.Controller(tune_controller)
             self._dispatch.controller.keep_idle_actors()
-            self._dispatch.controller.spare_starting_actors(unless=self._dispatch.has_idle_worker)
 
     def on_trial_result(self, tune_controller: Any, trial: Trial, result: dict[str, Any]) -> str:
         is_over = self._dispatch.on_results(

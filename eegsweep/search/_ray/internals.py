@@ -147,6 +147,24 @@ def surviving_any_loss() -> AbstractContextManager[Any]:
     return patch.object(RayActorManager, "_actor_task_failed", as_actors_death)
 
 
+def sparing_starting_actors(unless: Callable[[], bool]) -> AbstractContextManager[Any]:
+    """Tune gives a trial any idle actor and kills its own, so a slow one would never join."""
+    from ray.tune.execution.tune_controller import TuneController
+
+    reuse = TuneController._maybe_reuse_cached_actor
+
+    def reuse_unless_starting(tune: TuneController, trial: "Trial") -> bool:
+        return (not _is_starting(tune, trial) or unless()) and reuse(tune, trial)
+
+    return patch.object(TuneController, "_maybe_reuse_cached_actor", reuse_unless_starting)
+
+
+def _is_starting(tune: Any, trial: "Trial") -> bool:
+    actor = tune._trial_to_actor.get(trial)
+    is_placed = actor in tune._actor_manager._live_actors_to_ray_actors_resources
+    return is_placed and actor not in tune._started_actors
+
+
 def preferring(node_id: str) -> dict[str, Any]:
     """For a placement group. The public label selector would wait for ever for a dead node."""
     return {"strategy": "STRICT_PACK", "_soft_target_node_id": node_id}
@@ -179,24 +197,9 @@ class Controller:
         """Tune keeps only one, so a lull would cost every other worker its imports and tables."""
         _keeping_all(self._tune._actor_cache)
 
-    def spare_starting_actors(self, unless: Callable[[], bool]) -> None:
-        """Tune gives a trial any idle actor and kills its own, so a slow one would never join."""
-        reuse = self._tune._maybe_reuse_cached_actor
-
-        def reuse_unless_starting(trial: "Trial") -> bool:
-            is_spared = self._is_starting(trial) and not unless()
-            return not is_spared and reuse(trial)
-
-        self._tune._maybe_reuse_cached_actor = reuse_unless_starting
-
     def starting_trials(self) -> set[str]:
         """The ids of those whose actor has its resources, and is not yet ready."""
-        return {trial.trial_id for trial in self._tune._pending_trials if self._is_starting(trial)}
-
-    def _is_starting(self, trial: "Trial") -> bool:
-        tune, actor = self._tune, self._tune._trial_to_actor.get(trial)
-        is_placed = actor in tune._actor_manager._live_actors_to_ray_actors_resources
-        return is_placed and actor not in tune._started_actors
+        return {t.trial_id for t in self._tune._pending_trials if _is_starting(self._tune, t)}
 
     @property
     def n_idle_actors(self) -> int:

@@ -37,6 +37,7 @@ def run_on_tune(
         environment(_TUNE_SETTINGS),
         _quiet(),
         internals.surviving_any_loss(),
+        internals.sparing_starting_actors(unless=dispatch.has_idle_worker),
         internals.no_default_callbacks(),
         tempfile.TemporaryDirectory() as scratch,
     ):
