@@ -41,7 +41,7 @@ def electrodes(label: str) -> tuple[str, str]:
     if numbered := re.fullmatch(r"(.*)( #\d+)", label):  # another signal under a label in use
         return canonical(numbered[1]) + numbered[2], ""
     name = re.sub(
-        r"^(?:EEG|POL)(?:[\s:_-]+(?=\S)|(?=[A-Z]{1,2}(?:Z|\d)))", "", label.strip().upper()
+        r"^(?:EEG|POL)(?:[\s:._-]+(?=\S)|(?=[A-Z]{1,2}(?:Z|\d)))", "", label.strip().upper()
     )
     name = _DASHES.sub("-", name)
     if (loose := _LOOSE_PAIR.fullmatch(name)) and _is_pair(*loose.groups()):

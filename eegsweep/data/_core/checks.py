@@ -12,6 +12,7 @@ from eegsweep._errors import InputError
 from eegsweep.data._core.recording import Recording, Signal
 
 _BLOCK_SAMPLES = 2**16
+_SLOWEST_HZ, _FASTEST_HZ = 8, 50_000
 
 
 def existing_path(source: str | os.PathLike[str], remedy: str) -> Path:
@@ -31,6 +32,15 @@ def existing_path(source: str | os.PathLike[str], remedy: str) -> Path:
 def check_sfreq(sfreq: float) -> None:
     if not (math.isfinite(sfreq) and sfreq > 0):
         raise InputError(f"--sfreq is {sfreq:g}. Give the sampling rate in Hz, a number above 0.")
+
+
+def check_credible_rate(sfreq: float, name: str) -> None:
+    """Refuse a rate from a header that no EEG has. Resampling it could fill the memory."""
+    if not _SLOWEST_HZ <= sfreq <= _FASTEST_HZ:
+        raise InputError(
+            f"{name} states a sampling rate of {sfreq:.6g} Hz, and EEG has {_SLOWEST_HZ} to "
+            f"{_FASTEST_HZ:,} Hz. Its header may be broken: export it again, or leave it out."
+        )
 
 
 def same_rate(first: float, second: float) -> bool:

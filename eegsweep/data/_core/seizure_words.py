@@ -12,22 +12,42 @@ _NAME = (
 )
 _SEIZURE = re.compile(rf"\b{_NAME}(?:onset|start|offset|end)?\b")
 _NAMES = rf"{_NAME}(?: {_NAME})*\b"
+_NO = (
+    r"(?:no|not|nor|neither|never|nil|zero|nothing|without|denie[sd]|neg(?:ative)? for"
+    r"|(?:absence|lack|free) of)"
+)
+# What may stand between a denial and the name: "no clear evidence of any EEG seizure".
+_QUALIFIER = (
+    r"(?:an?|any|or|and|of|for|with|to|eeg|(?:sub|electro)?clinical|electrographic|electrical"
+    r"|epileptic|epileptiform|focal|generali[sz]ed|further|more|other|new|clear|definite|definitive"
+    r"|obvious|convincing|overt|true|real|recorded|evidence|signs?|indications?|suggest\w*"
+    r"|consistent|typical|show|have|had|see|discharges|spikes|events|activity)"
+)
+_SEEN = r"(?:seen|observed|recorded|captured|detected|noted|present|identified|evident|found)"
 _DENIED = re.compile(
     rf"\b(?:non|pre|post|inter|peri) ?{_NAMES}"
-    rf"|\b(?:no|not|without)(?: (?:an?|any|eeg|clinical|electrographic|further|more))* {_NAMES}"
-    rf"|\b{_NAME} free\b|\b{_NAME} (?:, )?(?:none|no|false|absent)$"
+    rf"|\b{_NO}(?: {_QUALIFIER})* {_NAMES}(?: n?or(?: {_QUALIFIER})* {_NAMES})*"
+    rf"|\b{_NAME} free\b"
+    rf"|\b{_NAME}(?: (?:activity|patterns?|events?|is|are|was|were|{_SEEN}|,))*"
+    rf" (?:none|nil|no|false|absent|negative|(?:none|not|never) {_SEEN}|did not occur)$"
 )
 # These speak of a seizure, but need not mark one.
 _MENTIONED = re.compile(
-    rf"\b(?:no|not|without|before|after|history|hx|risk|prior|r o)(?: (?!change)\w+){{0,2}}"
-    rf" {_NAMES}"
-    rf"|\b{_NAME} (?:push ?)?(?:button|medications?|meds|history|precautions?|alarm|like|risk)\b"
+    rf"\b{_NO}(?: (?!change)\w+)* {_NAMES}"
+    rf"|\b{_NO} (?:\w+ )+,(?: \w+| ,)*? (?:seizures\b|n?or (?:\w+ )*{_NAMES})"  # a list, denied
+    r"|\b(?:before|after|between|since|history|hx|risk|prior|r o|anti|in case of"
+    r"|(?:concern|evaluat|monitor|watch|look|screen|check)\w* for)"
+    rf"(?: (?!change)\w+){{0,2}} {_NAMES}"
+    rf"|\b{_NAME} (?:push ?)?(?:button|medications?|meds|drugs?|history|precautions?|alarm|like"
+    r"|risk|prophylaxis|protocol|monitoring|threshold|watch|diary)\b"
 )
 _DOUBTED = re.compile(
-    r"\b(?:possibl[ey]|probabl[ey]|suspect\w*|suspicious|questionable|query|maybe|(?:un)?likely"
+    r"\b(?:possibl[ey]|probabl[ey]|suspect\w*|suspici\w+|questionable|query|maybe|(?:un)?likely"
     r"|doubtful|uncertain|unsure|unconfirmed|not (?:confirmed|sure|seen|real)|ruled? out|rejected"
-    r"|excluded|detect\w+|false (?:alarm|positive)|no[nt] ?epileptic|psychogenic|pnes|pseudo)\b"
-    r"|, (?:art[ie]fact|no(?= ,))(?: ,|$)"
+    r"|excluded?|detect\w+|false (?:alarm|positive)|no[nt] ?epileptic|psychogenic|pnes|pseudo"
+    r"|mimic\w*|resembl\w+|imitat\w+|simulated|dissociative|equivocal|vs|versus|ago)\b"
+    rf"|\bfunctional {_NAME}\b|\b{_NAME} (?:\w+ ){{0,2}}not {_SEEN}\b(?! clinically| on video)"
+    r"|\bor art[ie]fact|\bart[ie]fact or\b|, (?:art[ie]fact|no(?= ,))(?: ,|$)"
 )
 _ALIKE = re.compile(
     r"s[ei]{1,2}[zs]ur|\bseiz|\bsz|sz\b|convuls|anfall|aanval|napad|\bcris(?:e|i|is)\b|\bictus"
@@ -47,6 +67,15 @@ _SUBTYPE = re.compile(
     r"\b(?:focal|partial|generali[sz]ed|absence|a?tonic|(?:myo)?clonic|spasms?|(?:sub)?clinical"
     r"|electrographic|electroclinical|convulsi\w+|fias|fas|cps|sps)\b"
 )
+_SHORTHAND = {
+    r"\br/o\b": "r o",
+    r"\bw/o(?:ut)?\b": "without",
+    r"\bh/o\b": "history of",
+    r"\bs/p\b": "after",
+    r"\bc/f\b": "concern for",
+    r"n['\u2019]t\b": " not",
+    r"^0 (?=seizures)": "no ",
+}
 
 
 class Mark(Enum):
@@ -97,6 +126,7 @@ def _words(text: str) -> str:
     text = unicodedata.normalize("NFKC", text)  # East Asian keyboards type full-width letters
     text = re.sub("(?<=[a-z])(?=[A-Z])", " ", text).lower()
     text = re.sub(r"(?<![a-z])(?:no|nr|num|number)[\s._#:]*\d+", " ", text)
-    text = re.sub(r"\br/o\b", "r o", text)
+    for short, meaning in _SHORTHAND.items():
+        text = re.sub(short, meaning, text)
     text = re.sub(r"[,;:()\[\]{}/|]|\.\s|\s[-–—]+\s", ",", text)
     return " ".join(re.findall(r"[^\W\d_]+|,", text)).strip(", ")

@@ -1,5 +1,7 @@
 """Folders and zips, nested in any way, as one flat list of files. Nothing is unpacked to disk."""
 
+import bz2
+import gzip
 import io
 import lzma
 import os
@@ -7,11 +9,11 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 from eegsweep._errors import InputError
 
@@ -21,6 +23,10 @@ MAX_BYTES_IN_MEMORY = 2**30
 # EEG packs to between a half and a tenth of its size. A small zip may expand by any ratio.
 MAX_EXPANSION_RATIO = 100
 FREE_EXPANSION_BYTES = 2**30
+
+_STEP_BYTES = 2**24
+_PACKERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_PACKED_TEXT = re.compile(r"(?i)(.+\.(?:[ct]sv|txt|csv_bi|tse|tse_bi))\.(?:gz|bz2|xz)")
 
 # RuntimeError is zipfile's answer to a password or to an unknown compression method.
 _ZIP_ERRORS = (
@@ -45,8 +51,8 @@ class Address:
 class File:
     path: PurePosixPath  # within the tree, where a zip counts as a folder
     location: str  # the whole path, for messages
-    size: int
-    open: Callable[[], IO[bytes]]
+    size: int  # of packed text, before it is unpacked
+    open: Callable[[], AbstractContextManager[IO[bytes]]]
     address: Address
 
     @property
@@ -55,13 +61,20 @@ class File:
         return None if self.address.entries else self.address.path
 
     def read_bytes(self) -> bytes:
-        if self.size > MAX_BYTES_IN_MEMORY:
+        self._require_room(self.size)
+        content = io.BytesIO()
+        with explaining_errors(self.location), self.open() as stream:
+            while step := stream.read(_STEP_BYTES):
+                self._require_room(content.tell() + len(step))
+                content.write(step)
+        return content.getvalue()
+
+    def _require_room(self, size: int) -> None:
+        if size > MAX_BYTES_IN_MEMORY:
             raise InputError(
-                f"{self.location} holds {self.size:,} bytes, and the limit for a text file or a "
+                f"{self.location} holds {size:,} bytes or more, and the limit for a text file or a "
                 f"zip in a zip is {MAX_BYTES_IN_MEMORY:,}. Split it, or unpack it first."
             )
-        with explaining_errors(self.location), self.open() as stream:
-            return stream.read()
 
 
 @dataclass(frozen=True)
@@ -87,6 +100,9 @@ def open_tree(path: Path) -> Iterator[FileTree]:
                         f"{path} holds more than {MAX_FILES:,} files, which is the limit. "
                         "Give the folder that holds only the recordings."
                     )
+        paths = {file.path for file in files}
+        # Beside its unpacked copy, a packed file keeps its own name.
+        files = [file if unpacked_path(file.path) in paths else unpacked(file) for file in files]
         yield _without_wrappers(path.resolve().name, files)
 
 
@@ -95,6 +111,25 @@ def disk_file(path: Path, within_tree: PurePosixPath | None = None) -> File:
         size = path.stat().st_size
     within_tree = within_tree or PurePosixPath(path.name)
     return File(within_tree, str(path), size, lambda: path.open("rb"), Address(path.absolute()))
+
+
+def unpacked_path(path: PurePosixPath) -> PurePosixPath:
+    """`a.csv` for `a.csv.gz`, and any other path as it is."""
+    packed = _PACKED_TEXT.fullmatch(path.name)
+    return path.with_name(packed[1]) if packed else path
+
+
+def unpacked(file: File) -> File:
+    """Packed text as the file that it holds, and any other file as it is."""
+    if (path := unpacked_path(file.path)) == file.path:
+        return file
+
+    @contextmanager
+    def open_inner() -> Iterator[IO[bytes]]:
+        with file.open() as outer, _PACKERS[file.path.suffix.lower()](outer) as inner:
+            yield inner
+
+    return replace(file, path=path, open=open_inner)
 
 
 def folders_of(path: PurePosixPath) -> list[str]:

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from eegsweep._errors import InputError
 from eegsweep.data._core.messages import some_of
-from eegsweep.data._files.file_tree import File, FileTree, disk_file
+from eegsweep.data._files.file_tree import File, FileTree, disk_file, unpacked, unpacked_path
 
 _Parts = tuple[str, ...]
 _ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
@@ -38,8 +38,8 @@ class ListedPaths:
     def find(self, typed: str, where: str) -> File | None:
         path = as_posix(typed)
         if exact := self._exact.get(self._folder / path):
-            return exact
-        found = self._in_tree(path) or self._outside(path)
+            return unpacked(exact)
+        found = self._in_tree(unpacked_path(path)) or [*map(unpacked, self._outside(path))]
         if len(found) > 1:
             raise InputError(
                 f"{where}: '{typed}' may be {some_of([str(file.path) for file in found])}. "

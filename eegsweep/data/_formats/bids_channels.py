@@ -1,4 +1,4 @@
-"""BIDS's `channels.tsv`, which says what each signal is and whether it is usable."""
+"""BIDS's `channels.tsv`, which says what each signal is, its unit and whether it is usable."""
 
 import re
 import weakref
@@ -7,15 +7,17 @@ from pathlib import PurePosixPath
 
 from eegsweep.data._files.file_tree import File, FileTree
 from eegsweep.data._picking.kinds import other_kinds
+from eegsweep.data._picking.picking import Picking
 from eegsweep.data._text.table import read_table
+from eegsweep.data._text.table_header import NoHeaderError
 
 _BRAIN_OR_UNSTATED = ("EEG", "ECOG", "SEEG", "DBS", "IEEG", "")
 _TABLES: dict[int, dict[PurePosixPath, list[File]]] = {}
 
 
-def channels_excluded_by(tree: FileTree, file: File) -> dict[str, str]:
-    """The reason for each label that the file's table rules out, for `open_recording`."""
-    own = _entities(file)
+def picking_by_table(tree: FileTree, file: File) -> Picking:
+    """The channels that the file's table rules out, and the units that it gives."""
+    own = {*_entities(file), file.path.stem.rpartition("_")[2]}
     fitting = [
         table
         for folder in file.path.parents
@@ -23,10 +25,15 @@ def channels_excluded_by(tree: FileTree, file: File) -> dict[str, str]:
         if _entities(table) <= own
     ]
     if not fitting:
-        return {}
+        return Picking()
     # By BIDS's inheritance, the nearest table holds alone.
     table = max(fitting, key=lambda each: (len(each.path.parts), len(_entities(each))))
-    rows = read_table(table.read_bytes(), table.location, ("name",)).rows
+    try:
+        rows = read_table(table.read_bytes(), table.location, ("name",), {"unit": "units"}).rows
+    except NoHeaderError:
+        if table.path.name.startswith("sub-"):
+            raise
+        return Picking()  # outside BIDS, a file of that name may be anything
     kinds = [row["type"].upper() if row.has("type") else "" for row in rows]
     others = other_kinds(tuple(row["name"] for row in rows))
     has_eeg = any(
@@ -39,7 +46,7 @@ def channels_excluded_by(tree: FileTree, file: File) -> dict[str, str]:
             excluded[row["name"]] = f"of type {kind} in channels.tsv"
         elif row["status"].lower() == "bad":
             excluded[row["name"]] = "marked bad in channels.tsv"
-    return excluded
+    return Picking(excluded, units={row["name"]: row["units"] for row in rows})
 
 
 def _tables(tree: FileTree) -> dict[PurePosixPath, list[File]]:

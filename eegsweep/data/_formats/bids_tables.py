@@ -7,7 +7,7 @@ from eegsweep._errors import InputError
 from eegsweep.data._core.seizure_marks import Event, Marked, marked_seizures
 from eegsweep.data._core.seizure_words import is_seizure_type, mark_of
 from eegsweep.data._files.file_tree import File
-from eegsweep.data._formats.event_rows import TYPE_COLUMNS
+from eegsweep.data._formats.event_rows import TYPE_COLUMNS, is_on_a_clock, past_midnight
 from eegsweep.data._text.table import Row, read_table
 
 _TYPE_COLUMNS = tuple(dict.fromkeys(("eventtype", "trialtype", "value", *TYPE_COLUMNS)))
@@ -19,6 +19,7 @@ class Events(NamedTuple):
     is_szcore: bool  # that dialect has a table for every annotated file, seizures or none
     start: float | None
     seconds: float | None
+    may_be_by_clock: bool
 
 
 def read_events(file: File, warnings: list[str]) -> Events:
@@ -49,12 +50,15 @@ def read_events(file: File, warnings: list[str]) -> Events:
     # SzCORE repeats the recording's start and length in every row.
     dated = next((row for row in table.rows if row.has("dateTime")), None)
     timed = next((row for row in table.rows if row.has("recordingDuration")), None)
+    is_by_clock = all(map(is_on_a_clock, table.rows))
+    events = past_midnight(events) if is_by_clock else events
     return Events(
         marked=marked_seizures(events, file.location, warnings),
         types=types - {""},
         is_szcore="eventType" in table,
         start=dated.moment("dateTime") if dated else None,
         seconds=timed.seconds("recordingDuration") if timed else None,
+        may_be_by_clock=is_by_clock,
     )
 
 

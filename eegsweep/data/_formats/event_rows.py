@@ -1,6 +1,6 @@
 """The seizures in a table with a row for each event."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from eegsweep._errors import InputError
 from eegsweep.data._core.messages import some_of
@@ -77,7 +77,8 @@ def _is_telling(cell: str) -> bool:
 def seizures_in(rows: Sequence[Row], warnings: list[str]) -> tuple[Interval, ...] | None:
     """Of one file's rows, less its other events. None if a seizure is there but has no extent."""
     edges = {row: event for row in rows if (event := _edge(row))}
-    marked = marked_seizures(edges.values(), rows[0].where, warnings) if edges else None
+    events = past_midnight(edges.values()) if all(map(is_on_a_clock, edges)) else edges.values()
+    marked = marked_seizures(events, rows[0].where, warnings) if edges else None
     spans = {row: _seizure(row) for row in rows if row not in edges}
     timed = [*edges, *(row for row, span in spans.items() if span)]
     if timed and (free := next((row for row, span in spans.items() if not span), None)):
@@ -92,6 +93,16 @@ def seizures_in(rows: Sequence[Row], warnings: list[str]) -> tuple[Interval, ...
 def is_on_a_clock(row: Row) -> bool:
     """Whether its times are written as times of day could be."""
     return all(row[each].count(":") == 2 for each in ("onset", "offset") if row.has(each))
+
+
+def past_midnight(events: Iterable[Event]) -> list[Event]:
+    """Of times on a clock, in their rows' order: 00:00:20 just after 23:59:50 is a day later."""
+    moved: list[Event] = []
+    for event in events:
+        gap = event.onset + DAY_SECONDS - moved[-1].onset if moved else 0
+        is_later = mark_of(event.text) is Mark.END and 0 < gap < _LONGEST_OVER_MIDNIGHT
+        moved.append(event._replace(onset=event.onset + DAY_SECONDS * is_later))
+    return moved
 
 
 def _edge(row: Row) -> Event | None:

@@ -30,6 +30,12 @@ _COLUMNS = ("file", "patient", "record", "start", "onset", "offset", "duration",
 _ALIASES = {"file name": "file", "record id": "record"} | dict.fromkeys(
     ("patient id", "subject", "subject id", "participant", "participant id"), "patient"
 )
+# Beside a column's name, these leave its meaning as it is.
+_SAME_MEANING = re.compile(
+    r"id|name|number|num|no|nr|code|time|datetime|timestamp|seizure|sz|event|class|eeg|of|in"
+    r"|m?s|m?secs?|seconds?|mins?|minutes?|samples?"
+)
+_OTHER_WORD = re.compile(r"recorde[dr].*|(in|out)patient|.*labell?e[dr].*|restart.*|profile")
 _FILE_COLUMN = re.compile(rb"(?im)(?:^|\t) *file(?:[ _]?name)? *(?:\t|$)")
 _UNREAD_NAMES = ("recordings.xls", "recordings.xlsm", "recordings.ods", "recordings.numbers")
 
@@ -131,8 +137,11 @@ def _check_columns(table: Table, warnings: list[str]) -> None:
     known = (*_COLUMNS, *TYPE_COLUMNS)
     others = {key: typed for key, typed in table.columns.items() if key not in known}
     complete = "label" in table or ("onset" in table and {"offset", "duration"} - set(absent))
+    needed = [] if complete else [each for each in absent if each in (*TIME_COLUMNS, "label")]
     for key, typed in others.items():
-        if nearest := get_close_matches(key, absent, n=1, cutoff=0.8 if complete else 0.6):
+        if _is_about_something_else(typed):
+            continue
+        if nearest := get_close_matches(key, absent, 1, 0.8) or get_close_matches(key, needed, 1):
             unit = ", in seconds" if nearest[0] in TIME_COLUMNS else ""
             raise InputError(
                 f"{where}: '{typed}' is not a known column. Did you mean '{nearest[0]}'{unit}? "
@@ -145,6 +154,14 @@ def _check_columns(table: Table, warnings: list[str]) -> None:
             f"{where}: the columns are {', '.join(table.columns.values())}. Add 'onset' with "
             "'offset' or 'duration' for seizures, or 'label' for a class a file."
         )
+
+
+def _is_about_something_else(typed: str) -> bool:
+    """True of `recorded_day` and `patient age`, and not of `patient_name` or `pateint`."""
+    words = re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", typed).lower())
+    rest = [word for word in words if not _SAME_MEANING.fullmatch(word)]
+    is_named = any(column in word for word in rest for column in _COLUMNS)
+    return is_named and (len(rest) > 1 or bool(_OTHER_WORD.fullmatch(rest[0])))
 
 
 def _is_labelled(table: Table) -> bool:

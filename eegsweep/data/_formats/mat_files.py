@@ -48,7 +48,7 @@ class MatSignal:
 
 def load_mat(file: File, notes: list[str]) -> MatSignal:
     # The outermost first: inner structs keep the history, such as the rate before resampling.
-    variables = dict(sorted(_flattened(_read(file)), key=lambda pair: pair[0].count(".")))
+    variables = dict(sorted(_flattened(read_variables(file)), key=lambda pair: pair[0].count(".")))
     samples = channels_first(_signal_among(variables, file.location), file.location)
     rates = (
         float(np.ravel(value)[0])
@@ -66,7 +66,7 @@ def load_mat(file: File, notes: list[str]) -> MatSignal:
     return MatSignal(samples, names, next((rate for rate in rates if 0 < rate < math.inf), None))
 
 
-def _read(file: File) -> dict[str, Any]:
+def read_variables(file: File) -> dict[str, Any]:
     if file.on_disk:
         return _read_path(file.on_disk, file)
     with tempfile.NamedTemporaryFile() as copy:  # the library takes only a path

@@ -3,9 +3,10 @@
 import io
 import math
 import re
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,10 @@ from warnings import catch_warnings
 import numpy as np
 
 from eegsweep._errors import InputError
+from eegsweep.data._core.checks import check_credible_rate
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._files.file_tree import File
+from eegsweep.data._formats.header_patient import header_patient
 from eegsweep.data._formats.opened_file import OpenedFile
 from eegsweep.data._picking.mne_raw import RawSignal, raw_events, raw_recording
 from eegsweep.data._picking.picking import Picking
@@ -39,6 +42,7 @@ _FORMATS = {
 }
 MNE_SUFFIXES = tuple(_FORMATS)
 
+_ANT_MARKS = (b"RIFF", b"RF64")
 _JOIN = re.compile(r"(EDGE )?boundary$|New Segment/|BAD_ACQ_SKIP")
 _LOSS = re.compile(r"annotation|marker ?file|channel definitions|decode", re.IGNORECASE)
 
@@ -51,6 +55,7 @@ def open_mne_file(file: File, warnings: list[str], picking: Picking) -> OpenedFi
     raw, remarks = _read(file.on_disk)
     if not raw.n_times:
         raise InputError(f"{file.location} holds no signal. Export it again, or leave it out.")
+    check_credible_rate(raw.info["sfreq"], file.location)
     warnings += [f"{file.location}: MNE reports: {remark}" for remark in remarks]
     recording, rows = raw_recording(raw, file.location, picking, warnings)
     name, events = str(file.path.with_suffix("")), raw_events(raw)
@@ -62,7 +67,14 @@ def open_mne_file(file: File, warnings: list[str], picking: Picking) -> OpenedFi
         )
     signal = _FileSignal(file.on_disk, rows, [math.ceil(at * recording.sfreq) for at in joins])
     recording = replace(recording, name=name, record=name, signal=signal, file=str(file.path))
-    return OpenedFile((recording,), lambda: events)
+    return OpenedFile((recording,), lambda: events, _patient(raw.info["subject_info"] or {}))
+
+
+def _patient(subject: dict[str, Any]) -> str | None:
+    code, first, last, born = (
+        str(subject.get(key) or "") for key in ("his_id", "first_name", "last_name", "birthday")
+    )
+    return header_patient(code, f"{first} {last}", born)
 
 
 def later_parts(file: File) -> list[Path]:
@@ -95,10 +107,22 @@ def _read(path: Path) -> tuple[Any, list[str]]:
 
 
 def _unreadable(path: Path, error: Exception) -> InputError:
+    if (package := _package_for(path)) and find_spec(package) is None:
+        return InputError(
+            f"{path} is read by MNE only with the package {package}. "
+            f"Install it with: pip install {package}"
+        )
     kind = next(kind for suffix, kind in _FORMATS.items() if path.name.lower().endswith(suffix))
     return InputError(
         f"{path} cannot be read ({error}). Check that it is {kind} and whole, or leave it out."
     )
+
+
+def _package_for(path: Path) -> str | None:
+    if path.suffix.lower() == ".cnt":  # Neuroscan's needs none
+        with suppress(OSError), path.open("rb") as stream:
+            return "antio" if stream.read(4) in _ANT_MARKS else None
+    return "curryreader" if path.suffix.lower() == ".cdt" else None
 
 
 @lru_cache(maxsize=1)  # an EEGLAB file without a .fdt is held in memory

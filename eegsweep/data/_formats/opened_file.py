@@ -13,6 +13,7 @@ from eegsweep.data._core.seizures import Interval, with_seizures
 class OpenedFile:
     stretches: tuple[Recording, ...]  # one, unless the file has pauses
     read_annotations: Callable[[], list[Event]] | None = None
+    patient: str | None = None  # as the file's own header has it
 
     @property
     def can_annotate(self) -> bool:
@@ -35,6 +36,13 @@ class OpenedFile:
     def seconds(self) -> float:
         """From the first sample to the last, pauses included."""
         return self.stretches[-1].offset + self.stretches[-1].seconds
+
+    def starting_at(self, start: float | None) -> "OpenedFile":
+        """With the start that a list gives, if any, in place of the header's."""
+        if start is None:
+            return self
+        moved = tuple(replace(each, start=start + each.offset) for each in self.stretches)
+        return replace(self, stretches=moved)
 
     def recordings(
         self,

@@ -1,7 +1,6 @@
 """Files that state their own rate and channels, opened in one way whatever their format."""
 
 import re
-from collections.abc import Collection, Mapping
 
 from eegsweep.data._files.file_tree import File, FileTree, explaining_errors
 from eegsweep.data._formats.edf.file import EDF_SUFFIXES, open_edf
@@ -50,15 +49,9 @@ def recording_files(tree: FileTree) -> list[File]:
     return [file for file in files if not later or file.address.path.resolve() not in later]
 
 
-def open_recording(
-    file: File,
-    warnings: list[str],
-    excluded: Mapping[str, str] | None = None,
-    wanted: Collection[str] = (),
-) -> OpenedFile:
-    """`excluded` gives reasons by label. `wanted` channels are kept though they are not EEG."""
+def open_recording(file: File, warnings: list[str], picking: Picking | None = None) -> OpenedFile:
     opener = open_edf if suffix_of(file) in EDF_SUFFIXES else open_mne_file
-    return opener(file, warnings, Picking(excluded or {}, wanted))
+    return opener(file, warnings, picking or Picking())
 
 
 def _is_nihon_kohden(file: File) -> bool:

@@ -3,16 +3,25 @@
 import math
 import os
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep.data._core.checks import check_finite, check_sfreq, existing_path, same_rate
+from eegsweep._text import decode_text
+from eegsweep.data._core.checks import (
+    check_credible_rate,
+    check_finite,
+    check_sfreq,
+    existing_path,
+    same_rate,
+)
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.recording import ArraySignal, Recording
-from eegsweep.data._files.file_tree import File, disk_file
+from eegsweep.data._files.file_tree import File, disk_file, unpacked
 from eegsweep.data._formats.array_files import MappedSignal, load_npy
 from eegsweep.data._formats.mat_files import load_mat
+from eegsweep.data._formats.note_columns import without_notes
 from eegsweep.data._formats.recording_files import (
     RECORDING_SUFFIXES,
     OpenedFile,
@@ -21,13 +30,15 @@ from eegsweep.data._formats.recording_files import (
 )
 from eegsweep.data._formats.sample_store import SampleStore
 from eegsweep.data._picking.columns import pick_columns
-from eegsweep.data._text.text_signal import parse_text_signal
+from eegsweep.data._picking.picking import Picking
+from eegsweep.data._text.text_signal import TextSignal, parse_text_signal
 
 TEXT_SUFFIXES = (".txt", ".csv", ".tsv")
 SEGMENT_SUFFIXES = (*TEXT_SUFFIXES, ".npy", ".mat")
 SIGNAL_SUFFIXES = (*RECORDING_SUFFIXES, *SEGMENT_SUFFIXES)
 
 _FEWEST_TIMES = 16
+_NOTES = "notes, or readings with gaps"
 _REMEDY = f"Give a signal file ({', '.join(SIGNAL_SUFFIXES)})."
 
 
@@ -47,10 +58,10 @@ def read_signal_file(
         raise InputError(f"{file} is a folder. {_REMEDY}")
     warnings = [] if warnings is None else warnings
     reader = SignalReader(usual_sfreq if sfreq is None else sfreq, warnings, wanted)
-    opened = reader.open(disk_file(file))
+    opened = reader.open(found := unpacked(disk_file(file)))
     if sfreq is not None:
         reader.warn_of_unused_sfreq()
-    return opened.recordings(file.stem, file.stem, None, None, warnings)
+    return opened.recordings(found.path.stem, found.path.stem, None, None, warnings)
 
 
 class SignalReader:
@@ -65,7 +76,7 @@ class SignalReader:
         self._wanted = wanted
         self._other_rates: list[str] = []
 
-    def open(self, file: File) -> OpenedFile:
+    def open(self, file: File, picking: Picking | None = None) -> OpenedFile:
         """Channels that the file does not name are "1", "2", ..."""
         suffix = suffix_of(file)
         if suffix not in SIGNAL_SUFFIXES:
@@ -73,18 +84,22 @@ class SignalReader:
                 f"{file.location} is not a kind of file that eegsweep reads. {_REMEDY}"
             )
         if suffix in RECORDING_SUFFIXES:
-            opened = open_recording(file, self._warnings, wanted=self._wanted)
+            opened = open_recording(
+                file, self._warnings, replace(picking or Picking(), wanted=self._wanted)
+            )
             self._rate(file, opened.sfreq)
             return opened
-        stated, times = None, None
+        stated, times, notes = None, None, tuple[str, ...]()
         if suffix == ".mat":
             mat = load_mat(file, self._warnings)
             samples, labels, stated = mat.samples, mat.channels, mat.sfreq
+            if stated is not None:
+                check_credible_rate(stated, file.location)
         elif suffix == ".npy":
             samples, labels = load_npy(file), None
         else:
             self._rate(file, None)  # before a long parse
-            samples, labels, times = parse_text_signal(file.read_bytes(), file.location)
+            (samples, labels, times), notes = self._read_text(file)
         sfreq = self._rate(file, stated)
         if times is not None:
             self._check_times(file, times, sfreq)
@@ -100,7 +115,7 @@ class SignalReader:
             channels=picked.channels,
             n_samples=samples.shape[1],
             record=name,
-            left_out=picked.left_out,
+            left_out=(*picked.left_out, *((name, _NOTES) for name in notes)),
             file=str(file.path),
         )
         return OpenedFile((recording,))
@@ -111,6 +126,16 @@ class SignalReader:
                 f"--sfreq is not used for files that state their own rate, which is not "
                 f"{self._sfreq:g} Hz: {some_of(self._other_rates, 3)}."
             )
+
+    def _read_text(self, file: File) -> tuple[TextSignal, tuple[str, ...]]:
+        content = file.read_bytes()
+        text, notes = without_notes(decode_text(content, file.location))
+        if notes:
+            self._warnings.append(
+                f"{file.location}: left out, as {_NOTES}: {some_of(notes)}. No seizure or class "
+                "is read from such a column: give those in a recordings.csv."
+            )
+        return parse_text_signal(text.encode() if notes else content, file.location), notes
 
     def _check_times(self, file: File, times: np.ndarray, sfreq: float) -> None:
         """A column of times seldom states its unit, so it can only contradict a rate."""

@@ -1,43 +1,59 @@
-"""Whether a list's `9:15:00` is counted from the file's start, or is a time of day."""
+"""Whether a table's `9:15:00` is counted from the file's start, or is a time of day."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import NamedTuple
 
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.seizures import Interval
 from eegsweep.data._formats.event_rows import DAY_SECONDS
-from eegsweep.data._formats.manifest import Listed
-from eegsweep.data._formats.opened_file import OpenedFile
+
+
+class Timed(NamedTuple):
+    """One file's seizures as a table gives them, and what is needed to place them."""
+
+    name: str
+    seizures: Sequence[Interval] | None
+    may_be_by_clock: bool
+    start: float | None
+    seconds: float
 
 
 def in_elapsed_time(
-    listed: Sequence[Listed], opened: Sequence[OpenedFile], table: str, warnings: list[str]
-) -> list[Listed]:
-    """One reading holds for the whole table: the time of day, if it alone fits every file."""
-    by_clock: dict[Listed, tuple[Interval, ...]] = {}
+    files: Sequence[Timed], table: str, warnings: list[str]
+) -> list[Sequence[Interval] | None]:
+    """Each file's seizures from its start. They are times of day if only that fits every file."""
+    typed = [each.seizures for each in files]
+    by_clock, differing = list(typed), []
     elapsed_fits = clock_fits = True
-    for each, file in zip(listed, opened, strict=True):
-        start = file.start if each.start is None else each.start
-        if each.seizures and each.may_be_by_clock and start is not None:
-            by_clock[each] = tuple(_from(start, seizure) for seizure in each.seizures)
-            elapsed_fits &= all(onset < file.seconds for onset, _ in each.seizures)
-            clock_fits &= all(onset < file.seconds for onset, _ in by_clock[each])
-    differing = [
-        f"{each.file.path.name} has an onset at {(each.seizures or moved)[0][0]:g} s as elapsed "
-        f"time, or at {moved[0][0]:g} s as a time of day"
-        for each, moved in by_clock.items()
-        if moved != each.seizures
-    ]
-    if not differing or not clock_fits:
-        return list(listed)
-    reason = "elapsed time, though both fit" if elapsed_fits else "times of day, as only those fit"
+    for number, (name, seizures, may_be_by_clock, start, seconds) in enumerate(files):
+        if not seizures or not may_be_by_clock:
+            continue
+        fits = all(onset < seconds for onset, _ in seizures)
+        if start is None:
+            if not fits:
+                warnings.append(
+                    f"{name}: its times in {table} may be times of day, but it does not say when "
+                    "it began. Write them in seconds, or give its start in a recordings.csv."
+                )
+            continue
+        moved = by_clock[number] = tuple(_from(start, seizure) for seizure in seizures)
+        elapsed_fits &= fits
+        clock_fits &= all(onset < seconds for onset, _ in moved)
+        if moved != tuple(seizures):
+            differing.append(
+                f"{name} has an onset at {seizures[0][0]:g} s as elapsed time, or at "
+                f"{moved[0][0]:g} s as a time of day"
+            )
+    if not differing or (elapsed_fits and not clock_fits):
+        return typed
+    reason = "times of day, as only those fit"
+    if elapsed_fits == clock_fits:
+        reason = f"elapsed time, though {'both fit' if clock_fits else 'neither reading fits all'}"
     warnings.append(
         f"The times in {table} are read as {reason}: {some_of(differing, 2)}. "
         "To leave no doubt, write them in seconds from the start of the file."
     )
-    if elapsed_fits:
-        return list(listed)
-    return [replace(each, seizures=by_clock.get(each, each.seizures)) for each in listed]
+    return typed if elapsed_fits == clock_fits else by_clock
 
 
 def _from(start: float, seizure: Interval) -> Interval:

@@ -1,4 +1,4 @@
-"""Who each file's patient is, judged from the paths alone.
+"""Who each file's patient is, judged from the paths and from the files' own headers.
 
 Every folder level and the files' names are each a reading. The likeliest is used, and any other
 that would group the files differently is named in a warning.
@@ -46,7 +46,10 @@ class Patients(NamedTuple):
 
 
 def find_patients(
-    paths: Sequence[PurePosixPath], warnings: list[str], classes: Sequence[str] | None = None
+    paths: Sequence[PurePosixPath],
+    warnings: list[str],
+    classes: Sequence[str] | None = None,
+    in_headers: Sequence[str | None] = (),
 ) -> Patients:
     """`paths` lack their suffixes. `classes` has each one's class, if a folder's name gives it."""
     stems = [path.name for path in paths]
@@ -58,6 +61,8 @@ def find_patients(
             for label, parts in zip(classes, above, strict=True)
         ]
     chosen, rivals = _readings(_personal_folders(above), stems, paths, classes)
+    if headers := of_headers(in_headers):
+        chosen, rivals = _with_headers(chosen, rivals, headers, warnings)
     if chosen is None:
         if len(passed := sorted({part for parts in above for part in parts if part})) > 1:
             warnings.append(
@@ -83,6 +88,51 @@ def find_patients(
             "Move each into its patient's folder, or name them all in a recordings.csv."
         )
     return chosen
+
+
+def of_headers(names: Sequence[str | None]) -> Patients | None:
+    """None unless they tell some files apart: an anonymiser gives every file one code."""
+    headers = Patients(list(names), "the files' headers")
+    return headers if len(headers.people) > 1 else None
+
+
+def joined_by(headers: Patients, names: Sequence[str | None]) -> list[list[str]]:
+    """The groups of these names that the headers say are one person."""
+    by_code = defaultdict(set)
+    for code, name in zip(headers.keys, names, strict=True):
+        if code and name:
+            by_code[code].add(name)
+    groups: list[set[str]] = []
+    for group in (each for each in by_code.values() if len(each) > 1):
+        touching = [each for each in groups if each & group]
+        groups = [each for each in groups if each not in touching] + [group.union(*touching)]
+    return sorted(map(sorted, groups))
+
+
+def _with_headers(
+    chosen: Patients | None, rivals: list[str], headers: Patients, warnings: list[str]
+) -> tuple[Patients, list[str]]:
+    """Paths that call themselves patients stand, but those of one code are joined."""
+    if chosen is None:
+        return headers, []
+    if all(headers.names) and all(chosen.names) and not _differ(chosen, headers):
+        return chosen, []
+    # A code that no two files share may be the recording's.
+    recurs = all(headers.names) and len(headers.people) < len(headers.names)
+    if recurs and not any(map(stated_id, filter(None, chosen.names))):
+        return headers, [str(chosen)]
+    usual: dict[str | None, str | None] = {}
+    if groups := joined_by(headers, chosen.names):
+        usual = {name: group[0] for group in groups for name in group}
+        warnings.append(
+            "Taken as one patient, as their files' headers name one: "
+            f"{some_of([' = '.join(group) for group in groups])}. {_REMEDY}"
+        )
+    names = [usual.get(name, name) for name in chosen.names]
+    owners = {code: name for code, name in zip(headers.keys, names, strict=True) if code and name}
+    names = [name or owners.get(code or "") for code, name in zip(headers.keys, names, strict=True)]
+    is_rival = recurs and _spread(chosen.keys, headers.keys)
+    return Patients(names, chosen.rule), [*rivals, str(headers)] if is_rival else rivals
 
 
 def _readings(

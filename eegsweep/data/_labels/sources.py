@@ -6,25 +6,32 @@ from collections.abc import Collection, Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
+from eegsweep._text import decode_text
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.seizure_marks import Marked, marked_seizures
 from eegsweep.data._core.seizures import Interval, merged
 from eegsweep.data._files.file_tree import File, FileTree, explaining_errors
-from eegsweep.data._formats.bids_tables import read_events
-from eegsweep.data._formats.event_rows import TYPE_COLUMNS, other_events, seizures_in
+from eegsweep.data._formats.bids_tables import Events, read_events
+from eegsweep.data._formats.event_rows import TYPE_COLUMNS, is_on_a_clock, other_events, seizures_in
 from eegsweep.data._formats.opened_file import OpenedFile
-from eegsweep.data._text.table import read_table
+from eegsweep.data._labels.clock import Timed, in_elapsed_time
+from eegsweep.data._text.table import Table, read_table
+from eegsweep.data._text.table_header import NoHeaderError
 
 _ROUNDING_SECONDS = 1.0
 _LABELS = r"events?|annot(?:ations?)?|labels?|seizures?"
-_TABLES = (".csv_bi", ".csv", ".tsv", ".txt")  # the first is believed
-_TIMES = {"start time": "onset", "start": "onset"} | dict.fromkeys(
-    ("stop time", "end time", "stop", "end"), "offset"
-)
-_HEADER = re.compile(
-    rb"""(?im)(?:^|[,;\t])[ "\xef\xbb\xbf\xff\xfe]*(?:onset|start)(?:[ _]?time| \(s\))?"""
-    rb'[ "]*[,;\t].*(?:duration|offset|stop|end)'
-)
+_TSE = (".tse_bi", ".tse")
+_TABLES = (".csv_bi", ".tse_bi", ".csv", ".tse", ".tsv", ".txt")  # the first is believed
+_TIMES = {
+    f"{subject}{word}{time}": column
+    for column, words in {"onset": "onset start begin", "offset": "offset stop end"}.items()
+    for word in words.split()
+    for subject in ("", "seizure ", "sz ")
+    for time in ("", " time")
+    if f"{subject}{word}{time}" != column
+}
+_HEAD_BYTES = 2**14
+_SPEAKS_OF_EVENTS = re.compile(rb"(?i)onset|duration|(?:start|begin).*(?:stop|end)")
 _MAY_HOLD_LABELS = re.compile(
     rf"(?:.*(?<![a-z])(?:{_LABELS}|recordings?|summary)(?![a-z]).*\.(?:[ct]sv|txt|xlsx?|ods|json|mat)"
     r"|.*\.(?:tse|tse_bi|csv_bi|seizures))"
@@ -46,6 +53,16 @@ def from_marks(name: str, marked: Marked) -> list[Source]:
 def from_annotations(opened: OpenedFile, file: File, warnings: list[str]) -> list[Source]:
     marked = marked_seizures(opened.annotations, file.location, warnings)
     return from_marks("the file's annotations", marked)
+
+
+def from_bids_events(
+    events: Events, opened: OpenedFile, name: str, warnings: list[str]
+) -> list[Source]:
+    timed = Timed(
+        name, events.marked.seizures, events.may_be_by_clock, opened.start, opened.seconds
+    )
+    [seizures] = in_elapsed_time([timed], "events.tsv", warnings)
+    return from_marks("events.tsv", events.marked._replace(seizures=list(seizures or ())))
 
 
 def settled(name: str, sources: Sequence[Source], warnings: list[str]) -> Sequence[Interval] | None:
@@ -77,7 +94,7 @@ def _listed(seizures: Sequence[Interval]) -> str:
 
 
 class TablesBeside:
-    """Tables of events named for a recording: `night.csv_bi`, `night.csv`, `night_events.tsv`."""
+    """Tables of events named for a recording: `night.csv`, `night.tse`, `night_events.tsv`."""
 
     def __init__(self, tree: FileTree) -> None:
         self._tree = tree
@@ -88,12 +105,17 @@ class TablesBeside:
                 if file.path.suffix.lower() == suffix:
                     self._tables[_place(file)].append(file)
 
-    def sources(self, file: File, warnings: list[str]) -> list[Source]:
+    def sources(self, file: File, opened: OpenedFile, warnings: list[str]) -> list[Source]:
         found = []
-        for table in self._tables.get(_place(file), ()):
-            if table.path != file.path and _lists_events(table):
-                self.used.add(table.path)
-                found += _read(table, warnings)
+        for beside in self._tables.get(_place(file), ()):
+            if beside.path == file.path or not _speaks_of_events(beside):
+                continue
+            self.used.add(beside.path)
+            if re.fullmatch(r"sub-.*_events\.tsv", beside.path.name):
+                events = read_events(beside, warnings)
+                found += from_bids_events(events, opened, file.path.name, warnings)
+            else:
+                found += _read(beside, file.path.name, opened, warnings)
         return found
 
     def warn_of_unread(self, signals: Collection[File], warnings: list[str]) -> None:
@@ -115,20 +137,45 @@ def _place(file: File) -> PurePosixPath:
     return file.path.parent / stem
 
 
-def _lists_events(file: File) -> bool:
+def _speaks_of_events(file: File) -> bool:
     """A table of the same name may as well be a copy of the signal."""
+    if file.path.suffix.lower() in _TSE:
+        return True
     with explaining_errors(file.location), file.open() as stream:
-        return bool(_HEADER.search(stream.read(4096).replace(b"\0", b"")))
+        return bool(_SPEAKS_OF_EVENTS.search(stream.read(_HEAD_BYTES).replace(b"\0", b"")))
 
 
-def _read(file: File, warnings: list[str]) -> list[Source]:
-    if re.fullmatch(r"sub-.*_events\.tsv", file.path.name):
-        return from_marks("events.tsv", read_events(file, warnings).marked)
-    table = read_table(file.read_bytes(), file.location, ("onset",), _TIMES)
+def _read(file: File, name: str, opened: OpenedFile, warnings: list[str]) -> list[Source]:
+    table = _table_of_events(file, warnings)
+    if table is None:
+        return []
     if table.rows and not any(column in table for column in TYPE_COLUMNS):
         warnings.append(f"{file.location}: every row counts as a seizure, as none has a type.")
     others = other_events(table, warnings, of_seizures=False)
-    seizures = seizures_in([row for row in table.rows if row not in others], warnings)
-    if seizures == () and others and not any(row["label"] == "bckg" for row in others):
+    rows = [row for row in table.rows if row not in others]
+    typed = seizures_in(rows, warnings)
+    if typed == () and others and not any(row["label"] == "bckg" for row in others):
         return []  # a table of blinks does not say that there is no seizure
+    timed = Timed(name, typed, all(map(is_on_a_clock, rows)), opened.start, opened.seconds)
+    [seizures] = in_elapsed_time([timed], file.path.name, warnings)
     return [Source(f"its {file.path.suffix.lower()} table", seizures)]
+
+
+def _table_of_events(file: File, warnings: list[str]) -> Table | None:
+    """None, with a warning, for a note that only mentions times."""
+    content = file.read_bytes()
+    if file.path.suffix.lower() in _TSE:
+        content = _tse_as_csv(decode_text(content, file.location))
+    try:
+        return read_table(content, file.location, ("onset",), _TIMES)
+    except NoHeaderError as error:
+        warnings.append(f"Not read, though it may hold labels: {error}")
+        return None
+
+
+def _tse_as_csv(text: str) -> bytes:
+    """Temple's rows of start, stop, label and confidence. The header takes the version's line."""
+    lines = [",".join(line.partition("#")[0].split()) for line in text.split("\n")]
+    first = next((number for number, line in enumerate(lines) if line), 0)
+    lines[first : first + lines[first].startswith("version")] = ["start,stop,label,confidence"]
+    return "\n".join(lines).encode()

@@ -15,10 +15,12 @@ TIMES = "times or row numbers"
 
 _HEART, _EYE, _MUSCLE = "a heart signal", "an eye signal", "a muscle signal"
 _BODY, _TRIGGER = "a sensor of breath, blood or movement", "a trigger or status signal"
-_SPARE = "an auxiliary input"
+_SPARE, _DEVICE = "an auxiliary input", "a headset's own measure, such as contact quality"
 
 # Each is a whole word of the label.
 _WORDS = {
+    _DEVICE: r"(RAW)?[CE]Q(?!'?[ _]?\d)|QUALITY|INTERPOLATED|HSI(?=_)|HEADBANDON|RSSI|PACKET"
+    r"|^(POW|PM|MOT|MC|FE)(?=\.[A-Z])|^FUNC(?=_)",
     _HEART: r"\w*E[CK]G\w*|HEART\w*|CARDI\w+|PULSE\w*|HRV|IBI",
     _EYE: r"\w*EOG\w*|(LEFT|RIGHT|[LR])?EYES?(LEFT|RIGHT|[LR])?|OCULAR|BLINK",
     _MUSCLE: r"\w*EMG\w*|[LRC]?CHIN[LRZ]?|(SUB)?MENT(AL|ALIS|ON)|(LEFT|RIGHT|[LR])?(LEG|ARM)[LR]?"
@@ -91,7 +93,8 @@ def _by_words(label: str) -> str | None:
     text = label.strip().upper()
     if re.fullmatch(r"Y'?[ _]?\d+(-.*)?", text):  # a shaft Y
         return None
-    return next((kind for kind, words in _PATTERNS.items() if words.search(text)), None)
+    texts = (text, re.sub("(?<=[a-z]{3})(?=[A-Z][a-z])", " ", label).upper())  # MarkerHardware
+    return next((kind for kind, words in _PATTERNS.items() if any(map(words.search, texts))), None)
 
 
 def _stem(name: str) -> str:

@@ -1,5 +1,6 @@
 """Choosing a file's EEG among its signals, by the same rules in every format."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +11,9 @@ import numpy as np
 from eegsweep._errors import InputError
 from eegsweep.data._core.channels import canonical, electrodes
 from eegsweep.data._core.messages import some_of
-from eegsweep.data._picking.kinds import may_be_an_input, other_kinds
+from eegsweep.data._picking.kinds import LABELS, may_be_an_input, other_kinds
+
+_MOST_CLASSES = 10
 
 
 class NoEegError(InputError):
@@ -27,6 +30,7 @@ class Picked(NamedTuple):
 class Picking:
     excluded: Mapping[str, str] = field(default_factory=dict)  # reasons by label, from a sidecar
     wanted: Collection[str] = ()  # a model's channels, which it gets whatever their labels say
+    units: Mapping[str, str] = field(default_factory=dict)  # by label, from a sidecar
 
     def pick(
         self,
@@ -46,6 +50,8 @@ class Picking:
         rows, channels, left_out, overruled = [], [], [], []
         namesakes: dict[tuple[str, str], list[int]] = defaultdict(list)
         for row, (label, kind) in enumerate(zip(labels, other_kinds(tuple(labels)), strict=True)):
+            if kind == LABELS and _is_a_signal_named_y(label, row, sample):
+                kind = None
             guess = kind or (guesses or {}).get(row)
             if guess and canonical(label) in wanted:
                 overruled += [f"{label} ({guess})"]
@@ -78,3 +84,9 @@ class Picking:
                 f"{some_of(inputs)}. If they are not EEG, name the others with --set channels=."
             )
         return Picked(rows, tuple(channels), tuple(left_out))
+
+
+def _is_a_signal_named_y(label: str, row: int, sample: Callable[[int], np.ndarray]) -> bool:
+    """The letter names an axis or an electrode as often as a class, so its values decide."""
+    is_y = re.fullmatch(r"y'?(-.*)?", label.strip().lower())
+    return bool(is_y) and len(np.unique(sample(row))) > _MOST_CLASSES

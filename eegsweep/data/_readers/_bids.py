@@ -11,7 +11,7 @@ from eegsweep.data._core.naming import natural_order
 from eegsweep.data._core.recording import Dataset, Recording
 from eegsweep.data._core.start_times import Starts, with_credible_starts
 from eegsweep.data._files.file_tree import File, FileTree
-from eegsweep.data._formats.bids_channels import channels_excluded_by
+from eegsweep.data._formats.bids_channels import picking_by_table
 from eegsweep.data._formats.bids_tables import Events, read_events, read_scans
 from eegsweep.data._formats.recording_files import (
     RECORDING_SUFFIXES,
@@ -20,7 +20,7 @@ from eegsweep.data._formats.recording_files import (
     recording_files,
 )
 from eegsweep.data._labels.patient_names import one_name_each
-from eegsweep.data._labels.sources import Source, from_annotations, from_marks, settled
+from eegsweep.data._labels.sources import Source, from_annotations, from_bids_events, settled
 from eegsweep.data._readers._chbmit import SAME_PATIENT
 
 LAYOUT = "bids"
@@ -58,7 +58,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         warnings.append(f"Events files with no signal are left out: {some_of(orphans)}. {_FETCH}")
     events = {_name(file): read_events(table, warnings) for file, table in table_of.items()}
     opened = {
-        file: open_recording(file, warnings, channels_excluded_by(tree, file)) for file in signals
+        file: open_recording(file, warnings, picking_by_table(tree, file)) for file in signals
     }
     recordings = _annotated(opened, events, warnings)
     check_stated_sfreq(sfreq, recordings)
@@ -135,7 +135,8 @@ def _annotated(
     is_szcore = any(each.is_szcore for each in events.values())
     types = sorted({name for each in events.values() for name in each.types})
     sources = {
-        file: _from_table(events.get(_name(file))) + from_annotations(each, file, warnings)
+        file: _from_table(events.get(_name(file)), each, _name(file), warnings)
+        + from_annotations(each, file, warnings)
         for file, each in opened.items()
     }
     is_annotated = any(each.seizures is not None for own in sources.values() for each in own)
@@ -165,10 +166,12 @@ def _annotated(
     return recordings
 
 
-def _from_table(events: Events | None) -> list[Source]:
+def _from_table(
+    events: Events | None, opened: OpenedFile, name: str, warnings: list[str]
+) -> list[Source]:
     if events is None:
         return []
-    marked = from_marks("events.tsv", events.marked)
+    marked = from_bids_events(events, opened, name, warnings)
     return marked or ([Source("events.tsv", ())] if "bckg" in events.types else [])
 
 

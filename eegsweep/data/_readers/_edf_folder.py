@@ -1,6 +1,7 @@
 """Recordings in any format, labelled by their annotations, by tables beside them or by folders."""
 
 import os
+import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -11,6 +12,7 @@ from eegsweep.data._core.naming import assemble, is_seizure_class, natural_order
 from eegsweep.data._core.recording import Dataset, Recording
 from eegsweep.data._core.start_times import with_credible_starts
 from eegsweep.data._files.file_tree import File, FileTree, folders_of
+from eegsweep.data._formats.bids_channels import picking_by_table
 from eegsweep.data._formats.recording_files import (
     NoEegError,
     OpenedFile,
@@ -18,6 +20,7 @@ from eegsweep.data._formats.recording_files import (
     recording_files,
     suffix_of,
 )
+from eegsweep.data._labels.annotation_files import from_annotation_files
 from eegsweep.data._labels.classes import named_classes
 from eegsweep.data._labels.patients import find_patients
 from eegsweep.data._labels.sources import Source, TablesBeside, from_annotations, settled
@@ -27,6 +30,7 @@ LAYOUT = "edf"
 RANK = 70
 LOOKS_LIKE = "an EDF or other recording, or a folder of them with the patient in each one's path"
 
+_PACKED = re.compile(r"(?i)\.[eb]df\.(?:gz|bz2|xz)$")
 _LONGEST_USUAL_SEIZURE_SECONDS = 600
 
 
@@ -38,26 +42,32 @@ def recognise(tree: FileTree) -> bool:
 def read(tree: FileTree, sfreq: float | None) -> Dataset:
     warnings: list[str] = []
     files = sorted(recording_files(tree), key=lambda file: natural_order(str(file.path)))
-    opened = _open_all(files, warnings)
+    opened = _open_all(tree, files, warnings)
+    apart = from_annotation_files([file for file in files if file not in opened], opened, warnings)
     tables = TablesBeside(tree)
     sources = [
-        tables.sources(file, warnings) + from_annotations(each, file, warnings)
+        tables.sources(file, each, warnings)
+        + apart.get(file, [])
+        + from_annotations(each, file, warnings)
         for file, each in opened.items()
     ]
     tables.warn_of_unread(files, warnings)
+    if packed := [str(file.path) for file in tree.files if _PACKED.search(file.path.name)]:
+        warnings.append(f"Skipped, as packed: {some_of(packed)}. Unpack them, or zip them.")
     names, paths = _names(list(opened))
     classes = named_classes([path.parent.parts for path in paths])
-    patients = find_patients(paths, warnings, classes)
+    patients = find_patients(paths, warnings, classes, [each.patient for each in opened.values()])
     seizures = [settled(name, own, warnings) for name, own in zip(names, sources, strict=True)]
     is_annotated = any(each is not None for each in seizures)
     recordings, assumed = [], []
-    for number, each in enumerate(opened.values()):
+    for number, (file, each) in enumerate(opened.items()):
         name, own, label = names[number], seizures[number], classes[number] if classes else None
         if is_annotated and not _fits_class(name, label, sources[number], warnings):
             own = own or None
         elif is_annotated and not sources[number]:
             own = ()
-            assumed += [name] * (not label and (bool(tables.used) or not each.can_annotate))
+            is_heard = file in apart or (each.can_annotate and not tables.used)
+            assumed += [name] * (not label and not is_heard)
         label = None if is_annotated else label
         recordings += each.recordings(
             name, name, patients.names[number], own, warnings, label=label
@@ -78,15 +88,14 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
     return replace(dataset, patient_rule=patients.rule)
 
 
-def _open_all(files: list[File], warnings: list[str]) -> dict[File, OpenedFile]:
+def _open_all(tree: FileTree, files: list[File], warnings: list[str]) -> dict[File, OpenedFile]:
     opened = {}
     for file in files:
         try:
-            opened[file] = open_recording(file, warnings)
+            opened[file] = open_recording(file, warnings, picking_by_table(tree, file))
         except NoEegError:
             if file is files[-1] and not opened:
                 raise
-            warnings.append(f"{file.location}: skipped, annotations and all, as it holds no EEG.")
     return opened
 
 

@@ -1,10 +1,12 @@
 """Helsinki's neonatal set (Stevenson et al., Sci. Data 6, 190039, 2019).
 
-Each expert has a table, with a column for each infant and a row for each second.
+Each expert has a table, with a column for each infant and a row for each second. The MATLAB
+file holds the same: a cell for each infant, with a row for each expert.
 """
 
 import re
 from dataclasses import replace
+from string import ascii_uppercase
 
 import numpy as np
 
@@ -15,27 +17,31 @@ from eegsweep.data._core.messages import folded, some_of
 from eegsweep.data._core.recording import Dataset
 from eegsweep.data._core.seizures import Interval
 from eegsweep.data._files.file_tree import File, FileTree
+from eegsweep.data._formats.mat_files import read_variables
 from eegsweep.data._formats.recording_files import open_recording, recording_files
 from eegsweep.data._labels.sources import Source, from_annotations, settled
 from eegsweep.data._text.delimiters import explaining_quotes, split_cells
 
 LAYOUT = "helsinki"
 RANK = 34
-LOOKS_LIKE = "EDFs such as eeg1.edf, with tables such as annotations_2017_A.csv"
+LOOKS_LIKE = "EDFs such as eeg1.edf, with annotations_2017.mat or annotations_2017_A.csv"
 
 _TABLE = re.compile(r"annotations_2017_([a-z])(_fixed)?\.csv")
+_MATLAB = re.compile(r"annotations_2017\w*\.mat")
 _MARKS = {"0": False, "1": True, "0.0": False, "1.0": True}
 _PAST_THE_END = ("", "nan", "na", "n/a")
 _ROUNDING_SECONDS = 2
 
 
 def recognise(tree: FileTree) -> bool:
-    return bool(_tables(tree))
+    return bool(_tables(tree) or _matlab_file(tree))
 
 
 def read(tree: FileTree, sfreq: float | None) -> Dataset:
     warnings: list[str] = []
     experts = {expert: _read_marks(file) for expert, file in _tables(tree).items()}
+    if not experts and (matlab := _matlab_file(tree)):
+        experts = _read_matlab(matlab)
     edfs = _find_edfs(tree, warnings)
     recordings, disputed = [], 0
     for number, file in sorted(edfs.items()):
@@ -60,7 +66,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         warnings.append(
             f"The experts {', '.join(experts)} disagree about {disputed:,} s, which count as "
             "background: a seizure is what all of them marked. To follow fewer experts, keep only "
-            "their tables in the folder."
+            "their CSV tables in the folder."
         )
     if missing := sorted({number for own in experts.values() for number in own} - edfs.keys()):
         warnings.append(f"Annotated but missing: {some_of([f'eeg{n}.edf' for n in missing])}.")
@@ -74,6 +80,34 @@ def _tables(tree: FileTree) -> dict[str, File]:
     """A later release corrected expert A's table, and that one sorts last."""
     files = sorted(tree.files, key=lambda file: file.path.stem.lower())
     return {m[1].upper(): f for f in files if (m := _TABLE.fullmatch(f.path.name.lower()))}
+
+
+def _matlab_file(tree: FileTree) -> File | None:
+    return next((file for file in tree.files if _MATLAB.fullmatch(file.path.name.lower())), None)
+
+
+def _read_matlab(file: File) -> dict[str, dict[int, np.ndarray]]:
+    """Each expert's marks, as `_read_marks` gives them."""
+    wrong = InputError(
+        f"{file.location} does not hold one cell array with each infant's rows of 0 and 1, a row "
+        "for each expert. Use the file as it was published."
+    )
+    variables = {name: v for name, v in read_variables(file).items() if not name.startswith("__")}
+    if len(variables) != 1 and "annotat_new" not in variables:
+        raise wrong
+    cells = variables.get("annotat_new", next(iter(variables.values())))
+    is_single = not isinstance(cells, list)  # the library unwraps a lone cell
+    experts: dict[str, dict[int, np.ndarray]] = {}
+    for number, cell in enumerate([cells] if is_single else cells, start=1):
+        votes = np.atleast_2d(cell)
+        if votes.dtype.kind not in "biuf" or votes.ndim > 2 or not np.isin(votes, (0, 1)).all():
+            raise wrong
+        rows = votes.T if len(votes) > votes.shape[1] else votes
+        for expert, row in zip(ascii_uppercase, rows, strict=False):
+            experts.setdefault(expert, {})[number] = row.astype(bool)
+    if not experts:
+        raise wrong
+    return experts
 
 
 def _find_edfs(tree: FileTree, warnings: list[str]) -> dict[int, File]:

@@ -23,6 +23,8 @@ LOOKS_LIKE = "segments such as Dog_1_preictal_segment_0001.mat, or train_1/1_1_0
 _AES = re.compile(r"(?i)(.+?)_(interictal|preictal|ictal|test)_segment_(\d+)\.mat")
 # Melbourne's later release names them Pat1Train_1_0.mat, and gives every test file a 0.
 _MELBOURNE = re.compile(r"(?i)(?:new_)?(?:pat)?(\d+)(train|test)?_(\d+)(?:_([01]))?\.mat")
+_MELBOURNE_SET = re.compile(r"(?i)pat\d+(?:train|test)[^/]*(?:/[^/]+)?$|train_(\d)/\1_[^/]+$")
+_MELBOURNE_SFREQ = 400  # which the later release does not state
 _MELBOURNE_CLASSES = {"0": "interictal", "1": "preictal"}
 _SAFE_LIST = "train_and_test_data_labels_safe.csv"
 _SEGMENTS_AN_HOUR = 6
@@ -40,7 +42,8 @@ def recognise(tree: FileTree) -> bool:
         return True
     # Anyone may name a file 1_2_0.mat.
     alike = [file for file in tree.files if _MELBOURNE.fullmatch(file.path.name)]
-    return any(map(_holds_melbournes_struct, alike[:3]))
+    is_named = any(_MELBOURNE_SET.search(str(tree.name / file.path)) for file in alike)
+    return is_named or any(map(_holds_melbournes_struct, alike[:3]))
 
 
 def read(tree: FileTree, sfreq: float | None) -> Dataset:
@@ -53,6 +56,8 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
     if not segments:
         raise InputError(f"{_SAFE_LIST} marks every segment unsafe. Add the other segments.")
     usual = one_name_each((each.patient for each in segments), warnings)
+    if sfreq is None and all(_MELBOURNE.fullmatch(each.file.path.name) for each in segments):
+        sfreq = _MELBOURNE_SFREQ
     reader, hours = SignalReader(sfreq, warnings), _Hours()
     recordings = []
     for each in segments:
@@ -60,6 +65,11 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         record = hours.record(each._replace(patient=patient or "")) if each.label else name
         recordings += opened.recordings(name, record, patient, None, warnings, label=each.label)
     reader.warn_of_unused_sfreq()
+    if hours.guessed:
+        warnings.append(
+            f"{hours.guessed:,} segments do not say which hour they are from, so six in a row are "
+            "taken for one. If the files were shuffled, only a split by patient keeps hours apart."
+        )
     dataset = assemble(LAYOUT, recordings, folded(warnings))
     return replace(dataset, patient_rule="the start of the file's name")
 
@@ -112,13 +122,16 @@ class _Hours:
 
     def __init__(self) -> None:
         self._last: dict[str, tuple[str, int, int]] = {}  # a series' record, number and place
+        self.guessed = 0  # segments that do not state their place
 
     def record(self, segment: _Segment) -> str:
         """Call it in the order of the segments' numbers."""
         series = f"{segment.patient}_{segment.label}"
         if segment.number is None or segment.label == "ictal":
             return f"{series}_unordered"  # any two of these may be neighbours
-        place = _stated_place(segment.file) or (segment.number - 1) % _SEGMENTS_AN_HOUR + 1
+        stated = _stated_place(segment.file)
+        self.guessed += stated is None
+        place = stated or (segment.number - 1) % _SEGMENTS_AN_HOUR + 1
         record, number, before = self._last.get(series, ("", 0, 0))
         # An hour may lack segments, and a folder may lack files.
         if not record or not 0 <= segment.number - number <= place - before:

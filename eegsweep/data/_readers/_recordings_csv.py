@@ -10,12 +10,14 @@ from eegsweep.data._core.naming import assemble, is_seizure_class
 from eegsweep.data._core.recording import Dataset
 from eegsweep.data._core.seizures import Interval
 from eegsweep.data._files.file_tree import File, FileTree
+from eegsweep.data._formats.bids_channels import picking_by_table
 from eegsweep.data._formats.manifest import Listed, find_manifest, read_manifest
-from eegsweep.data._formats.recording_files import RECORDING_SUFFIXES, recording_files
+from eegsweep.data._formats.recording_files import RECORDING_SUFFIXES, OpenedFile, recording_files
 from eegsweep.data._formats.signal_files import SignalReader
 from eegsweep.data._formats.stray_files import signals_among
-from eegsweep.data._labels.clock import in_elapsed_time
+from eegsweep.data._labels.clock import Timed, in_elapsed_time
 from eegsweep.data._labels.patient_names import one_name_each
+from eegsweep.data._labels.patients import joined_by, of_headers
 from eegsweep.data._labels.sources import Source, TablesBeside, from_annotations, settled
 from eegsweep.data._readers._chbmit import summarised
 
@@ -42,22 +44,27 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
         )
     _check_patients(listed)
     signals = SignalReader(sfreq, warnings)
-    opened = [signals.open(each.file) for each in listed]
+    opened = [
+        signals.open(each.file, picking_by_table(tree, each.file)).starting_at(each.start)
+        for each in listed
+    ]
     signals.warn_of_unused_sfreq()
     table, tables = manifest.path.name, TablesBeside(tree)
-    listed = in_elapsed_time(listed, opened, table, warnings)
+    listed = _from_each_start(listed, opened, table, warnings)
     usual = one_name_each((each.patient for each in listed), warnings)
+    _compare_patients([usual[each.patient] for each in listed], opened, table, warnings)
     summaries = _summaries(tree, warnings)
     recordings = []
     for each, file in zip(listed, opened, strict=True):
         name = _name(each.file, manifest)
-        others = tables.sources(each.file, warnings) + from_annotations(file, each.file, warnings)
+        others = tables.sources(each.file, file, warnings)
+        others += from_annotations(file, each.file, warnings)
         if (stem := each.file.path.stem.lower()) in summaries:
             others.append(Source("the summary", summaries[stem]))
         _compare(each, name, table, others, warnings)
         record, patient = each.record or name, usual[each.patient]
         recordings += file.recordings(
-            name, record, patient, each.seizures, warnings, each.start, each.label
+            name, record, patient, each.seizures, warnings, label=each.label
         )
     if unlisted := _unlisted(tree, {manifest.path, *tables.used}, listed):
         warnings.append(f"Not listed in {table}, so left out: {some_of(unlisted)}.")
@@ -70,6 +77,33 @@ def _check_patients(listed: Sequence[Listed]) -> None:
     if 0 < len(unknown) < len(listed):
         raise InputError(
             f"{unknown[0].where} has no patient. Name the patient of every file, or of none."
+        )
+
+
+def _from_each_start(
+    listed: Sequence[Listed], opened: Sequence[OpenedFile], table: str, warnings: list[str]
+) -> list[Listed]:
+    timed = [
+        Timed(each.file.path.name, each.seizures, each.may_be_by_clock, file.start, file.seconds)
+        for each, file in zip(listed, opened, strict=True)
+    ]
+    return [
+        replace(each, seizures=tuple(seizures)) if seizures else each
+        for each, seizures in zip(listed, in_elapsed_time(timed, table, warnings), strict=True)
+    ]
+
+
+def _compare_patients(
+    names: Sequence[str | None], opened: Sequence[OpenedFile], table: str, warnings: list[str]
+) -> None:
+    """The list is the user's last word, so the headers can only warn."""
+    headers = of_headers([each.patient for each in opened])
+    groups = [name or each.stretches[0].name for name, each in zip(names, opened, strict=True)]
+    if headers and (joined := joined_by(headers, groups)):
+        warnings.append(
+            f"Kept apart as in {table}, though their files' headers name one patient: "
+            f"{some_of([' = '.join(group) for group in joined])}. If they are one person, give "
+            "them one name in the column 'patient', or the scores will be too high."
         )
 
 

@@ -1,4 +1,4 @@
-"""The TUH Seizure Corpus, version 2 (Shah et al., Front. Neuroinform. 12, 83, 2018)."""
+"""The TUH Seizure Corpus (Shah et al., Front. Neuroinform. 12, 83, 2018)."""
 
 import re
 
@@ -13,14 +13,15 @@ from eegsweep.data._labels.sources import TablesBeside, from_annotations, settle
 
 LAYOUT = "tuh"
 RANK = 32
-LOOKS_LIKE = "EDFs such as aaaaaaac_s001_t000.edf, each with its .csv_bi or .csv"
+LOOKS_LIKE = "EDFs such as aaaaaaac_s001_t000.edf, each with its .csv_bi, .csv, .tse_bi or .tse"
 
+_TABLES = (".csv_bi", ".csv", ".tse_bi", ".tse")
 _STEM = re.compile(r"(?P<session>(?P<patient>[a-z0-9]{8})_s\d+)_t\d+")
 
 
 def recognise(tree: FileTree) -> bool:
     """Temple's other corpora name their EDFs alike, but have no such tables."""
-    tables = (file for file in tree.files if file.path.suffix.lower() in (".csv_bi", ".csv"))
+    tables = (file for file in tree.files if file.path.suffix.lower() in _TABLES)
     return any(map(_parts, tables)) and any(map(_parts, recording_files(tree)))
 
 
@@ -37,9 +38,9 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
                 f"{seen[name].location} and {file.location} are both {name}. Remove one of them."
             )
         opened = open_recording(file, warnings)
-        sources = tables.sources(file, warnings) + from_annotations(opened, file, warnings)
+        sources = tables.sources(file, opened, warnings) + from_annotations(opened, file, warnings)
         if not sources:
-            warnings.append(f"{name}: no .csv_bi or .csv beside it, so the seizures are unknown.")
+            warnings.append(f"{name}: no .csv_bi, .csv or .tse beside it, so seizures are unknown.")
         seizures = settled(name, sources, warnings)
         # A session's files were cut from one recording.
         recordings += opened.recordings(
@@ -50,7 +51,7 @@ def read(tree: FileTree, sfreq: float | None) -> Dataset:
     orphans = [
         file.path.name
         for file in tree.files
-        if file.path.suffix.lower() == ".csv_bi" and file.path not in tables.used
+        if file.path.suffix.lower().endswith("_bi") and file.path not in tables.used
     ]
     if orphans:
         warnings.append(f"Left out, as no EDF of that name is beside them: {some_of(orphans)}.")

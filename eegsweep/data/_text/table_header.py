@@ -16,6 +16,10 @@ _DELIMITERS = ("\t", ";", ",", "|", SPACES)
 _IN_SECONDS = re.compile(r"(?:[\s_]+|\s*[(\[])(?:in )?(?:s|secs?|seconds?|h?h:mm:ss)[)\]]?$")
 
 
+class NoHeaderError(InputError):
+    """No line of a text names the columns that are required."""
+
+
 @lru_cache(maxsize=1024)
 def normalised(header: str) -> str:
     """`Trial type` and `trial_type` are one name, and so are `Onset (s)` and `onset`."""
@@ -53,7 +57,7 @@ def find_header(
         return max(whole, key=lambda each: len(each[2]))
     column, typed = lacking(best)[0], {normalised(cell): cell for cell in best[2]}
     nearest = get_close_matches(normalised(column), typed, n=1)
-    raise InputError(
+    raise NoHeaderError(
         f"{name}, line {best[0]}: there is no column '{column}' among "
         f"{some_of([repr(cell[:30]) for cell in best[2]], 8)}. "
         + (

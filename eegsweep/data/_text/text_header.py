@@ -39,7 +39,7 @@ def read_header(
     if not above:
         return None
     line, units = above[-1], []
-    if len(above) > 1 and _are_units(cells := _cells(line, delimiter)):
+    if len(above) > 1 and are_units(cells := _cells(line, delimiter)):
         line, units = above[-2], cells
     names = _cells(line, delimiter)
     width = len(split_cells(first_row.text, delimiter))
@@ -63,7 +63,7 @@ def _unit(cell: str) -> str:
     return cell.strip("()[] ").casefold()
 
 
-def _are_units(cells: Sequence[str]) -> bool:
+def are_units(cells: Sequence[str]) -> bool:
     return all(_unit(cell) in _OTHER_UNITS or microvolts_in(_unit(cell)) for cell in cells)
 
 

@@ -58,10 +58,10 @@ def is_mostly_numbers(text: str) -> bool:
     """Whether text ends as a signal does, though a damaged one, and not as a note."""
     lines = [line for line in text.split("\n") if not _EMPTY_ROW.fullmatch(line)][-200:]
     cells = re.findall(r"[^\s,;|\"]+", " ".join(lines))
-    return 2 * sum(map(_is_like_a_value, cells)) > len(cells)
+    return 2 * sum(map(is_like_a_value, cells)) > len(cells)
 
 
-def _is_like_a_value(cell: str) -> bool:
+def is_like_a_value(cell: str) -> bool:
     return bool(_MEANT_AS_NUMBER.fullmatch(cell) or _MISSING.fullmatch(cell))
 
 
@@ -112,7 +112,7 @@ def _first_row_of_numbers(lines: Sequence[Line], name: str) -> int:
 
 def _is_damaged_row(text: str, delimiter: str, width: int) -> bool:
     cells = split_cells(text, delimiter)
-    return len(cells) == width and 2 * sum(map(_is_like_a_value, cells)) >= width
+    return len(cells) == width and 2 * sum(map(is_like_a_value, cells)) >= width
 
 
 def _is_column_numbering(rows: Sequence[Line], delimiter: str) -> bool:

@@ -76,7 +76,8 @@ def test_real_oddities(real_data):
     assert (summary["layout"], summary["recordings"], summary["patients"]) == ("edf", 6, None)
     assert (summary["hours"], summary["seizures"], summary["classes"]) == (445 / 3600, 0, {})
     warnings = " ".join(summary["warnings"])
-    for part in ("Hypnogram.edf: skipped", "No labels", "2 at 200 Hz", "lack channels"):
+    assert "Hypnogram" not in warnings  # it is short_psg.edf's, by its start
+    for part in ("No labels", "2 at 200 Hz", "lack channels"):
         assert part in warnings
     with pytest.raises(InputError, match="no signal"):
         open_dataset(real_data / "edf-files/SC4001EC-Hypnogram.edf")

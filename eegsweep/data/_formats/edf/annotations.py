@@ -13,6 +13,7 @@ from eegsweep.data._files.file_tree import File, explaining_errors
 from eegsweep.data._formats.edf.header import Header
 
 _BATCH_BYTES = 2**20
+_LONGEST_SECONDS = 366 * 86400
 _SEPARATOR = 0x14
 _TIME = rb"\d+(?:\.\d*)?"
 _STAMP = re.compile(rb"([+-]%b)\x14\x14" % _TIME)
@@ -33,6 +34,8 @@ def read_annotations(file: File, header: Header) -> list[Event]:
     for batch in _batches(file, header, 0, header.n_records):
         if zero is None:
             zero = _stamp(batch[0]) or 0.0
+            if all(each.holds_annotations for each in header.channels):
+                zero %= 1  # with no signal, a record may begin at its first event
         # Most records hold their time stamp alone, with no text after a separator.
         has_text = ((batch[:, :-1] == _SEPARATOR) & (batch[:, 1:] > _SEPARATOR)).any(axis=1)
         lists = _UNENDED_LIST.sub(b"\x14\0", b"\0".join(batch[has_text]))
@@ -64,6 +67,11 @@ def read_stretches(file: File, header: Header) -> list[tuple[float, Header]]:
             raise InputError(
                 f"{file.location} is discontinuous (EDF+D), and its data record {record + 1:,} "
                 "starts before the one before it ends. Export it again, or leave it out."
+            )
+        if stamp is not None and not stamp - zero < _LONGEST_SECONDS:
+            raise InputError(
+                f"{file.location} is discontinuous (EDF+D), and its data record {record + 1:,} "
+                "starts over a year after the first. Export it again, or leave it out."
             )
         if stamp is not None and pause > tolerance:
             starts.append((record, round(stamp - zero, 9)))

@@ -1,6 +1,6 @@
 """EDF, EDF+ and BDF files as recordings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from eegsweep._errors import InputError
 from eegsweep.data._core.channels import electrodes, is_scalp, microvolts_in
+from eegsweep.data._core.checks import check_credible_rate
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.recording import Recording
 from eegsweep.data._files.file_tree import File
@@ -18,6 +19,7 @@ from eegsweep.data._formats.edf.annotations import (
 )
 from eegsweep.data._formats.edf.header import Channel, Header, number, read_header
 from eegsweep.data._formats.edf.signal import EdfSignal, SameRateChannels
+from eegsweep.data._formats.header_patient import patient_in_edf
 from eegsweep.data._formats.opened_file import OpenedFile
 from eegsweep.data._picking.picking import NoEegError, Picked, Picking
 
@@ -26,6 +28,7 @@ EDF_SUFFIXES = (".edf", ".bdf")
 _NO_UNIT = ("", "n/a", "na", "-", "?", "none", "unknown")
 _NO_RANGE = "without a valid range in the header"
 _COMPARED_SAMPLES = 512
+_WIDEST_RANGE_MICROVOLTS = 1e8
 
 
 def open_edf(file: File, warnings: list[str], picking: Picking) -> OpenedFile:
@@ -41,14 +44,17 @@ def open_edf(file: File, warnings: list[str], picking: Picking) -> OpenedFile:
         raise InputError(
             f"{file.location} holds no signal: it lasts 0 s. Export it again, or leave it out."
         )
+    signals = _with_units(file, signals, picking.units, warnings)
     picked = _pick(file, header, signals, picking, warnings)
     whole = _signal(file, header, [signals[row] for row in picked.rows], warnings)
+    sfreq = whole.samples_per_record / header.record_seconds
+    check_credible_rate(sfreq, file.location)
     name = str(file.path.with_suffix(""))
     stretches = tuple(
         Recording(
             name=name,
             signal=replace(whole, groups=tuple(replace(g, header=part) for g in whole.groups)),
-            sfreq=round(whole.samples_per_record / header.record_seconds, 9),
+            sfreq=round(sfreq, 9),
             channels=picked.channels,
             n_samples=part.n_records * whole.samples_per_record,
             record=name,
@@ -60,7 +66,33 @@ def open_edf(file: File, warnings: list[str], picking: Picking) -> OpenedFile:
         for offset, part in read_stretches(file, header)
     )
     annotations = partial(read_annotations, file, header)
-    return OpenedFile(stretches, annotations if can_hold_annotations(header) else None)
+    return OpenedFile(
+        stretches,
+        annotations if can_hold_annotations(header) else None,
+        patient_in_edf(header.patient),
+    )
+
+
+def _with_units(
+    file: File, signals: list[Channel], listed: Mapping[str, str], warnings: list[str]
+) -> list[Channel]:
+    """A table's unit stands in for one that the header lacks."""
+    units = {label.casefold(): unit for label, unit in listed.items()}
+    completed, disputed = [], []
+    for each in signals:
+        unit = units.get(each.label.casefold(), "")
+        own, given = microvolts_in(each.unit), microvolts_in(unit)
+        if own and given and own != given:
+            disputed.append(f"{each.label} ({each.unit}, against {unit})")
+        # Some converters write V for whatever has no unit.
+        is_credible = given and given * _reach(each) < _WIDEST_RANGE_MICROVOLTS
+        completed.append(each._replace(unit=unit) if is_credible and not own else each)
+    if disputed:
+        warnings.append(
+            f"{file.location}: the header and channels.tsv disagree about the unit of "
+            f"{some_of(disputed, 3)}. The header is used."
+        )
+    return completed
 
 
 def _pick(
@@ -123,7 +155,11 @@ def _microvolts(channel: Channel) -> float:
     if known := microvolts_in(channel.unit):
         return known
     # EEG whose whole range is this small can only be in volts.
-    return 1e6 if max(abs(number(limit)) for limit in channel.limits[:2]) < 0.05 else 1.0
+    return 1e6 if _reach(channel) < 0.05 else 1.0
+
+
+def _reach(channel: Channel) -> float:
+    return max(abs(number(limit)) for limit in channel.limits[:2])
 
 
 def _may_be_a_voltage(channel: Channel) -> bool:

@@ -38,6 +38,7 @@ class Header:
     n_records: int
     start: float | None
     may_have_gaps: bool
+    patient: str  # the field as it is written
     skipped: int = 0  # the data records before those of one stretch
 
     @property
@@ -70,6 +71,7 @@ def read_header(file: File, warnings: list[str]) -> Header:
         n_records=_n_records(file, first[236:244], held, warnings),
         start=_start(first),
         may_have_gaps=first[193:197] == b"DF+D",
+        patient=_text(first[8:88]),
     )
 
 
