@@ -1,30 +1,51 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RUNNABLE := .venv/runnable
 INSTALLED := .venv/installed
+LOWEST := .venv/lowest
 
-.PHONY: install demo test test-system lint docs results bench cluster cluster-sweep cluster-down constraints
+.PHONY: install demo test test-system test-lowest lint docs results bench cluster cluster-sweep cluster-down constraints
 
 install: $(INSTALLED)
 
-# Torch goes first, or another package could pull in a larger build of it.
-$(INSTALLED): pyproject.toml constraints.txt
+# Only what eegsweep itself needs. Torch goes first, or another package could pull in a larger build of it.
+$(RUNNABLE): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "eegsweep needs Python 3.11 or later. Try: make install PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet $$(grep '^torch==' constraints.txt)
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+$(INSTALLED): $(RUNNABLE)
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	touch $@
 
-demo: install
+demo: $(RUNNABLE)
 	$(BIN)/eegsweep demo
 
 # One thread in each of the two processes: with more, they spin against each other.
-test test-system: export OMP_NUM_THREADS = 1
+test test-system test-lowest: export OMP_NUM_THREADS = 1
 
 test: install
 	$(BIN)/pytest -m 'not system' --numprocesses 2 --dist loadfile
 
 test-system: install
 	$(BIN)/pytest -m system --numprocesses 2 --dist loadfile
+
+# Each dependency at its lower bound, in an environment of its own.
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -n '/^dependencies =/,/^test =/p' $< | grep -oE '"[^"]+>=[0-9.]+' \
+		| sed -E 's/"|\[.*\]//g; s/>=/==/' > $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/pip install --quiet $$(grep '^torch==' $(LOWEST)/bounds.txt)
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/bounds.txt --editable '.[test]'
+	touch $@
+
+# The demo and the quicker tests, or some: make test-lowest ONLY=tests/data
+test-lowest: $(LOWEST)/installed
+	rm -rf $(LOWEST)/home
+	$(LOWEST)/bin/eegsweep demo --home $(LOWEST)/home
+	$(LOWEST)/bin/pytest -m 'not system' $(ONLY)
 
 lint: install
 	$(BIN)/ruff check .

@@ -24,7 +24,8 @@ from eegsweep.data._text.text_header import Column, read_header
 _LARGEST = float(np.finfo(np.float32).max)
 _PLAIN_START = re.compile(r"(?!\s*0\t1)\s*[+-]?\.?\d")  # 0, 1, ... may be a header
 _EMPTY_ROW = re.compile(r"[\s,;|\"]*")
-_ROW_OF_NUMBERS = re.compile(r"(?=.*\d)(?:[\s\d.,;|\"'+-]++|(?<=[\d.])[eE])++")
+# No possessive quantifier: Python 3.11.2 matches them wrongly.
+_ROW_OF_NUMBERS = re.compile(r"(?=.*\d)(?!.*(?<![\d.])[eE])[\s\d.,;|\"'eE+-]+")
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity)|#?n/?a|null|none|#[\w/]+[!?]", re.IGNORECASE)
 _MEANT_AS_NUMBER = re.compile(r"[+-]?[.,]?\d\S*")
 
