@@ -11,6 +11,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
+from eegsweep._errors import InputError
+
 PARTIAL = ".partial"
 _ABANDONED_SECONDS = 3600
 
@@ -55,6 +57,25 @@ def write_json(path: Path, value: Any) -> None:
 
 def read_json(path: Path) -> Any:
     return json.loads(path.read_bytes())
+
+
+@contextmanager
+def naming_damage(path: Path, remedy: str) -> Iterator[None]:
+    """Turn a failure to parse a stored file into an error that names it."""
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:  # what a cut file raises depends on where it was cut
+        fault = error.strerror if isinstance(error, OSError) else "it is cut short or damaged"
+        raise InputError(f"{path} cannot be read ({fault or error}). {remedy}") from None
+
+
+def read_arrays(path: Path) -> dict[str, Any]:
+    import numpy as np
+
+    with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+        return dict(arrays)
 
 
 @contextmanager

@@ -44,6 +44,7 @@ from ._prepare.montage import (
 from ._prepare.staging import (
     corpus_of as corpus_of,
     entry_of as entry_of,
+    fault_of_copy as fault_of_copy,
     require_unchanged as require_unchanged,
     signal_digest as signal_digest,
     stage_corpus as stage_corpus,

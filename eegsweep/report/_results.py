@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any
 
-from eegsweep._files import read_json
+from eegsweep._files import naming_damage, read_json
 from eegsweep._results.scores import EnsembleSummary, TrialSummary
 from eegsweep.data import AlarmCurve, Corpus, EventRule
 from eegsweep.evaluation import Predictions, Split
@@ -70,7 +70,9 @@ class Results:
         winner, path = self.sweep.winner(), self.sweep.model_folder(self._key) / "model.json"
         if not winner or winner.budget != self.status.budget or not path.exists():
             return None
-        return AlarmCurve(**curve) if (curve := read_json(path).get("alarm_curve")) else None
+        with naming_damage(path, "Restore it from a copy."):
+            curve = read_json(path).get("alarm_curve")
+        return AlarmCurve(**curve) if curve else None
 
     @property
     def parts(self) -> list[Part]:

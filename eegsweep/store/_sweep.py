@@ -1,14 +1,22 @@
 """One sweep's folder."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eegsweep._errors import InputError
-from eegsweep._files import atomic_write, is_locked, locked, read_json, write_json
+from eegsweep._files import (
+    atomic_write,
+    is_locked,
+    locked,
+    naming_damage,
+    read_arrays,
+    read_json,
+    write_json,
+)
 from eegsweep.store._records import (
     FINISHED,
     INTERRUPTED,
@@ -99,7 +107,7 @@ class Sweep:
 
     def out_of_fold(self, key: int | str) -> "dict[str, ndarray]":
         """Of a trial, or by the key of a winner that came from trying an ensemble."""
-        return _read_arrays(self._trial_path(key, "npz"))
+        return self._read_arrays(self._trial_path(key, "npz"))
 
     def _trial_path(self, key: int | str, suffix: str) -> Path:
         return self.folder / "trials" / f"{key:0>5}.{suffix}"
@@ -131,7 +139,7 @@ class Sweep:
         write_json(self.folder / "winner.json", asdict(winner))
 
     def test_predictions(self, key: str) -> "dict[str, ndarray]":
-        return _read_arrays(self._trial_path(key, "test.npz"))
+        return self._read_arrays(self._trial_path(key, "test.npz"))
 
     def leakage(self) -> dict[str, Any] | None:
         """The current winner's scores under each split, if they were asked for."""
@@ -144,7 +152,9 @@ class Sweep:
 
     def run_ids(self) -> dict[str, str]:
         """MLflow's ids as last seen: under `sweep`, each trial's number and an ensemble's key."""
-        return self._read("runs.json") if self._has("runs.json") else {}
+        with suppress(InputError):  # they are found again when MLflow is next written
+            return dict(self._read("runs.json"))
+        return {}
 
     def save_run_ids(self, run_ids: dict[str, str]) -> None:
         write_json(self.folder / "runs.json", run_ids)
@@ -153,12 +163,25 @@ class Sweep:
         return (self.folder / name).exists()
 
     def _read(self, name: str) -> Any:
-        try:
-            return read_json(self.folder / name)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"{self.folder / name} cannot be read ({error}). Restore it from a copy."
-            ) from None
+        with naming_damage(path := self.folder / name, self._remedy(path)):
+            return read_json(path)
+
+    def _read_arrays(self, path: Path) -> "dict[str, ndarray]":
+        with naming_damage(path, self._remedy(path)):
+            return read_arrays(path)
+
+    def _remedy(self, path: Path) -> str:
+        """For a file that is damaged."""
+        key = path.name.partition(".")[0]
+        if key == "leakage":
+            return "Delete it: the sweep does not need it."
+        if key.isdigit():
+            spare = f"{key}.json and {key}.npz"
+        elif key.startswith("winner"):
+            spare = str(self.folder / "winner.json")
+        else:
+            return "Restore it from a copy."
+        return f"Restore it from a copy, or delete {spare} and resume the sweep."
 
 
 def _write_arrays(path: Path, arrays: dict[str, Any]) -> None:
@@ -166,10 +189,3 @@ def _write_arrays(path: Path, arrays: dict[str, Any]) -> None:
 
     with atomic_write(path) as file:
         np.savez(file, **arrays)
-
-
-def _read_arrays(path: Path) -> "dict[str, ndarray]":
-    import numpy as np
-
-    with np.load(path) as arrays:
-        return dict(arrays)

@@ -4,7 +4,8 @@ import shutil
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,8 @@ def require_our_schema(uri: str, is_ours: bool) -> None:
         return
     if (path := sqlite_path(uri)) and not path.exists():
         return _create(path)
-    is_empty, revision = _revision(uri)
+    with _naming_damage(path):
+        is_empty, revision = _revision(uri)
     head, known = _known_revisions()
     if is_empty or revision == head:
         return None
@@ -55,6 +57,20 @@ def require_our_schema(uri: str, is_ours: bool) -> None:
         fault = f"is that of a newer MLflow (revision {revision}) than this one, {__version__}"
         remedy = "Upgrade MLflow here, or give --tracking-uri the address of its MLflow server"
     raise InputError(f"The database {shown} {fault}. It was not changed. {remedy}.")
+
+
+@contextmanager
+def _naming_damage(path: Path | None) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        code = getattr(getattr(error, "orig", error), "sqlite_errorname", None)
+        if code not in ("SQLITE_CORRUPT", "SQLITE_NOTADB"):
+            raise
+        raise InputError(
+            f"{path} is cut short or damaged. Restore it from a copy, or move it away: resuming "
+            "a sweep then writes its runs again, and its models can be promoted again."
+        ) from None
 
 
 def _revision(uri: str) -> tuple[bool, str | None]:

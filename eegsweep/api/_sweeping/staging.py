@@ -18,6 +18,7 @@ from eegsweep.data import (
     Task,
     choose_montage,
     conform_task,
+    fault_of_copy,
     make_task,
     only_patients,
     open_paths,
@@ -62,15 +63,20 @@ def restage(sweep: Sweep, home: Home, reporter: Reporter) -> Problem:
     definition = sweep.definition
     problem = Problem.from_dict(sweep.problem(), Space.from_dict(definition.space), definition.seed)
     corpus, paths = problem.corpus, definition.sources or {"": definition.source}
-    has_copy = corpus.signals_path(home.signals).exists()
     gone = [path for path in paths.values() if path != SIMULATED and not os.path.lexists(path)]
+    copy = corpus.signals_path(home.signals)
     if definition.source == IN_MEMORY:
-        if not has_copy:
+        if fault := fault_of_copy(corpus, home.signals):
             raise InputError(
-                f"The sweep's data came from memory, and its copy in {home.signals} is gone. "
+                f"The sweep's data came from memory, and its copy, {copy}, is {fault}. "
                 "Run a new sweep on the same data, which also puts the copy back."
             )
-    elif gone and has_copy:
+    elif gone:
+        if fault := fault_of_copy(corpus, home.signals):
+            raise InputError(
+                f"{gone[0]} does not exist, and the sweep's own copy, {copy}, is {fault}. "
+                "Put the data back where it was, and the copy is made again."
+            )
         reporter.warn(f"{gone[0]} is gone, so the sweep uses the copy in its home.")
     else:
         try:
@@ -78,7 +84,7 @@ def restage(sweep: Sweep, home: Home, reporter: Reporter) -> Problem:
         except InputError as error:
             if definition.reading == READING:
                 raise
-            reporter.warn(_keep_first_reading(sweep, corpus.signals_path(home.signals), error))
+            reporter.warn(_keep_first_reading(sweep, corpus, home, error))
     return problem
 
 
@@ -90,16 +96,17 @@ def _read_again(definition: Definition, problem: Problem, home: Home, reporter: 
     require_unchanged(corpus, current)
 
 
-def _keep_first_reading(sweep: Sweep, signals: Path, difference: InputError) -> str:
+def _keep_first_reading(sweep: Sweep, corpus: Corpus, home: Home, difference: InputError) -> str:
     """Its labels and patients are stored with it, so it needs only its signals."""
     cause = str(difference).removeprefix("The data has changed since the sweep began: ")
     found = (
         f"{sweep.definition.source} now reads differently than when sweep '{sweep.name}' began, "
         f"under an earlier release ({cause.partition('. ')[0]})."
     )
-    if not signals.exists():
+    if fault := fault_of_copy(corpus, home.signals):
         raise InputError(
-            f"{found} The sweep's own copy, {signals}, is gone. Restore it, or run a new sweep."
+            f"{found} The sweep's own copy, {corpus.signals_path(home.signals)}, is {fault}. "
+            "Restore it, or run a new sweep."
         )
     return (
         f"{found} The sweep keeps the reading that it began with. Check the folder with "

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep._digest import digest
+from eegsweep._errors import InputError
 from eegsweep.data._core.recording import ArraySignal, Recording
 from eegsweep.data._prepare.windows import seconds_of
 
@@ -130,7 +131,9 @@ class Corpus:
     def open_signals(self, folder: Path) -> np.ndarray:
         """The mapped (positions, channels) samples."""
         shape = (int(self.bounds[-1]), len(self.channels))
-        return np.asarray(np.memmap(self.signals_path(folder), "<f4", "r", shape=shape))
+        if (path := self.signals_path(folder)).stat().st_size < 4 * shape[0] * shape[1]:
+            raise InputError(f"{path} is cut short. Resume the sweep to make it again.")
+        return np.asarray(np.memmap(path, "<f4", "r", shape=shape))
 
     def recording(self, number: int, signals: np.ndarray) -> Recording:
         """One entry of the mapped samples, without its labels."""

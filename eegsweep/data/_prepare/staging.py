@@ -88,6 +88,20 @@ def signal_digest(recording: Recording, copy: IO[bytes] | None = None) -> str:
     return hasher.hexdigest()[:32]
 
 
+def fault_of_copy(corpus: Corpus, folder: Path) -> str | None:
+    """None if the staged signals are whole. It reads them all."""
+    try:
+        signals = corpus.open_signals(folder)
+        for number, entry in enumerate(corpus.entries):
+            if signal_digest(corpus.recording(number, signals)) != entry.signal_digest:
+                return "damaged"
+    except FileNotFoundError:
+        return "gone"
+    except (InputError, OSError):
+        return "cut short or damaged"
+    return None
+
+
 def require_unchanged(stored: Corpus, current: Corpus) -> None:
     before = {entry.name: entry for entry in stored.entries}
     now = {entry.name: entry for entry in current.entries}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from eegsweep._errors import InputError
 from eegsweep.report._html.common import ALARMS, alarms_section, guarded, sources_section
 from eegsweep.report._html.traces import TITLE, traces_section
 from eegsweep.report._markup import Html, caption, decimal, section, table, words
@@ -48,5 +49,7 @@ def _traces(results: Results) -> Html:
         signals = corpus.open_signals(results.home.signals)
     except FileNotFoundError:
         return section(TITLE, caption("The home no longer holds the signals, so none is drawn."))
+    except InputError as error:
+        return section(TITLE, caption(f"No signal is drawn. {error}"))
     lead = "From the test." if results.test else "From validation."
     return traces_section(results.parts, corpus, lambda n: corpus.recording(n, signals), lead)

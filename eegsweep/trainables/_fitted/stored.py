@@ -7,10 +7,14 @@ from typing import Any
 import numpy as np
 
 from eegsweep._errors import InputError
-from eegsweep._files import atomic_write, read_json, write_json
+from eegsweep._files import atomic_write, naming_damage, read_arrays, read_json, write_json
 from eegsweep.trainables._graph.step import State
 
 _FORMAT = 4
+_REMEDY = (
+    "Restore it from a copy. A registered model can be promoted again, and a sweep refits its own "
+    "if you delete its winner.json and resume it."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +68,8 @@ class StoredModel:
 
     @classmethod
     def read(cls, folder: Path) -> "StoredModel":
-        fields = read_json(folder / "model.json")
+        with naming_damage(path := folder / "model.json", _REMEDY):
+            fields = read_json(path)
         if (found := fields.pop("format")) > _FORMAT:
             raise InputError(
                 f"The model has format {found}, and this eegsweep reads up to {_FORMAT}. "
@@ -72,9 +77,10 @@ class StoredModel:
             )
         members = []
         for number, member in enumerate(fields.pop("members")):
-            with np.load(folder / f"state{number}.npz", allow_pickle=False) as state:
-                members.append(Member(**member, state=dict(state)))
-        if (folder / "sample.npz").exists():
-            with np.load(folder / "sample.npz") as sample:
-                fields["sample"] = tuple(sample.values())
+            with naming_damage(path := folder / f"state{number}.npz", _REMEDY):
+                state = read_arrays(path)
+            members.append(Member(**member, state=state))
+        if (path := folder / "sample.npz").exists():
+            with naming_damage(path, _REMEDY):
+                fields["sample"] = tuple(read_arrays(path).values())
         return cls(**fields, members=members)
