@@ -20,6 +20,7 @@ def write_edf(
     kind="",
     stated=None,
     record_seconds=1,
+    patient="",
 ):
     """Returns each channel's stored numbers. With no seed, the samples are a hole in the file.
 
@@ -34,7 +35,7 @@ def write_edf(
     if events is not None:
         channels.append(channel("EDF Annotations", 200, "", (-1, 1, -32768, 32767)))
     text = (
-        f"{'':160}{start:16}{256 * (len(channels) + 1):<8}{kind:44}"
+        f"{patient:160}{start:16}{256 * (len(channels) + 1):<8}{kind:44}"
         f"{stated or n_records:<8}{record_seconds:<8}{len(channels):<4}"
     )
     header = (b"\xffBIOSEMI" if width == 3 else b"0       ") + text.encode()

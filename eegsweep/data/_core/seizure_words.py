@@ -12,6 +12,13 @@ _NAME = (
 )
 _SEIZURE = re.compile(rf"\b{_NAME}(?:onset|start|offset|end)?\b")
 _NAMES = rf"{_NAME}(?: {_NAME})*\b"
+# A type with nothing else in its clause names a seizure: "absence", but not "absence of alpha".
+_TYPE_ALONE = re.compile(
+    r"^((?:a?typical |brief )?absences?|f[ia]{1,2}s|fbtc|btcs?|cps|sps|ncse|ec?sz"
+    r"|(?:focal |generali[sz]ed )?(?:a?tonic|(?:myo)?clonic)|(?:epileptic|infantile) spasms?"
+    r"|focal (?:aware|(?:impaired|preserved) (?:awareness|consciousness))"
+    r"|(?:complex|simple) partial)(?=(?: (?:onset|start|offset|end|stop))?(?: ,|$))"
+)
 _NO = (
     r"(?:no|not|nor|neither|never|nil|zero|nothing|without|denie[sd]|neg(?:ative)? for"
     r"|(?:absence|lack|free) of)"
@@ -43,10 +50,10 @@ _MENTIONED = re.compile(
 )
 _DOUBTED = re.compile(
     r"\b(?:possibl[ey]|probabl[ey]|suspect\w*|suspici\w+|questionable|query|maybe|(?:un)?likely"
-    r"|doubtful|uncertain|unsure|unconfirmed|not (?:confirmed|sure|seen|real)|ruled? out|rejected"
+    r"|doubtful|uncertain|unsure|unconfirmed|not (?:confirmed|sure|real)|ruled? out|rejected"
     r"|excluded?|detect\w+|false (?:alarm|positive)|no[nt] ?epileptic|psychogenic|pnes|pseudo"
     r"|mimic\w*|resembl\w+|imitat\w+|simulated|dissociative|equivocal|vs|versus|ago)\b"
-    rf"|\bfunctional {_NAME}\b|\b{_NAME} (?:\w+ ){{0,2}}not {_SEEN}\b(?! clinically| on video)"
+    rf"|\bfunctional {_NAME}\b|\bnot {_SEEN}\b(?! clinically| on video)"
     r"|\bor art[ie]fact|\bart[ie]fact or\b|, (?:art[ie]fact|no(?= ,))(?: ,|$)"
 )
 _ALIKE = re.compile(
@@ -74,6 +81,7 @@ _SHORTHAND = {
     r"\bs/p\b": "after",
     r"\bc/f\b": "concern for",
     r"n['\u2019]t\b": " not",
+    r"(?<=\d) ?cps\b": " hz",
     r"^0 (?=seizures)": "no ",
 }
 
@@ -87,7 +95,7 @@ class Mark(Enum):
 
 @lru_cache(maxsize=4096)
 def mark_of(text: str) -> Mark | None:
-    words = _DENIED.sub(",", _words(text))
+    words = _DENIED.sub(",", _TYPE_ALONE.sub(r"\1 seizure", _words(text)))
     if not _SEIZURE.search(words):
         return Mark.DOUBTFUL if _ALIKE.search(words) else None
     words = _MENTIONED.sub(",", words)

@@ -6,7 +6,7 @@ from eegsweep._digest import digest
 
 # What exporters and anonymisers write for nobody.
 _NOBODY = re.compile(
-    r"(?:x|0|[mf]|n ?a|n ?n|none|null|no ?name|unknown|anon(?:ym[a-z]*+)?|de ?identified"
+    r"(?:x|0|[mf]|n ?a|n ?n|none|null|no ?name|unknown|anon(?:ym[a-z]*)?\b|de ?identified"
     r"|redacted|removed|default|test|dummy|patient|subject|id|(?:first|last)?name|(?:fe)?male"
     r"|[1-9]\d? ?yrs?| )*"
 )

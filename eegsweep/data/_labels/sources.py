@@ -15,7 +15,7 @@ from eegsweep.data._formats.bids_tables import Events, read_events
 from eegsweep.data._formats.event_rows import TYPE_COLUMNS, is_on_a_clock, other_events, seizures_in
 from eegsweep.data._formats.opened_file import OpenedFile
 from eegsweep.data._labels.clock import Timed, in_elapsed_time
-from eegsweep.data._text.table import Table, read_table
+from eegsweep.data._text.table import MAX_TABLE_BYTES, Table, read_table
 from eegsweep.data._text.table_header import NoHeaderError
 
 _ROUNDING_SECONDS = 1.0
@@ -31,7 +31,10 @@ _TIMES = {
     if f"{subject}{word}{time}" != column
 }
 _HEAD_BYTES = 2**14
-_SPEAKS_OF_EVENTS = re.compile(rb"(?i)onset|duration|(?:start|begin).*(?:stop|end)")
+_SPEAKS_OF_EVENTS = re.compile(
+    rb"(?i)onset|duration|(?:start|begin).*(?:stop|end|offset)|(?:stop|end|offset).*(?:start|begin)"
+)
+_NAMES_A_SEIZURE = re.compile(rb"(?i)seiz|ictal|\bsz")
 _MAY_HOLD_LABELS = re.compile(
     rf"(?:.*(?<![a-z])(?:{_LABELS}|recordings?|summary)(?![a-z]).*\.(?:[ct]sv|txt|xlsx?|ods|json|mat)"
     r"|.*\.(?:tse|tse_bi|csv_bi|seizures))"
@@ -100,6 +103,7 @@ class TablesBeside:
         self._tree = tree
         self._tables: dict[PurePosixPath, list[File]] = defaultdict(list)
         self.used: set[PurePosixPath] = set()
+        self._doubted: set[PurePosixPath] = set()  # not read, though empty or naming a seizure
         for suffix in _TABLES:
             for file in tree.files:
                 if file.path.suffix.lower() == suffix:
@@ -108,7 +112,13 @@ class TablesBeside:
     def sources(self, file: File, opened: OpenedFile, warnings: list[str]) -> list[Source]:
         found = []
         for beside in self._tables.get(_place(file), ()):
-            if beside.path == file.path or not _speaks_of_events(beside):
+            if beside.path == file.path:
+                continue
+            with explaining_errors(beside.location), beside.open() as stream:
+                head = stream.read(_HEAD_BYTES).replace(b"\0", b"")
+            if not _lists_events(beside, head):
+                if _NAMES_A_SEIZURE.search(head) or not head.strip():
+                    self._doubted.add(beside.path)
                 continue
             self.used.add(beside.path)
             if re.fullmatch(r"sub-.*_events\.tsv", beside.path.name):
@@ -123,7 +133,8 @@ class TablesBeside:
         unread = [
             str(file.path)
             for file in self._tree.files
-            if file.path not in known and _MAY_HOLD_LABELS.fullmatch(file.path.name.lower())
+            if file.path not in known
+            and (file.path in self._doubted or _MAY_HOLD_LABELS.fullmatch(file.path.name.lower()))
         ]
         if unread:
             warnings.append(
@@ -137,12 +148,11 @@ def _place(file: File) -> PurePosixPath:
     return file.path.parent / stem
 
 
-def _speaks_of_events(file: File) -> bool:
+def _lists_events(file: File, head: bytes) -> bool:
     """A table of the same name may as well be a copy of the signal."""
     if file.path.suffix.lower() in _TSE:
         return True
-    with explaining_errors(file.location), file.open() as stream:
-        return bool(_SPEAKS_OF_EVENTS.search(stream.read(_HEAD_BYTES).replace(b"\0", b"")))
+    return file.size <= MAX_TABLE_BYTES and bool(_SPEAKS_OF_EVENTS.search(head))
 
 
 def _read(file: File, name: str, opened: OpenedFile, warnings: list[str]) -> list[Source]:
@@ -176,6 +186,8 @@ def _table_of_events(file: File, warnings: list[str]) -> Table | None:
 def _tse_as_csv(text: str) -> bytes:
     """Temple's rows of start, stop, label and confidence. The header takes the version's line."""
     lines = [",".join(line.partition("#")[0].split()) for line in text.split("\n")]
-    first = next((number for number, line in enumerate(lines) if line), 0)
+    first = next((number for number, line in enumerate(lines) if line), None)
+    if first is None:
+        return b""
     lines[first : first + lines[first].startswith("version")] = ["start,stop,label,confidence"]
     return "\n".join(lines).encode()

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -105,7 +106,8 @@ def stream_table(
             f"{name} holds {len(content):,} bytes, and the limit for a table is "
             f"{MAX_TABLE_BYTES:,}. Check that it is the right file."
         )
-    lines = decode_text(content, name).split("\n")
+    # macOS stores accents apart from their letters, which would make two names of one.
+    lines = unicodedata.normalize("NFC", decode_text(content, name)).split("\n")
     renamed = {normalised(other): normalised(own) for other, own in (aliases or {}).items()}
     with explaining_quotes(name):
         number, delimiter, typed = find_header(lines, name, required, renamed)

@@ -6,15 +6,25 @@ from eegsweep.data._core.seizure_words import Mark, mark_of
 
 NAMES = {
     Mark.SEIZURE: "sz|SZ2|Seizure #1|ictal|sz_foc_ia_nm|sz_gen_m_tonicClonic|fnsz|absence seizure"
-    "|non-convulsive seizure|seizure, no clinical signs|EEG_SEIZURE|Seizure No.2|[SEIZURE]|siezure",
-    Mark.ONSET: "Seizure onset|sz_start|SeizureStart|start of seizure|SZSTART|ictal onset|sz on",
+    "|non-convulsive seizure|seizure, no clinical signs|EEG_SEIZURE|Seizure No.2|[SEIZURE]|siezure"
+    "|FIAS|Absence|typical absence, 3 Hz|CPS #2|focal aware|tonic|epileptic spasms|NCSE"
+    "|seizure without loss of awareness|seizure not responding to lorazepam|not moving; seizure"
+    "|electrographic seizure not seen on video",
+    Mark.ONSET: "Seizure onset|sz_start|SeizureStart|start of seizure|SZSTART|ictal onset|sz on"
+    "|FIAS onset",
     Mark.END: "Seizure end|sz_offset|End of seizure 2|seizure stops|SZEND|sz off",
     Mark.DOUBTFUL: "seizure?|possible sz|Seizure detected|seizure-like|Seizure button"
     "|non-epileptic seizure|pseudoseizure|seizure, not confirmed|r/o seizure|history of seizures"
-    "|seizure (artifact)|no response during seizure|crise|nesz",
+    "|seizure (artifact)|no response during seizure|crise|nesz"
+    "|seizure mimic|artifact resembling a seizure|seizure vs artifact|concern for seizure|h/o sz"
+    "|no spikes, sharp waves or seizures|no rhythmic build-up to indicate a seizure|absence?"
+    "|absence of alpha|seizure prophylaxis|last seizure 3 days ago|functional seizure",
     None: "no seizure|No clinical seizure|non-seizure|nonseizure|NonSeizure|not a seizure|preictal"
     "|pre-ictal|Post ictal|inter_ictal|interictal|seizure-free|seizure free period|bckg|impd|size"
-    "|Seizure: no|no GTC seizure|Recording starts|post-seizure|",
+    "|Seizure: no|no GTC seizure|Recording starts|post-seizure|3 cps"
+    "|No evidence of electrographic seizure|no clinical or electrographic seizures|w/o seizure"
+    "|negative for seizures|absence of seizure activity|Seizure activity was not seen|0 seizures"
+    "|isn't a seizure|not consistent with seizure|seizures: none recorded|denies seizures|",
 }
 
 

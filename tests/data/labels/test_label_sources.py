@@ -1,6 +1,9 @@
+import edfio
 import pytest
+from hypothesis import given, strategies as st
 
 from eegsweep._errors import InputError
+from eegsweep.data._labels.clock import Timed, in_elapsed_time
 from eegsweep.data._open import open_dataset
 from tests.data.edf_writing import write_edf
 from tests.signal_files import write_files
@@ -102,7 +105,7 @@ def test_tables_beside_recordings(tmp_path):
         write_edf(tmp_path / f"{name}.edf", events=[])
     files = {
         "a_events.tsv": "onset\tduration\ttype\n2\t5\tseizure\n9\t1\tblink",
-        "b.csv": "Start;End\n3;4",
+        "b.csv": "End;Start\n4;3",
         "c.csv": "C3,C4\n1,2",
         "seizures.xlsx": "",
     }
@@ -151,6 +154,71 @@ def test_elapsed_time_or_time_of_day(tmp_path, start, hours, times, seizure, war
     seizures, warnings = read(tmp_path, {"recordings.csv": table})
     assert (seizures, bool(warnings)) == ([(seizure,)], bool(warning))
     assert warning in warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [
+        ("sub-1_eeg.csv", "Seizure start,Seizure end\n23:59:50,00:00:20\n00:10:00,00:11:00"),
+        ("sub-1_events.tsv", "onset\tduration\ttype\n23:59:50\t30\tsz\n00:10:00\t60\tsz"),
+        (
+            "sub-1_eeg.csv",
+            "onset,type\n23:59:50,sz onset\n00:00:20,sz end\n00:10:00,sz onset\n00:11:00,sz end",
+        ),
+    ],
+)
+def test_times_of_day_beside_the_file(tmp_path, name, table):
+    signal = "sub-1_eeg.edf" if "events" in name else "sub-1.edf"
+    write_edf(tmp_path / signal, 3600, seed=None, start="02.03.2123.30.00")
+    seizures, warnings = read(tmp_path, {name: table})
+    assert seizures == [((1790, 1820), (2400, 2460))]
+    assert "read as times of day" in warnings
+    write_edf(tmp_path / signal, 3600, seed=None, start="01.01.8500.00.00")
+    assert "may be times of day, but it does not say when" in read(tmp_path)[1]
+
+
+@given(st.integers(0, 86399), st.integers(0, 3500), st.integers(1, 99))
+def test_a_time_of_day_is_placed_or_doubted(start, onset, duration):
+    typed = (start + onset) % 86400
+    timed = Timed("a", [(typed, typed + duration)], True, 86400.0 * 9000 + start, 3600)
+    [found] = in_elapsed_time([timed], "a.csv", warnings := [])
+    assert list(found) == [(onset, onset + duration)] or (typed < 3600 and "both" in warnings[0])
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "onset"),
+    [
+        ("p1/n1_annotations", "04.05.06", 2),
+        ("p1/n1-DrWho", "04.05.09", 5),
+        ("annotations/p1/n1", "04.05.06", 2),
+        ("p1/scored", "04.05.06", 2),
+        ("p1/n10_annotations", "09.00.00", None),
+    ],
+)
+def test_annotations_in_an_edf_of_their_own(tmp_path, name, start, onset):
+    for other, hour in {"p1/n1": 4, "p1/n2": 5, "p2/n1": 4}.items():
+        write_edf(tmp_path / f"{other}.edf", start=f"03.02.01{hour:02}.05.06")
+    content = edfio.Edf([], annotations=[edfio.EdfAnnotation(*SEIZURE[0])]).to_bytes()
+    content = content[:88] + f"{'':80}03.02.01{start}".encode() + content[184:]
+    seizures, warnings = read(tmp_path, {f"{name}.edf": content})
+    assert seizures == ([((onset, onset + 5),), (), ()] if onset else [None] * 3)
+    assert ("skipped" in warnings) == (onset is None)
+
+
+@pytest.mark.parametrize("note", ["The onsets were checked.", "von,bis,was\n1,2,seizure", ""])
+def test_a_table_beside_a_recording_that_is_not_read_is_named(tmp_path, note):
+    write_edf(tmp_path / "n.edf", events=SEIZURE)
+    seizures, warnings = read(tmp_path, {"n.txt": note})
+    assert (seizures, "n.txt" in warnings) == ([((2, 7),)], True)
+
+
+@pytest.mark.parametrize("column", ["recorded_day", "recorded", "record_date", "patientAge"])
+def test_a_column_about_something_else_draws_no_advice(tmp_path, column):
+    write_edf(tmp_path / "n.edf")
+    table = f"file,subject,onset,offset,{column}\nn.edf,p1,2,7,3"
+    assert read(tmp_path, {"recordings.csv": table}) == ([((2, 7),)], "")
+    advice = read(tmp_path, {"recordings.csv": table.replace(column, "record_number")})[1]
+    assert "Rename it 'record'" in advice
 
 
 def test_a_list_in_a_format_that_is_not_read_is_not_passed_over(tmp_path):

@@ -50,6 +50,13 @@ OTHERS = [
     "index",
     "Sample Index",
     "ACC X",
+    "RAW_CQ",
+    "EEG.RawCq",
+    "CQ_AF3",
+    "EQ.OVERALL",
+    "INTERPOLATED",
+    "POW.AF3.Theta",
+    "MOT.Q0",
     "-",
 ]
 SHAFTS = ["LA", "LOC", "ROC", "HR", "DC", "G", "A'", "X", "Y", "E", "ACC", "TEMP", "LAT", "T", "P"]
@@ -77,7 +84,7 @@ def test_other_signals_beside_scalp_channels_are_left_out(others, count, case):
 @seeded
 @given(st.sets(st.sampled_from(SHAFTS)), st.sampled_from([[], ["Cz"]]), st.integers(3, 12))
 def test_depth_contacts_stay_in(tmp_path_factory, shafts, scalp, length):
-    contacts = [f"{shaft}{n + 1}" for shaft in ("RH", *sorted(shafts)) for n in range(length)]
+    contacts = [f"{shaft}{n + 1}" for shaft in ("RH", *sorted(shafts), "CQ") for n in range(length)]
     assert eeg_among([*contacts, "EKG1", "EKG2", "EKG3", *scalp]) == contacts + scalp
     write_edf(path := tmp_path_factory.mktemp("depth") / "a.edf", 1, contacts)
     [recording] = read_signal_file(path, None)
@@ -127,6 +134,19 @@ def test_a_clock_is_no_channel_and_may_contradict_the_rate(tmp_path):
     assert (recording.channels, warnings) == (("C3", "C4"), "")
     assert "250 Hz if milliseconds" in read_table(tmp_path / "a.csv", columns, 64)[1]
     assert read_table(tmp_path / "a.csv", columns, header=False)[0].channels == ("2",)
+
+
+def test_an_emotiv_export(tmp_path):
+    names = "OriginalTimestamp EEG.Counter EEG.AF3 EEG.RawCq EEG.T7 EEG.BatteryPercent CQ.AF3"
+    recording, _ = read_table(tmp_path / "a.csv", dict(zip(names.split(), noise(7), strict=True)))
+    assert [*map(canonical, recording.channels)] == ["AF3", "T7"]
+
+
+def test_a_channel_named_y_is_a_label_only_if_it_holds_few_values(tmp_path):
+    write_edf(tmp_path / "a.edf", 9, ["x", "y"])
+    assert read_signal_file(tmp_path / "a.edf", None)[0].channels == ("x", "y")
+    columns = {"x": noise(1, 200)[0], "y": np.arange(200) % 5}
+    assert read_table(tmp_path / "a.csv", columns)[0].left_out == (("y", "labels"),)
 
 
 def test_a_model_gets_the_channels_that_it_was_trained_with(tmp_path):

@@ -37,6 +37,18 @@ def test_tuh(tmp_path):
     assert missing.startswith("aaaaaaab_s002_t000: no .csv_bi")
 
 
+@pytest.mark.parametrize("suffix", ["tse", "tse_bi"])
+@pytest.mark.parametrize("head", ["version = tse_v1.0.0\n\n", "# a\nversion=tse_v1.0.0\n#\n", ""])
+def test_tuh_before_version_2(tmp_path, suffix, head):
+    rows = {"00000001": "0.0 5.5 bckg 1.0\n5.5\t15.5  gnsz 1.0\n", "00000002": "0 20 bckg 1\n"}
+    for patient, own in rows.items():
+        write_edf(tmp_path / f"{patient}_s001_t000.edf")
+        write_files(tmp_path, {f"{patient}_s001_t000.{suffix}": head + own})
+    dataset = open_dataset(tmp_path)
+    found = {each.patient: each.seizures for each in dataset.recordings}
+    assert (found, dataset.warnings) == ({"00000001": ((5.5, 15.5),), "00000002": ()}, ())
+
+
 def expert(first):
     """Infant 1 has 10 s, and infant 2 has 6 s with a seizure to the end."""
     second = ["0", "0", "0", "0", "1", "1", "", "", "NaN", ""]
@@ -58,6 +70,19 @@ def test_helsinki_takes_the_consensus_of_the_tables_that_are_there(helsinki):
     assert "A, B, C disagree about 4 s" in dataset.warnings[0]
     (helsinki / "annotations_2017_B.csv").unlink()
     assert open_dataset(helsinki).recordings[0].seizures == ((1, 5), (8, 10))
+
+
+def test_helsinkis_matlab_file(tmp_path):
+    cells = np.empty((1, 2), object)
+    marks = ["1111100011", "1111000000", "0111100011"]
+    cells[0, 0], cells[0, 1] = np.array([[*map(int, row)] for row in marks]), np.zeros((3, 6))
+    write_edf(tmp_path / "eeg1.edf", 10)
+    write_edf(tmp_path / "eeg2.edf", 6)
+    dataset = open_dataset(write_files(tmp_path, {"annotations_2017.mat": mat(annotat_new=cells)}))
+    assert [each.seizures for each in dataset.recordings] == [((1, 4),), ()]
+    assert "A, B, C disagree about 4 s" in dataset.warnings[0]
+    with pytest.raises(InputError, match="rows of 0 and 1"):
+        open_dataset(write_files(tmp_path, {"annotations_2017.mat": mat(annotat_new=[2, 3])}))
 
 
 def test_helsinki_columns_that_do_not_fit_are_not_used(helsinki):
@@ -127,6 +152,17 @@ def test_kaggle_2016(tmp_path):
     # A list may name the same files.
     write_files(tmp_path, {"recordings.csv": "file,patient,label\ntrain_1/1_1_0.mat,a,x\n"})
     assert [each.label for each in open_dataset(tmp_path).recordings] == ["x"]
+
+
+@pytest.mark.parametrize("name", ["Pat{0}Train/Pat{0}Train_1_{1}", "train_{0}/{0}_1_{1}"])
+def test_melbournes_later_release_holds_only_the_samples(tmp_path, name):
+    files = {f"{name.format(p, c)}.mat": mat(data=samples().T) for p in (1, 2) for c in (0, 1)}
+    dataset = open_dataset(write_files(tmp_path, files))
+    assert [(each.patient, each.label, each.sfreq) for each in dataset.recordings] == [
+        (patient, label, 400) for patient in ("Pat1", "Pat2") for label in dataset.classes
+    ]
+    assert dataset.classes == ("interictal", "preictal")
+    assert "4 segments do not say which hour" in dataset.warnings[0]
 
 
 def test_numbered_segments_of_ones_own_are_not_kaggles(tmp_path):
