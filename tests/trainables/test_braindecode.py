@@ -82,7 +82,9 @@ def test_a_checkpoint_comes_from_a_hub(tmp_path, monkeypatch):
     with HTTPServer(("127.0.0.1", 0), Hub) as hub:
         Thread(target=hub.serve_forever, daemon=True).start()
         url = f"http://127.0.0.1:{hub.server_port}/{{repo_id}}/resolve/{{revision}}/{{filename}}"
-        monkeypatch.setattr("huggingface_hub.constants.HUGGINGFACE_CO_URL_TEMPLATE", url)
+        for module in ("constants", "file_download"):  # older releases keep a copy in the second
+            template = f"huggingface_hub.{module}.HUGGINGFACE_CO_URL_TEMPLATE"
+            monkeypatch.setattr(template, url, raising=False)
         monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path / "hub"))
         [trainable] = problem_of(tmp_path, checkpoint="lab/net").trainables.values()
         hub.shutdown()
