@@ -72,7 +72,10 @@ def load_registered(client: "MlflowClient", version: "ModelVersion", home: Home)
     name = f"{version.name} version {version.version}"
     if has_files(client, version):
         with tempfile.TemporaryDirectory() as scratch:
-            return _read(download(client, version, Path(scratch)), name)
+            try:
+                return _read(download(client, version, Path(scratch)), name)
+            except InputError as error:  # name the stored file, and not its passing copy
+                raise InputError(str(error).replace(scratch, version.source or name)) from None
     folder = copy_in_home(version, home)
     Reporter(quiet=False).warn(
         f"The files of {name} are gone from MLflow, so its sweep's copy is used. "

@@ -12,8 +12,8 @@ from eegsweep.trainables._graph.step import State
 
 _FORMAT = 4
 _REMEDY = (
-    "Restore it from a copy. A registered model can be promoted again, and a sweep refits its own "
-    "if you delete its winner.json and resume it."
+    "Restore it from a copy. A sweep's own model is refitted if you delete the sweep's winner.json "
+    "and resume it."
 )
 
 
