@@ -65,6 +65,9 @@ def test_traces_can_be_kept_out_and_their_signals_may_be_gone(tmp_path):
     one_channel(tmp_path, "private", 1, traces=False)
     assert "svg" in Page("shown", tmp_path).tags
     assert "svg" not in Page("private", tmp_path).tags
+    for file in Home(tmp_path).signals.iterdir():
+        file.write_bytes(file.read_bytes()[:1000])
+    assert ".float32 is cut short" in Page("shown", tmp_path).text
     shutil.rmtree(Home(tmp_path).signals)
     assert "no longer holds the signals" in Page("shown", tmp_path).text
 

@@ -36,17 +36,17 @@ def test_notes_are_left_out_and_named(tmp_path, text, name):
     assert f"with gaps: {name}." in warnings
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ('C3,C4,notes\n1,4,"two\nlines"\n2,,x\n3,6,\n', "line 4"),
-        ("C3,notes\n1,\n,lost\n3,\n", "line 3: a sample is missing"),
-        ("C3,C4\n1,off\n2,off\n3,6\n", "'off' is not a usable number"),
-        ("a,b\n1,4 uV\n2,5 uV\n3,6\n", "'4 uV' is not a usable number"),
-        ("notes,C3\n,1.5\n,2.5\nTotal,4\n", "line 2"),
-        ("onset,duration,type\n1,2,sz\n5,2,sz\n9,2,sz\n", "no row made only of numbers"),
-    ],
-)
+DAMAGED = {
+    'C3,C4,notes\n1,4,"two\nlines"\n2,,x\n3,6,\n': "line 4",
+    "C3,notes\n1,\n,lost\n3,\n": "line 3: a sample is missing",
+    "C3,C4\n1,off\n2,off\n3,6\n": "'off' is not a usable number",
+    "a,b\n1,4 uV\n2,5 uV\n3,6\n": "'4 uV' is not a usable number",
+    "notes,C3\n,1.5\n,2.5\nTotal,4\n": "line 2",
+    "onset,duration,type\n1,2,sz\n5,2,sz\n9,2,sz\n": "no row made only of numbers",
+}
+
+
+@pytest.mark.parametrize(("text", "message"), DAMAGED.items())
 def test_damage_is_not_taken_for_notes(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
