@@ -24,7 +24,8 @@ from eegsweep.data._text.text_header import Column, read_header
 _LARGEST = float(np.finfo(np.float32).max)
 _PLAIN_START = re.compile(r"(?!\s*0\t1)\s*[+-]?\.?\d")  # 0, 1, ... may be a header
 _EMPTY_ROW = re.compile(r"[\s,;|\"]*")
-_ROW_OF_NUMBERS = re.compile(r"(?=.*\d)(?:[\s\d.,;|\"'+-]++|(?<=[\d.])[eE])++")
+# No possessive quantifier: Python 3.11.2 matches them wrongly.
+_ROW_OF_NUMBERS = re.compile(r"(?=.*\d)(?!.*(?<![\d.])[eE])[\s\d.,;|\"'eE+-]+")
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity)|#?n/?a|null|none|#[\w/]+[!?]", re.IGNORECASE)
 _MEANT_AS_NUMBER = re.compile(r"[+-]?[.,]?\d\S*")
 
@@ -58,10 +59,10 @@ def is_mostly_numbers(text: str) -> bool:
     """Whether text ends as a signal does, though a damaged one, and not as a note."""
     lines = [line for line in text.split("\n") if not _EMPTY_ROW.fullmatch(line)][-200:]
     cells = re.findall(r"[^\s,;|\"]+", " ".join(lines))
-    return 2 * sum(map(_is_like_a_value, cells)) > len(cells)
+    return 2 * sum(map(is_like_a_value, cells)) > len(cells)
 
 
-def _is_like_a_value(cell: str) -> bool:
+def is_like_a_value(cell: str) -> bool:
     return bool(_MEANT_AS_NUMBER.fullmatch(cell) or _MISSING.fullmatch(cell))
 
 
@@ -112,7 +113,7 @@ def _first_row_of_numbers(lines: Sequence[Line], name: str) -> int:
 
 def _is_damaged_row(text: str, delimiter: str, width: int) -> bool:
     cells = split_cells(text, delimiter)
-    return len(cells) == width and 2 * sum(map(_is_like_a_value, cells)) >= width
+    return len(cells) == width and 2 * sum(map(is_like_a_value, cells)) >= width
 
 
 def _is_column_numbering(rows: Sequence[Line], delimiter: str) -> bool:
