@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from mne import BaseEpochs
     from mne.io import BaseRaw
 
-READING = 2  # raise it when a folder comes to read differently: stored sweeps keep their reading
+READING = 3  # raise it when a folder comes to read differently: stored sweeps keep their reading
 SIMULATED = "simulated"
 IN_MEMORY = "memory"  # what a sweep stores in place of a path
 

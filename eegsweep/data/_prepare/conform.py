@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from eegsweep.data._core.channels import Recipe, electrodes, is_scalp, recipe
 from eegsweep.data._core.messages import some_of
 from eegsweep.data._core.neighbours import stand_ins
 from eegsweep.data._core.recording import Recording, Signal
-from eegsweep.data._core.resampling import Resampled
+from eegsweep.data._core.resampling import RateChange
 
 _BLOCK_SAMPLES = 1 << 16
 
@@ -34,12 +33,8 @@ def conform(
         )
     found = _recipes(recording.channels, channels)
     rows = stand_ins(channels, [row for row, made in enumerate(found) if made is None])
-    signal: Signal = _Derived(recording.signal, [found[row] or () for row in rows])
-    n_samples = recording.n_samples
-    ratio = Fraction(sfreq / recording.sfreq).limit_denominator(2000)
-    if ratio != 1:
-        signal = Resampled(signal, n_samples, ratio.numerator, ratio.denominator)
-        n_samples = -(-n_samples * ratio.numerator // ratio.denominator)
+    derived = _Derived(recording.signal, [found[row] or () for row in rows])
+    signal, n_samples = RateChange(recording.sfreq, sfreq).apply(derived, recording.n_samples)
     return replace(
         recording,
         signal=signal,
