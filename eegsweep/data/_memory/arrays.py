@@ -9,6 +9,7 @@ from eegsweep._errors import InputError, suggest
 from eegsweep.data._core.checks import check_finite, check_sfreq, same_rate
 from eegsweep.data._core.naming import numbered_channels
 from eegsweep.data._core.recording import ArraySignal, Recording
+from eegsweep.data._memory.tables import stacked_tables
 from eegsweep.data._picking.picking import Picking
 
 KEYS = ("signals", "labels", "patients", "records", "channels", "sfreq")
@@ -26,6 +27,7 @@ def array_recordings(
     for key in KEYS[:2]:
         if given.get(key) is None:
             raise InputError(f"The data has no '{key}'. Give signals, and a label for each.")
+    given = _with_names(given)
     signals = as_numbers(given["signals"], "The signals", (2, 3), "(examples, channels, samples)")
     signals = signals if signals.ndim == 3 else signals[:, None]
     count, n_channels, n_samples = signals.shape
@@ -69,6 +71,13 @@ def array_recordings(
         )
         for i in range(count)
     ]
+
+
+def _with_names(given: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Where each example is a DataFrame, their names are the channels."""
+    if not (stacked := stacked_tables(given["signals"], given.get("channels"))):
+        return given
+    return {**given, "signals": stacked[0], "channels": stacked[1]}
 
 
 def as_numbers(values: Any, subject: str, ndims: Sequence[int], shape: str) -> np.ndarray:

@@ -17,6 +17,7 @@ from eegsweep.data._memory.mne_objects import (
     is_epochs,
     is_raw,
 )
+from eegsweep.data._memory.tables import table_channels, table_recording
 from eegsweep.data._picking.mne_raw import raw_recording
 from eegsweep.data._picking.picking import Picking
 
@@ -51,11 +52,12 @@ def as_recording(
     warnings: list[str] | None = None,
     wanted: Collection[str] = (),
 ) -> Recording:
-    """One Raw, which states its own rate, or one (channels, samples) array, to predict."""
+    """One Raw, which states its own rate, DataFrame or (channels, samples) array, to predict."""
+    warnings = [] if warnings is None else warnings
     if is_raw(source):
-        return raw_recording(
-            source, "raw", Picking(wanted=wanted), [] if warnings is None else warnings
-        )[0]
+        return raw_recording(source, "raw", Picking(wanted=wanted), warnings)[0]
+    if table_channels(source):
+        return table_recording(source, settled_rate(None, sfreq), warnings, wanted)
     samples = np.atleast_2d(as_numbers(source, "The samples", (1, 2), "(channels, samples)"))
     if len(samples) > samples.shape[1]:
         raise InputError(

@@ -131,6 +131,23 @@ def test_one_recording_to_predict():
         as_recording(X[0].T, 10)
 
 
+@pytest.mark.parametrize("turn", [lambda table: table, lambda table: table.T])
+def test_a_table_keeps_the_names_of_its_channels(turn):
+    samples = np.random.default_rng(0).normal(0, 20, (3, 64)).astype(np.float32)
+    table = pd.DataFrame(samples.T, columns=["C4", "ECG", "C3"])
+    timed = table.assign(time=np.arange(64) / 10, note="awake")
+    recording = as_recording(turn(timed), 10)
+    assert recording.channels == ("C4", "C3")
+    np.testing.assert_array_equal(samples_of(recording), samples[::2])
+
+    examples = [turn(table), turn(table.iloc[:, ::-1])]
+    for each in open_dataset((examples, ["a", "b"]), 10).recordings:
+        assert each.channels == ("C4", "C3")
+        np.testing.assert_array_equal(samples_of(each), samples[::2])
+    with pytest.raises(InputError, match="Table 1 lacks or repeats the channels C3"):
+        open_dataset(([turn(table), turn(table.iloc[:, :2])], ["a", "b"]), 10)
+
+
 def test_paths_are_not_in_memory():
     assert list(map(is_in_memory, ["simulated", Path("a"), (X, Y)])) == [False, False, True]
 
