@@ -6,6 +6,7 @@ from ._core.recording import (
     Recording as Recording,
     by_source as by_source,
 )
+from ._core.resampling import RateChange as RateChange
 from ._core.spectrum import FRAME_SECONDS as FRAME_SECONDS, sample_frames as sample_frames
 from ._download.public_sets import download as download
 from ._formats.signal_files import read_signal_file as read_signal_file
@@ -13,6 +14,7 @@ from ._inspect.describe import describe as describe, reading_warnings as reading
 from ._inspect.familiarity import FRAMES as FRAMES, Familiarity as Familiarity
 from ._inspect.provenance import Provenance as Provenance
 from ._memory.in_memory import as_recording as as_recording
+from ._memory.tables import stacked_tables as stacked_tables
 from ._open import (
     IN_MEMORY as IN_MEMORY,
     READING as READING,
@@ -35,7 +37,7 @@ from ._prepare.conform import (
 )
 from ._prepare.corpus import Corpus as Corpus, CorpusEntry as CorpusEntry
 from ._prepare.cutting import scored_windows as scored_windows, training_windows as training_windows
-from ._prepare.event_rule import EventRule as EventRule
+from ._prepare.event_rule import EventRule as EventRule, OnsetFinder as OnsetFinder
 from ._prepare.montage import (
     Montage as Montage,
     choose_montage as choose_montage,

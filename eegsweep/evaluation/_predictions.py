@@ -12,6 +12,7 @@ class Predictions:
     ranges: np.ndarray  # start and stop of each unit
     labels: np.ndarray
     probabilities: np.ndarray
+    window: float = 0.0  # the model's longest, in seconds; 0 where it is not known
 
     @classmethod
     def join(cls, parts: list["Predictions"]) -> "Predictions":
@@ -21,7 +22,9 @@ class Predictions:
             ranges[order],
             np.concatenate([part.labels for part in parts])[order],
             np.concatenate([part.probabilities for part in parts])[order],
+            max(float(part.window) for part in parts),
         )
 
-    def take(self, rows: np.ndarray) -> "Predictions":
-        return Predictions(self.ranges[rows], self.labels[rows], self.probabilities[rows])
+    def take(self, rows: np.ndarray | slice) -> "Predictions":
+        arrays = self.ranges[rows], self.labels[rows], self.probabilities[rows]
+        return Predictions(*arrays, self.window)

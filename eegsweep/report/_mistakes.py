@@ -60,8 +60,7 @@ def _pieces(predictions: Predictions, corpus: Corpus) -> Iterator[tuple[int, Pre
     recordings = corpus.recording_at(starts)
     breaks = np.flatnonzero((starts[1:] > stops[:-1]) | (np.diff(recordings) != 0)) + 1
     for first, last in pairwise([0, *breaks.tolist(), len(starts)]):
-        arrays = (array[first:last] for array in vars(predictions).values())
-        yield int(recordings[first]), Predictions(*arrays)
+        yield int(recordings[first]), predictions.take(slice(first, last))
 
 
 def _wrong_events(

@@ -10,6 +10,7 @@ from eegsweep._results.scores import (
     EventSettings,
     HeldOutSummary,
     ModelCost,
+    ScoresByMetric,
     TrialSummary,
 )
 from eegsweep._results.sweeps import SplitSummary, SweepData, SweepSummary, TrialCounts
@@ -30,7 +31,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
             "trial": record.number,
             "run_id": run_ids.get(str(record.number)),
             "params": record.params,
-            "validation": record.validation,
+            "validation": with_hours(record.validation, record.confusion),
             "patients": record.patients,
             "sources": record.sources,
             "event_rule": cast(EventSettings | None, record.event_rule),
@@ -46,7 +47,10 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
     ensemble, test = winner and winner.ensemble, winner and winner.test
     if winner and ensemble:
         ensemble = {"sources": {}, **ensemble, "run_id": run_ids.get(winner.key)}
-    test = test and {"sources": {}, "missing_channels": None, **test}
+        ensemble["validation"] = with_hours(ensemble["validation"], ensemble["confusion"])
+    if test:
+        test = {"sources": {}, "missing_channels": None, **test}
+        test["scores"] = with_hours(test["scores"], test["confusion"])
     data = {"source": definition.source, "sources": definition.sources, "may_lack": 0}
     if "positive" not in definition.data:
         data["positive"] = _positive_of_old(sweep)
@@ -97,3 +101,10 @@ def _positive_of_old(sweep: Sweep) -> str | None:
         return None
     number = sweep.problem()["corpus"]["seizure_class"]
     return None if number is None else str(classes[number])
+
+
+def with_hours(scores: ScoresByMetric, confusion: list[list[int]]) -> ScoresByMetric:
+    """Earlier releases kept a rate of false alarms without its hours. They counted by the second."""
+    if "false_alarms_per_day" not in scores or "hours_scored" in scores:
+        return scores
+    return scores | {"hours_scored": sum(map(sum, confusion)) / 3600}

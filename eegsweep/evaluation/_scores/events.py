@@ -21,6 +21,7 @@ RULES = (
     ),
     EventRule(threshold=2.0),
 )
+_SZCORE = EventScoring.Parameters()
 # Even in log odds, after one that is never passed.
 _THRESHOLDS = (2.0, *(1 / (1 + np.exp(-np.arange(9, -3.1, -0.2)))).round(5).tolist())
 
@@ -32,6 +33,7 @@ class EventCounts:
     counts: np.ndarray  # (rules, pieces, 4): seizures, those found, false alarms, seconds
     starts: np.ndarray  # each piece's place in the corpus
     patients: np.ndarray
+    delays: np.ndarray  # (rules, pieces) of lists: each found seizure's, in seconds
 
     @classmethod
     def join(cls, parts: Sequence["EventCounts"]) -> "EventCounts":
@@ -39,13 +41,24 @@ class EventCounts:
             np.concatenate([part.counts for part in parts], axis=1),
             np.concatenate([part.starts for part in parts]),
             np.concatenate([part.patients for part in parts]),
+            np.concatenate([part.delays for part in parts], axis=1),
         )
 
     def under(self, rule: int) -> "EventCounts":
-        return EventCounts(self.counts[rule : rule + 1], self.starts, self.patients)
+        return replace(self, counts=self.counts[[rule]], delays=self.delays[[rule]])
 
     def take(self, pieces: np.ndarray) -> "EventCounts":
-        return EventCounts(self.counts[:, pieces], self.starts[pieces], self.patients[pieces])
+        places = self.starts[pieces], self.patients[pieces]
+        return EventCounts(self.counts[:, pieces], *places, self.delays[:, pieces])
+
+    def summary(self) -> dict[str, float]:
+        """The scores of the first rule, the hours behind them, and the median delay."""
+        delays = [delay for piece in self.delays[0] for delay in piece]
+        return {
+            **{name: values[0] for name, values in self.scores().items()},
+            "hours_scored": self.counts[0, :, 3].sum() / 3600,
+            "detection_delay": float(np.median(delays)) if delays else np.nan,
+        }
 
     def scores(self, weights: np.ndarray | None = None) -> dict[str, np.ndarray]:
         """For each rule. Counts are summed for each patient, and scores averaged over patients."""
@@ -86,13 +99,20 @@ def count_events(
     breaks = np.flatnonzero((starts[1:] != stops[:-1]) | (np.diff(recordings) != 0)) + 1
     edges = np.r_[0, breaks, len(starts)]
     seizures = corpus.stretches[corpus.stretches[:, 2] == corpus.seizure_class, :2]
-    counts = []
-    for first, last in pairwise(edges.tolist()):
+    counts, delays = [], np.empty((len(rules), len(edges) - 1), object)
+    window = float(predictions.window) or np.nan
+    for piece, (first, last) in enumerate(pairwise(edges.tolist())):
         inside = (seizures.clip(starts[first], stops[last - 1]) - starts[first]) / corpus.sfreq
         truth = [(onset, offset) for onset, offset in inside.tolist() if onset < offset]
-        counts.append(_count(truth, predictions.probabilities[first:last, 1], rules))
-    firsts = edges[:-1]
-    return EventCounts(np.stack(counts, 1), starts[firsts], corpus.patients[1][recordings[firsts]])
+        rows, gaps = zip(
+            *_count(truth, predictions.probabilities[first:last, 1], rules), strict=True
+        )
+        counts.append(np.array(rows, dtype=float))
+        for number, (rule, own) in enumerate(zip(rules, gaps, strict=True)):
+            # An alarm that was raised before the onset is not late. An unknown window stays NaN.
+            delays[number, piece] = [max(gap + rule.lag + window, 0.0) for gap in own]
+    places = starts[edges[:-1]], corpus.patients[1][recordings[edges[:-1]]]
+    return EventCounts(np.stack(counts, 1), *places, delays)
 
 
 def alarm_curve(predictions: Predictions, corpus: Corpus, rule: EventRule) -> AlarmCurve:
@@ -112,8 +132,8 @@ def alarm_curve(predictions: Predictions, corpus: Corpus, rule: EventRule) -> Al
 
 def _count(
     truth: list[tuple[float, float]], probabilities: np.ndarray, rules: Sequence[EventRule]
-) -> np.ndarray:
-    """Rules share their smoothing and their runs, and many give the same events."""
+) -> list[tuple[tuple[int, ...], list[float]]]:
+    """Each rule's counts, and its gaps. Rules share smoothing and runs, and often their events."""
     seconds = len(probabilities)
     reference = Annotation(truth, 1, seconds)
     smoothed, runs, scored, rows = {}, {}, {}, []
@@ -124,6 +144,22 @@ def _count(
             runs[level] = rule.runs(smoothed[rule.smoothing])
         if (events := tuple(rule.kept(runs[level]))) not in scored:
             scoring = EventScoring(reference, Annotation(list(events), 1, seconds))
-            scored[events] = (scoring.refTrue, scoring.tp, scoring.fp, seconds)
+            counts = scoring.refTrue, scoring.tp, scoring.fp, seconds
+            scored[events] = counts, _gaps(truth, events)
         rows.append(scored[events])
-    return np.array(rows, dtype=float)
+    return rows
+
+
+def _gaps(truth: list[tuple[float, float]], events: Sequence[tuple[int, int]]) -> list[float]:
+    """From each found seizure's onset to that of its first event. A long one is not split."""
+    seizures = list[list[float]]()
+    for onset, offset in truth:
+        if seizures and onset - seizures[-1][1] < _SZCORE.minDurationBetweenEvents:
+            seizures[-1][1] = offset
+        else:
+            seizures.append([onset, offset])
+    gaps = []
+    for onset, offset in seizures:
+        early, late = onset - _SZCORE.toleranceStart, offset + _SZCORE.toleranceEnd
+        gaps += [start - onset for start, stop in events if early < stop and start < late][:1]
+    return gaps

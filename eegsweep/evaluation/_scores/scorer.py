@@ -1,6 +1,6 @@
 """All the scores of a sweep's predictions: over folds, for each patient, and on the test."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,7 +42,7 @@ class Scorer:
         scores = score(labels, probabilities, self.corpus.positive, weights)
         if self.corpus.annotated and self.corpus.task == "stages":
             scores |= stage_scores(labels, probabilities, self.corpus.classes, weights)
-        return scores | (_only_rule(events.scores()) if events else {})
+        return scores | (defined(events.summary()) if events else {})
 
     def _weights(self, predictions: Predictions) -> np.ndarray | None:
         starts, weights = predictions.ranges[:, 0], None
@@ -93,9 +93,8 @@ class Scorer:
         scores = {}
         for patient in np.unique(owners):
             if name := names[patient]:
-                scores[name] = self.scores(predictions.take(owners == patient))
-                if events:
-                    scores[name] |= _only_rule(events.scores(1.0 * (events.patients == patient)))
+                alarms = events and events.take(events.patients == patient)
+                scores[name] = self.scores(predictions.take(owners == patient), alarms)
         return scores
 
     def cross_fit(self, folds: Sequence[EventCounts]) -> tuple[EventCounts, EventRule]:
@@ -183,7 +182,3 @@ class Validation:
         if is_final:
             self.patients = scorer.by_patient(self.pooled, events)
             self.sources = scorer.by_source(self.pooled, events)
-
-
-def _only_rule(scores: Mapping[str, np.ndarray]) -> Scores:
-    return defined({name: values[0] for name, values in scores.items()})

@@ -23,7 +23,7 @@ from eegsweep.report._markup import (
 
 ALARMS = "Seizures found against false alarms"
 _CONFOUNDED = "The source alone predicts the label"
-_BY_SOURCE = ("sensitivity", "specificity", "event_f1", "false_alarms_per_day")
+_BY_SOURCE = ("sensitivity", "specificity", "event_f1", "false_alarms_per_day", "detection_delay")
 
 
 def guarded(title: str, make: Callable[[], Html]) -> Html:

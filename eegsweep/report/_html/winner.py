@@ -7,7 +7,10 @@ from eegsweep.report._html.traces import TITLE, traces_section
 from eegsweep.report._markup import Html, caption, decimal, section, table, words
 from eegsweep.report._results import Results
 
-_COSTS = ("sensitivity", "specificity", "event_sensitivity", "event_f1", "false_alarms_per_day")
+_COSTS = (
+    *("sensitivity", "specificity", "event_sensitivity", "event_f1"),
+    *("false_alarms_per_day", "hours_scored"),
+)
 
 
 def winner_sections(results: Results) -> Iterator[Html]:

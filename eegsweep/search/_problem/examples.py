@@ -95,6 +95,7 @@ class Examples:
             units,
             self._corpus.labels_at_middle(units),
             average_over(units, windows, probabilities).astype(np.float32),
+            self.length / self._corpus.sfreq,
         )
 
 

@@ -57,7 +57,8 @@ def join_shares(data: FoldData, job: Job, shares: Sequence[FittedMember]) -> Ref
     def blended(part: Sequence[FittedMember], kind: int) -> Predictions:
         members = model._members_for(part[0].member.patient)
         mean = model._blend(members, [each.tested[kind].probabilities for each in part])
-        return replace(part[0].tested[kind], probabilities=mean.astype(np.float32))
+        longest = max((each.tested[kind] for each in part), key=lambda own: own.window)
+        return replace(longest, probabilities=mean.astype(np.float32))
 
     predictions, *lacking = (
         Predictions.join([blended(part, kind) for part in parts])
