@@ -19,6 +19,7 @@ from ._results.diagnosis import Diagnosis as Diagnosis, Finding as Finding
 from ._results.evaluations import Evaluation as Evaluation, PromotionCheck as PromotionCheck
 from ._results.leakage import LeakageScores as LeakageScores, LeakageSummary as LeakageSummary
 from ._results.models import (
+    Alarm as Alarm,
     AliasMove as AliasMove,
     DemoSummary as DemoSummary,
     DetectedEvent as DetectedEvent,
@@ -92,5 +93,6 @@ from .trainables import (
     Node as Node,
     SignalSpec as SignalSpec,
     Step as Step,
+    Stream as Stream,
     Training as Training,
 )

@@ -52,13 +52,27 @@ class DetectedEvent(TypedDict):
     confidence: float
 
 
+class Alarm(TypedDict):
+    """A seizure that a `Stream` has become certain of. Times are from its first sample.
+
+    Attributes:
+        onset: The second at which it began, as `predict` would give it.
+        raised_at: The seconds of signal that it took to be certain, however they were pushed.
+    """
+
+    onset: float
+    raised_at: float
+
+
 class RecordingPrediction(TypedDict):
     """What `predict` returns for each recording.
 
     Attributes:
         file: The path as it was given; None for a signal in memory.
-        label: The likeliest class. For detection, `seizure` if there are any events.
-        probabilities: Each class's mean over the recording.
+        label: The likeliest class. For detection, `seizure` if there are any events, or if a
+            recording that is too short for one is over the threshold.
+        probabilities: Each class's mean over the recording, without what is passed over.
+        passed_over: The seconds that cannot be EEG, and so raise no alarm.
         unfamiliar: Whether it is unlike the model's training data.
         warnings: How it is unlike them, the channels that it lacks, and other doubts.
         events: The seizures that were found. Only from a detection model.
@@ -67,6 +81,7 @@ class RecordingPrediction(TypedDict):
     file: str | None
     label: str
     probabilities: dict[str, float]
+    passed_over: float
     unfamiliar: bool
     warnings: list[str]
     events: NotRequired[list[DetectedEvent]]

@@ -12,13 +12,7 @@ import numpy as np
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
 from eegsweep._results.models import DetectedEvent, RecordingPrediction
-from eegsweep.data import (
-    EventRule,
-    as_recording,
-    is_in_memory,
-    read_signal_file,
-    seconds_of,
-)
+from eegsweep.data import EventRule, Recording, as_recording, is_in_memory, read_signal_file
 from eegsweep.report import draw_timeline, write_events
 from eegsweep.store import Home, PathLike
 from eegsweep.tracking import (
@@ -31,7 +25,16 @@ from eegsweep.tracking import (
     parse_model_uri,
     stored_model_in,
 )
-from eegsweep.trainables import Admitted, Model, StoredModel, admit, event_rule, unchecked
+from eegsweep.trainables import (
+    FaultTally,
+    Judged,
+    Model,
+    StoredModel,
+    admit,
+    event_rule,
+    judge,
+    unchecked,
+)
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -104,7 +107,8 @@ def predict(
 
     Args:
         model: A `Model`, or what `load_model` takes.
-        files: One or a list of: paths, `mne.io.Raw` objects or (channels, samples) arrays.
+        files: One or a list of: paths, `mne.io.Raw` objects, (channels, samples) arrays, or
+            DataFrames with the channels' names on either axis.
         sfreq: The rate of signals that do not state it. By default, that of the
             model's training data, unless that was resampled.
         patient: Whose model to use, if every patient has their own.
@@ -148,58 +152,92 @@ def predict(
                 parts = read_signal_file(source, sfreq, warnings, model.channels, rate)
             admitted = [admit(model, part) for part in parts]
             warnings += [warning for each in admitted for warning in each.warnings]
-            for warning in warnings:
-                reporter.warn(warning)
-            label, probabilities, events = _classify(model, rule, admitted, patient, stem)
+            if stem and not model.task:
+                raise InputError("--out needs a model of annotated recordings. Leave it out.")
+            judged, tally = (
+                [judge(model, part, patient) for part in parts],
+                FaultTally(model.channels),
+            )
+            for part, own in zip(parts, judged, strict=True):
+                tally.add(own, part.offset)
+            warnings += tally.warnings(parts[0].name)
+            mean = _mean(model, judged)
             result: RecordingPrediction = {
                 "file": file,
-                "label": label,
-                "probabilities": probabilities,
-                "unfamiliar": any(each.unfamiliar for each in admitted),
-                "warnings": warnings + doubts,
+                "label": model.classes[mean.argmax()],
+                "probabilities": dict(zip(model.classes, mean.tolist(), strict=True)),
+                "passed_over": tally.passed_over,
+                "unfamiliar": any(each.unfamiliar for each in admitted)
+                or 2 * tally.passed_over > tally.seconds,
+                "warnings": warnings,
             }
             if rule:
-                result["events"] = events
+                _add_events(result, model, rule, parts, judged)
+            if stem:
+                _write(stem, model, rule, parts, judged, result.get("events"))
+            for warning in warnings:
+                reporter.warn(warning)
+            warnings += doubts
             results.append(result)
     return results
 
 
-def _classify(
+def _mean(model: Model, judged: list[Judged]) -> np.ndarray:
+    """Over the stretches of one file, without what is passed over unless that is all of it."""
+    is_sound = [each.faults == 0 for each in judged]
+    weights = np.concatenate(is_sound) if model.task else np.array([*map(np.sum, is_sound)])
+    answers = np.concatenate([each.answers for each in judged])
+    if len(answers) == 1:
+        return answers[0]
+    return np.average(answers, axis=0, weights=weights if weights.any() else None)
+
+
+def _add_events(
+    result: RecordingPrediction,
+    model: Model,
+    rule: EventRule,
+    parts: list[Recording],
+    judged: list[Judged],
+) -> None:
+    """And the label that follows from them."""
+    seizure = [each.probabilities[:, 1] for each in judged]
+    result["events"] = [
+        {
+            "onset": part.offset + onset,
+            "duration": min(float(offset), part.seconds) - onset,
+            "confidence": float(own[onset:offset].mean()),
+        }
+        for part, own in zip(parts, seizure, strict=True)
+        for onset, offset in rule.events(own)
+    ]
+    is_seizure = bool(result["events"])
+    if brief := [own for own in seizure if len(own) < rule.min_duration]:
+        text = f"too short to hold an event, which lasts at least {rule.min_duration} s"
+        if len(brief) == len(parts):
+            is_seizure = bool(np.concatenate(brief).mean() > rule.threshold)
+            text = f"It is {text}, so its label is from its mean probability"
+        else:
+            text = f"{len(brief)} of its {len(parts)} stretches are {text}"
+        result["warnings"].append(f"{parts[0].name}: {text}.")
+    result["label"] = model.classes[is_seizure]
+
+
+def _write(
+    stem: Path,
     model: Model,
     rule: EventRule | None,
-    admitted: list[Admitted],
-    patient: str | None,
-    stem: Path | None,
-) -> tuple[str, dict[str, float], list[DetectedEvent]]:
-    """The label, mean probabilities and events of the stretches of one file."""
-    if stem and not model.task:
-        raise InputError("--out needs a model of annotated recordings. Leave it out.")
-    parts = [each.recording for each in admitted]
-    means, events = [], list[DetectedEvent]()
-    for number, part in enumerate(parts, start=1):
-        whole = np.array([[0, part.n_samples]])
-        units = seconds_of(whole, model.sfreq) if model.task else whole
-        by_unit = model._predict(part, whole, units, patient)
-        means.append(by_unit.mean(axis=0))
-        events += [
-            {
-                "onset": part.offset + onset,
-                "duration": min(float(offset), part.seconds) - onset,
-                "confidence": float(by_unit[onset:offset, 1].mean()),
-            }
-            for onset, offset in (rule.events(by_unit[:, 1]) if rule else ())
-        ]
-        if stem:
-            stem.parent.mkdir(parents=True, exist_ok=True)
-            own = f"{stem}_part{number}" if len(parts) > 1 else stem
-            title = f"{part.name}, from {part.offset:g} s" if part.offset else part.name
-            draw_timeline(by_unit, model.classes, rule, title, Path(f"{own}_probability.png"))
-    if stem and rule:
-        span = round(parts[-1].offset * model.sfreq) + parts[-1].n_samples
+    parts: list[Recording],
+    judged: list[Judged],
+    events: list[DetectedEvent] | None,
+) -> None:
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    for number, (part, own) in enumerate(zip(parts, judged, strict=True), start=1):
+        path = Path(f"{stem}{f'_part{number}' * (len(parts) > 1)}_probability.png")
+        title = f"{part.name}, from {part.offset:g} s" if part.offset else part.name
+        draw_timeline(own.probabilities, model.classes, rule, title, path)
+    if events is not None:
+        span = round((parts[-1].offset + parts[-1].seconds) * parts[0].sfreq)
         write_events(events, replace(parts[0], n_samples=span), Path(f"{stem}_events.tsv"))
-    mean = means[0] if len(parts) == 1 else np.average(means, 0, [each.seconds for each in parts])
-    label = model.classes[bool(events) if rule else mean.argmax()]
-    return label, dict(zip(model.classes, mean.tolist(), strict=True)), events
 
 
 def _output_stems(sources: Sequence[Any], out: Path) -> list[Path | None]:

@@ -45,7 +45,8 @@ def serve(
     """
     if not isinstance(model, Model):
         model = load_model(model, home=home, tracking_uri=tracking_uri)
-    for warning in [*event_rule(model, false_alarms)[1], *unchecked(model)]:
+    rule, doubts = event_rule(model, false_alarms)
+    for warning in [*doubts, *unchecked(model)]:
         Reporter(quiet=False).warn(warning)
 
     def classify_file(path: Path, patient: str | None) -> dict[str, Any]:
@@ -64,6 +65,6 @@ def serve(
     with listen(host, port) as listener:
         Reporter(quiet=False).say(f"Serving at http://{host}:{port} (Ctrl-C stops it)")
         config = uvicorn.Config(
-            make_app(model, classify_file), log_level="warning", timeout_graceful_shutdown=5
+            make_app(model, rule, classify_file), log_level="warning", timeout_graceful_shutdown=5
         )
         uvicorn.Server(config).run([listener])

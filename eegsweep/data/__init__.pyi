@@ -1,5 +1,7 @@
 from ._core.channels import canonical as canonical, electrodes as electrodes
+from ._core.checks import check_sfreq as check_sfreq
 from ._core.messages import folded as folded, some_of as some_of
+from ._core.neighbours import stand_ins as stand_ins
 from ._core.recording import (
     ArraySignal as ArraySignal,
     Dataset as Dataset,
@@ -10,6 +12,7 @@ from ._core.resampling import RateChange as RateChange
 from ._core.spectrum import FRAME_SECONDS as FRAME_SECONDS, sample_frames as sample_frames
 from ._download.public_sets import download as download
 from ._formats.signal_files import read_signal_file as read_signal_file
+from ._inspect.artefacts import FAULTS as FAULTS, Screen as Screen
 from ._inspect.describe import describe as describe, reading_warnings as reading_warnings
 from ._inspect.familiarity import FRAMES as FRAMES, Familiarity as Familiarity
 from ._inspect.provenance import Provenance as Provenance

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from eegsweep._results.evaluations import Evaluation
 from eegsweep.data import AlarmCurve, Corpus, EventRule, Recording
 from eegsweep.evaluation._predictions import Predictions
@@ -16,3 +18,4 @@ class Evaluated:
     recordings: Sequence[Recording]  # of the corpus's entries, as the model got them
     rule: EventRule | None
     validated_curve: AlarmCurve | None
+    is_passed_over: np.ndarray | None = None  # for each prediction: its signal cannot be EEG

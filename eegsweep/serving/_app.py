@@ -4,6 +4,7 @@ import json
 import os
 import tempfile
 from collections.abc import AsyncIterator, Callable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ from starlette.routing import Route
 
 from eegsweep._errors import InputError
 from eegsweep._files import is_disk_full
-from eegsweep.trainables import Model, unfamiliar_windows
+from eegsweep.data import EventRule
+from eegsweep.trainables import Model, faulty_windows, unfamiliar_windows
 
 MOST_JSON_BYTES = 32 << 20
 MOST_EDF_BYTES = 8 << 30
@@ -24,14 +26,16 @@ MOST_EDF_BYTES = 8 << 30
 ClassifyFile = Callable[[Path, str | None], dict[str, Any]]
 
 
-def make_app(model: Model, classify_file: ClassifyFile) -> Starlette:
+def make_app(model: Model, rule: EventRule | None, classify_file: ClassifyFile) -> Starlette:
+    """`rule` is the one that `classify_file` goes by."""
     # Short requests run one at a time, since threads would only fight over the interpreter. Long
     # files have their own turns, so that none of them holds the short requests up.
     windows_turn, files_turn = CapacityLimiter(1), CapacityLimiter(os.cpu_count() or 1)
 
     async def health(request: Request) -> JSONResponse:
         described = ("classes", "channels", "sfreq", "window_samples", "task", "patients")
-        return JSONResponse({"status": "ok", **{name: getattr(model, name) for name in described}})
+        facts = {name: getattr(model, name) for name in described}
+        return JSONResponse({"status": "ok", **facts, "event_rule": asdict(rule) if rule else None})
 
     async def invocations(request: Request) -> JSONResponse:
         body = b"".join([chunk async for chunk in _body(request, MOST_JSON_BYTES)])
@@ -92,7 +96,7 @@ def _invoke(model: Model, body: bytes) -> JSONResponse:
     patient = params.get("patient")
     rows = model.predict_proba(windows, patient=str(patient) if patient else None).tolist()
     predictions = [dict(zip(model.classes, row, strict=True)) for row in rows]
-    warnings = unfamiliar_windows(model, windows)
+    warnings = unfamiliar_windows(model, windows) + faulty_windows(model, windows)
     return JSONResponse(
         {"predictions": predictions, "unfamiliar": bool(warnings), "warnings": warnings}
     )

@@ -7,11 +7,16 @@ from ._fitted.admission import (
     Admitted as Admitted,
     admit as admit,
     event_rule as event_rule,
+    faulty_windows as faulty_windows,
+    rule_to_tune as rule_to_tune,
     unchecked as unchecked,
     unfamiliar_windows as unfamiliar_windows,
 )
+from ._fitted.judging import FaultTally as FaultTally, Judged as Judged, judge as judge
 from ._fitted.model import Model as Model
+from ._fitted.recalibration import Recalibration as Recalibration
 from ._fitted.stored import Member as Member, StoredModel as StoredModel
+from ._fitted.stream import Stream as Stream
 from ._graph.balancing import balanced_weights as balanced_weights, capped_rows as capped_rows
 from ._graph.cost import (
     Cost as Cost,

@@ -72,6 +72,6 @@ def test_the_result_types_load_nothing_heavy():
 )
 def test_the_check_of_results_finds_a_fault(change, fault):
     sound = {"file": None, "label": "a", "probabilities": {"a": 1.0}}
-    sound |= {"unfamiliar": False, "warnings": []}
+    sound |= {"passed_over": 0.0, "unfamiliar": False, "warnings": []}
     assert faults(sound, eegsweep.RecordingPrediction) == []
     assert fault in faults(sound | change, eegsweep.RecordingPrediction)

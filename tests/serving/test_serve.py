@@ -47,6 +47,14 @@ def test_windows_get_the_models_probabilities(folder, port):
     assert answer == {"predictions": predictions, "unfamiliar": False, "warnings": []}
     health = requests.get(f"http://127.0.0.1:{port}/health", timeout=10).json()
     assert (health["channels"], health["window_samples"]) == (list(CHANNELS), 256)
+    assert health["event_rule"] == {"threshold": 0.5, "smoothing": 5, "min_duration": 5}
+
+
+def test_a_window_that_cannot_be_eeg_is_named(port):
+    windows = np.tile(WINDOWS, (20, 1, 1))
+    windows[41, 0] = 800 * np.sign(np.sin(np.arange(256) / 3))
+    answer = post(port, "invocations", json={"inputs": windows.tolist()}).json()
+    assert answer["warnings"][0].endswith(": 41 (saturated or square).")
 
 
 def test_an_edf_gets_what_predict_finds(folder, port):

@@ -14,6 +14,7 @@ from eegsweep.data import (
     Corpus,
     Recording,
     by_source,
+    conform,
     corpus_of,
     entry_of,
     folded,
@@ -27,10 +28,11 @@ from eegsweep.evaluation import (
     caveats,
     undivided,
 )
-from eegsweep.trainables import Admitted, admit, event_rule, unchecked
+from eegsweep.trainables import Admitted, FaultTally, admit, event_rule, judge, unchecked
 
 _MAIN = ("balanced_accuracy", "sensitivity", "specificity", "event_sensitivity", "event_f1")
 _UNFAMILIAR_SHOWN = 2  # of each source
+_FAULTY_SHOWN = 2
 
 
 def score(
@@ -43,7 +45,7 @@ def score(
     labelled = tuple(zip(recordings, (stretches for _, stretches in pairs), strict=True))
     entries = [entry_of(each, stretches, each.name) for each, stretches in labelled]
     corpus = corpus_of(replace(selection.task, labelled=labelled), entries)
-    predictions = _predict(subject, corpus, recordings, reporter)
+    predictions, is_passed, faults = _predict(subject, corpus, [r for r, _ in pairs], reporter)
 
     rule = rule if subject.space.score_by == "segment" else None
     metric = subject.space.metric
@@ -54,6 +56,7 @@ def score(
         alarms = events and events.take(corpus.source_at(events.starts) == number)
         tested["sources"][source]["intervals"] = _intervals(scorer, own, alarms)
     warnings = [*selection.warnings, *doubts, *unchecked(model), *_input_warnings(admitted)]
+    warnings += faults
     result: Evaluation = {
         "model": subject.name,
         "metric": metric,
@@ -71,25 +74,39 @@ def score(
         "run_id": None,
         "report": None,
     }
-    return Evaluated(result, corpus, predictions, recordings, rule, model._alarm_curve)
+    return Evaluated(result, corpus, predictions, recordings, rule, model._alarm_curve, is_passed)
 
 
 def _predict(
     subject: Subject, corpus: Corpus, recordings: list[Recording], reporter: Reporter
-) -> Predictions:
+) -> tuple[Predictions, np.ndarray, list[str]]:
+    """Of recordings as they were read. Also whether each unit is passed over, and warnings."""
     model, score_by = subject.model, subject.space.score_by
     _, units = scored_windows(corpus, corpus.ranges, model.window_samples, score_by)
     edges, parts = np.searchsorted(units[:, 0], corpus.bounds), []
+    is_passed, faults = np.zeros(len(units), bool), list[str]()
     with reporter.bar("Evaluating") as update:
         for number, recording in enumerate(recordings):
             update(number, len(recordings), f"{number} of {len(recordings)} files")
-            own = units[edges[number] : edges[number + 1]] - corpus.bounds[number]
-            whole = np.array([[0, recording.n_samples]])
-            spans = own if score_by == "window" and not model.uses_ica else whole
-            if len(own):
-                found = model._predict(recording, spans, own, own_model(model, recording))
-                parts.append(found.astype(np.float32))
-    return Predictions(units, corpus.labels_at_middle(units), np.concatenate(parts))
+            rows, patient = slice(edges[number], edges[number + 1]), own_model(model, recording)
+            if not len(own := units[rows] - corpus.bounds[number]):
+                continue
+            if score_by == "window":  # the papers' way of counting, in which every window counts
+                conformed = conform(recording, model.channels, model.sfreq, model.may_lack)
+                spans = np.array([[0, conformed.n_samples]]) if model.uses_ica else own
+                parts.append(model._predict(conformed, spans, own, patient))
+                continue
+            judged, tally = judge(model, recording, patient, own), FaultTally(model.channels)
+            tally.add(judged)
+            faults += tally.warnings(recording.name)[:1]
+            parts.append(judged.probabilities if model.task else judged.answers)
+            is_passed[rows] = judged.faults > 0 if model.task else False
+    if len(faults) > _FAULTY_SHOWN:
+        lost = f" In all, {is_passed.sum():,} s are passed over." if model.task else ""
+        summary = f"{len(faults)} recordings hold signal that cannot be EEG.{lost}"
+        faults = [summary, *faults[:_FAULTY_SHOWN]]
+    found, window = np.concatenate(parts).astype(np.float32), model.window_samples / model.sfreq
+    return Predictions(units, corpus.labels_at_middle(units), found, window), is_passed, faults
 
 
 def _intervals(

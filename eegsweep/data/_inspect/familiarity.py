@@ -60,6 +60,15 @@ class Familiarity:
             [each.channels[row] for row in np.flatnonzero(np.mean(flat, axis=0) > 0.2)],
         )
 
+    def power(self, hz: float | None = None) -> float:
+        """The usual µV² in all the bands, or in the one that holds `hz`."""
+        size, *shares = self.typical
+        return sum(
+            10 ** ((size + share) / 10) * (high - low)
+            for share, (low, high) in zip(shares, self.bands, strict=True)
+            if hz is None or low <= hz < high
+        )
+
     def differences(self, frames: np.ndarray, sfreq: float) -> list[str]:
         """Phrases, for (frames, channels, samples) at the model's rate."""
         if _is_flat(frames).mean() >= 0.5:

@@ -1,13 +1,12 @@
 """The one object that goes from raw signal to probabilities, in the test and in the registry."""
 
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eegsweep._errors import InputError, suggest
+from eegsweep._errors import InputError
 from eegsweep.data import (
     AlarmCurve,
     ArraySignal,
@@ -15,16 +14,19 @@ from eegsweep.data import (
     Familiarity,
     Provenance,
     Recording,
-    WindowRows,
     average_over,
     cover,
-    read_checked,
+    some_of,
+    stacked_tables,
     tile,
 )
-from eegsweep.features import LEAST_SECONDS, Filters, cleaning_matrix, temper
+from eegsweep.features import LEAST_SECONDS, Filters, temper
 from eegsweep.trainables._catalog.trainable import Trainable
+from eegsweep.trainables._fitted.recalibration import Recalibration
+from eegsweep.trainables._fitted.rows import RecordingRows, cleaned
 from eegsweep.trainables._fitted.stored import Member, StoredModel
-from eegsweep.trainables._graph.pipeline import CleanedRows, FilteredRows, Pipeline
+from eegsweep.trainables._fitted.stream import Stream
+from eegsweep.trainables._graph.pipeline import FilteredRows, Pipeline
 from eegsweep.trainables._graph.step import Rows, SignalSpec
 from eegsweep.trainables._users.function import UserFunction
 
@@ -46,42 +48,14 @@ class _Fitted:
     def predict_windows(self, raw: Rows) -> np.ndarray:
         return self._pipeline.predict_proba(FilteredRows(raw, self._filters, self._sfreq))
 
+    def predict_rows(self, rows: RecordingRows, spans: np.ndarray) -> np.ndarray:
+        """Each span is a whole recording to ICA."""
+        return self.predict_windows(cleaned(rows, spans) if self.ica else rows)
 
-@dataclass(frozen=True, eq=False)
-class _Streamed:
-    """A recording's windows, read in order and a few at a time."""
-
-    recording: Recording
-    windows: np.ndarray
-    length: int
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return (len(self.windows), len(self.recording.channels), self.length)
-
-    def __len__(self) -> int:
-        return len(self.windows)
-
-    def __getitem__(self, rows: Any) -> np.ndarray:
-        windows = self.windows[rows]
-        start, stop = int(windows.min()), int(windows.max())
-        block = read_checked(self.recording, start, stop)
-        return WindowRows(block.T, windows - start, self.length)[:]
-
-
-def _cleaned(rows: _Streamed, spans: np.ndarray) -> Rows:
-    """Each span is a whole recording to ICA."""
-    recording = rows.recording
-
-    def read(offset: int, start: int, stop: int) -> np.ndarray:
-        return read_checked(recording, offset + start, offset + stop)
-
-    matrices = [
-        cleaning_matrix(partial(read, start), stop - start, recording.sfreq, recording.channels)
-        for start, stop in spans.tolist()
-    ]
-    owners = np.searchsorted(spans[:, 0], rows.windows[:, 0], side="right") - 1
-    return CleanedRows(rows, np.stack(matrices), owners)
+    def hears(self, hz: float) -> bool:
+        """Whether hum at that frequency gets past its rate and its filters."""
+        highest = min(self._sfreq / 2, self._filters.lowpass or np.inf)
+        return hz < highest and self._filters.notch != hz
 
 
 class Model:
@@ -105,6 +79,7 @@ class Model:
     _alarm_curve: AlarmCurve | None = None
     _trained_on: Provenance | None = None
     _scoring: dict[str, Any] | None = None
+    _recalibrations: Sequence[Recalibration] = ()
 
     def __init__(self, stored: StoredModel) -> None:
         self.classes = tuple(stored.classes)
@@ -123,6 +98,7 @@ class Model:
         self._alarm_curve = AlarmCurve(**stored.alarm_curve) if stored.alarm_curve else None
         self._trained_on = Provenance(**stored.trained_on) if stored.trained_on else None
         self._temperature = stored.temperature
+        self._recalibrations = [Recalibration(**each) for each in stored.recalibrations]
         self._members = [_Fitted(member, stored) for member in stored.members]
 
     def predict_proba(self, signals: ArrayLike, *, patient: str | None = None) -> np.ndarray:
@@ -132,7 +108,7 @@ class Model:
 
         Args:
             signals: (examples, channels, samples) in microvolts, with the model's channels and
-                rate.
+                rate. In a list of DataFrames, the channels are found by their names.
             patient: Whose model to use, if every patient has their own.
 
         Returns:
@@ -163,19 +139,59 @@ class Model:
         joined = Recording("", end_to_end, self.sfreq, self.channels, n_examples * n_samples, "")
         return self._predict(joined, spans, spans, patient)
 
+    def stream(
+        self,
+        *,
+        sfreq: float | None = None,
+        channels: Sequence[str] | None = None,
+        patient: str | None = None,
+    ) -> Stream:
+        """Watch live EEG for seizures, by the model's own event rule.
+
+        Args:
+            sfreq: The rate of the samples, in Hz. By default, the model's.
+            channels: The names of their rows. By default, the model's.
+            patient: Whose model to use, if every patient has their own.
+
+        Returns:
+            A stream to push samples to. Its alarms have the onsets that `predict` would give.
+
+        Raises:
+            InputError: The model is no detector or needs whole recordings, too many channels are
+                missing, or the patient has no model.
+
+        Examples:
+            >>> import numpy as np
+            >>> import eegsweep
+            >>> model = eegsweep.load_model("detector")
+            >>> live = model.stream(sfreq=256, channels=model.channels)
+            >>> live.push(np.random.default_rng(0).normal(0, 20, (len(model.channels), 256)))
+            []
+            >>> last_alarms = live.close()
+        """
+        return Stream(self, self.sfreq if sfreq is None else sfreq, channels, patient)
+
     def _predict(
         self, recording: Recording, spans: np.ndarray, units: np.ndarray, patient: str | None
     ) -> np.ndarray:
         """The probabilities of ranges within the spans of a conformed recording."""
         members, predicted = self._members_for(patient), []
         for member in members:
-            windows = (cover if self.task or member.scores_ends else tile)(spans, member.length)
-            rows = _Streamed(recording, windows, member.length)
-            probabilities = member.predict_windows(_cleaned(rows, spans) if member.ica else rows)
-            predicted.append(average_over(units, windows, probabilities))
+            windows = self._windows(member, spans)
+            found = member.predict_rows(RecordingRows(recording, windows, member.length), spans)
+            predicted.append(average_over(units, windows, found))
+        return self._answer(members, predicted)
+
+    def _windows(self, member: _Fitted, spans: np.ndarray) -> np.ndarray:
+        return (cover if self.task or member.scores_ends else tile)(spans, member.length)
+
+    def _answer(self, members: list[_Fitted], predicted: list[np.ndarray]) -> np.ndarray:
         if not np.isfinite(predicted).all():
             raise InputError("The samples are too large to compute with. Give them in microvolts.")
-        return self._blend(members, predicted)
+        probabilities = self._blend(members, predicted)
+        for each in self._recalibrations:
+            probabilities = each.apply(probabilities)
+        return probabilities
 
     def _blend(self, members: list[_Fitted], predicted: list[np.ndarray]) -> np.ndarray:
         pairs = zip(members, predicted, strict=True)
@@ -187,14 +203,16 @@ class Model:
             return self._members
         if patient not in self.patients:
             lack = "no --patient is given" if patient is None else f"none for '{patient}'"
-            raise InputError(
+            raise InputError(  # with no nearest name, since that is another person
                 f"There is a model for each patient, and {lack}. "
-                f"{suggest(patient or '', self.patients)}"
+                f"Each is for that patient alone: {some_of(self.patients, shown=30)}."
             )
         return [member for member in self._members if member.patient == patient]
 
     def _checked(self, signals: ArrayLike) -> np.ndarray:
         expected = f"(examples, {len(self.channels)} channels, samples at {self.sfreq:g} Hz)"
+        if stacked := stacked_tables(signals, self.channels):
+            signals = stacked[0]
         try:
             with np.errstate(over="ignore"):
                 examples = np.asarray(signals, dtype=np.float32)

@@ -1,6 +1,6 @@
 """A fitted model as plain values, to send between processes and to keep on disk."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +48,7 @@ class StoredModel:
     trained_on: dict[str, Any] | None = None
     scoring: dict[str, Any] | None = None  # the keys of its space that `evaluate` follows
     sample: tuple[np.ndarray, np.ndarray] | None = None  # some windows, and its answer in the sweep
+    recalibrations: list[dict[str, Any]] = field(default_factory=list)  # applied last, in turn
 
     def save(self, folder: Path) -> None:
         members = []
