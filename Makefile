@@ -41,7 +41,7 @@ results: install
 	$(BIN)/python -m benchmarks.results $(ONLY)
 
 BENCHMARKS := replay.record replay empty_trials mmff_sweep features epochs latency long_recordings describe \
-	many_trials serving rungs
+	many_trials serving stream rungs
 
 # All of docs/benchmarks.md, or some: make bench ONLY="features epochs"
 bench: install

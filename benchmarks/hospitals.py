@@ -58,6 +58,27 @@ def row(name: str, uri: str, home: Path) -> str:
     return f"| {' | '.join(cells)} |"
 
 
+def print_calibration(home: Path) -> None:
+    """One trial of `features` on CHB-MIT, calibrated on Siena by event F1 and to an alarm rate."""
+    if not (home / "sweeps/calibration").exists():
+        eegsweep.run("features", real_data(CHBMIT), name="calibration", trials=1, home=home)
+    uri = eegsweep.promote("calibration", model="calibration", home=home)["uri"]
+    for rate in (None, 12):
+        done = eegsweep.calibrate(
+            uri, real_data(SIENA), model="siena", false_alarms=rate, home=home
+        )
+        for side in ("before", "after")[rate is not None :]:
+            counts, scores = done["counts"][side], done[side]
+            cells = [
+                f"{side}, --false-alarms {rate}" if rate else side,
+                f"{counts['found']} of {counts['seizures']}",
+                f"{counts['false_alarms']} in {scores['hours_scored']:.2f} hours",
+                f"{scores['detection_delay']:.0f} s",
+                *(f"{100 * scores[name]:.0f}" for name in ("sensitivity", "specificity", "auc")),
+            ]
+            print(f"| {' | '.join(cells)} |", flush=True)
+
+
 def print_rows(name: str, home: Path) -> None:
     uri = winner(name, home)
     print(f"{name}: seizures found, calm files alarmed, those with no warning, unfamiliar")

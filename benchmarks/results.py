@@ -81,7 +81,7 @@ def row(name: str, summary: dict) -> str:
 
 
 def main(names: list[str]) -> None:
-    known = [*SWEEPS, *hospitals.SWEEPS, "detectors", "parameters"]
+    known = [*SWEEPS, *hospitals.SWEEPS, "calibration", "detectors", "parameters"]
     if unknown := [name for name in names if name not in known]:
         raise SystemExit(f"There is no sweep {unknown[0]}. Choose from: {' '.join(known)}")
     home = Path(os.environ.get("EEGSWEEP_HOME", "eegsweep-home")).resolve()
@@ -92,6 +92,8 @@ def main(names: list[str]) -> None:
                 subprocess.run([*EEGSWEEP, "leakage", name, "--home", home], check=True)
         elif name in hospitals.SWEEPS:
             hospitals.print_rows(name, home)
+        elif name == "calibration":
+            hospitals.print_calibration(home)
         elif name == "detectors":
             detectors.print_rows()
         else:

@@ -21,10 +21,14 @@ from ._results.leakage import LeakageScores as LeakageScores, LeakageSummary as 
 from ._results.models import (
     Alarm as Alarm,
     AliasMove as AliasMove,
+    Calibration as Calibration,
+    CalibrationScores as CalibrationScores,
     DemoSummary as DemoSummary,
     DetectedEvent as DetectedEvent,
+    EventTotals as EventTotals,
     Promotion as Promotion,
     RecordingPrediction as RecordingPrediction,
+    SavedModel as SavedModel,
 )
 from ._results.papers import (
     ExperimentScore as ExperimentScore,
@@ -59,6 +63,7 @@ from ._results.sweeps import (
     WrittenReport as WrittenReport,
 )
 from .api import (
+    calibrate as calibrate,
     compare as compare,
     demo as demo,
     describe_data as describe_data,
@@ -77,6 +82,7 @@ from .api import (
     resume as resume,
     rollback as rollback,
     run as run,
+    save as save,
     serve as serve,
     show as show,
     show_space as show_space,

@@ -47,3 +47,16 @@ def interval_phrase(ends: Sequence[float]) -> str:
     return (
         f"95% interval {interval(ends)}" if has_interval(ends) else "too few groups for an interval"
     )
+
+
+def counted(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def rule_phrase(threshold: float, smoothing: int, min_duration: int) -> str:
+    if threshold >= 1:
+        return "It never raises an alarm, since no threshold did well enough."
+    return (
+        f"It raises an alarm when the probability of a seizure, averaged over {smoothing} s, "
+        f"stays above a threshold of {threshold:g} for {min_duration} s."
+    )

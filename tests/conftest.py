@@ -10,7 +10,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 os.environ.update(STAY_LOCAL)
-for variable in ("EEGSWEEP_HOME", "MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
+for variable in ("EEGSWEEP_HOME", "MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_URI", "RAY_ADDRESS"):
     os.environ.pop(variable, None)
 
 

@@ -3,6 +3,7 @@
 from typing import NotRequired, TypedDict
 
 from eegsweep._results.evaluations import PromotionCheck
+from eegsweep._results.scores import EventSettings, ScoresByMetric
 from eegsweep._results.sweeps import SweepSummary
 
 
@@ -36,6 +37,70 @@ class Promotion(AliasMove):
     run_id: str
     tracking_uri: str
     check: PromotionCheck | None
+
+
+class SavedModel(TypedDict):
+    """What `save` returns.
+
+    Attributes:
+        model: The model, with its version if it is registered.
+        path: The absolute path of the folder.
+    """
+
+    model: str
+    path: str
+
+
+class EventTotals(TypedDict):
+    """A detector's events, summed over all recordings.
+
+    Attributes:
+        seizures: How many the data holds.
+        found: How many of those it found.
+        false_alarms: How many alarms it raised elsewhere.
+    """
+
+    seizures: int
+    found: int
+    false_alarms: int
+
+
+class CalibrationScores(TypedDict):
+    """What a calibration did to a model.
+
+    Attributes:
+        parent: The model that was calibrated: its URI by version, or its folder's name.
+        sources: The names of the data's sources.
+        metric: The metric that the parent's sweep maximised.
+        by: What was left out of each fit: `patient`, `record`, or `period` of a single record.
+        groups: How many of those there are.
+        before: Each metric of the parent; None where it is undefined.
+        after: The same, with each group scored by a calibration that was fitted without it.
+        counts: The events under `before` and `after`. Empty unless the model is a detector.
+        event_rule: The new rule, fitted on all the data; None unless the model is a detector.
+        warnings: What a reader of the scores should know.
+    """
+
+    parent: str
+    sources: list[str]
+    metric: str
+    by: str
+    groups: int
+    before: ScoresByMetric
+    after: ScoresByMetric
+    counts: dict[str, EventTotals]
+    event_rule: EventSettings | None
+    warnings: list[str]
+
+
+class Calibration(AliasMove, CalibrationScores):
+    """What `calibrate` returns: the keys of `AliasMove` and `CalibrationScores`, and this.
+
+    Attributes:
+        run_id: The MLflow run that holds the scores and the model's files.
+    """
+
+    run_id: str
 
 
 class DetectedEvent(TypedDict):

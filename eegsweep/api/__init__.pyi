@@ -1,3 +1,4 @@
+from ._calibrate import calibrate as calibrate
 from ._compare import compare as compare
 from ._datasets import describe_data as describe_data, download as download, simulate as simulate
 from ._demo import demo as demo
@@ -11,6 +12,7 @@ from ._promote import promote as promote, rollback as rollback
 from ._report import export as export, trials as trials, write_report as write_report
 from ._reproduce import reproduce as reproduce
 from ._run import resume as resume, run as run
+from ._save import save as save
 from ._serve import serve as serve
 from ._spaces import list_spaces as list_spaces, show_space as show_space
 from ._ui import ui as ui

@@ -1,25 +1,20 @@
 """Score a model on labelled data that it has not seen."""
 
-import os
 import tempfile
-from pathlib import Path
 
 from eegsweep._progress import Reporter
 from eegsweep._results.evaluations import Evaluation
 from eegsweep.api._evaluating.scoring import score
 from eegsweep.api._evaluating.selection import open_labelled, select
 from eegsweep.api._evaluating.subject import Subject
-from eegsweep.api._predict import load_model
+from eegsweep.api._opening import open_model
 from eegsweep.api._report import writing
 from eegsweep.data import DataSource
 from eegsweep.report import render_evaluation
-from eegsweep.store import Home, PathLike
+from eegsweep.store import PathLike
 from eegsweep.tracking import (
-    find_version,
     log_evaluation,
     mlflow_session,
-    open_registry,
-    parse_model_uri,
 )
 from eegsweep.trainables import Model, event_rule
 
@@ -68,12 +63,9 @@ def evaluate(
     client = version = None
     if isinstance(model, Model):
         subject = Subject.of("the model", model)
-    elif Path(model).is_dir():
-        subject = Subject.of(os.fspath(model), load_model(model))
     else:
-        parse_model_uri(uri := os.fspath(model))
-        version = find_version(client := open_registry(home, tracking_uri), uri)
-        subject = Subject.registered(client, version, Home.find(home))
+        opened = open_model(model, home, tracking_uri)
+        subject, client, version = Subject.opened(opened), opened.client, opened.version
     event_rule(subject.model, false_alarms)  # refused before any work
     if out:
         with writing(out) as path:

@@ -1,44 +1,29 @@
 """Load a model and run it on files."""
 
 import os
-import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
 from eegsweep._results.models import DetectedEvent, RecordingPrediction
+from eegsweep.api._opening import open_model
 from eegsweep.data import EventRule, Recording, as_recording, is_in_memory, read_signal_file
 from eegsweep.report import draw_timeline, write_events
-from eegsweep.store import Home, PathLike
-from eegsweep.tracking import (
-    copy_in_home,
-    download,
-    find_version,
-    has_files,
-    mlflow_session,
-    open_registry,
-    parse_model_uri,
-    stored_model_in,
-)
+from eegsweep.store import PathLike
 from eegsweep.trainables import (
     FaultTally,
     Judged,
     Model,
-    StoredModel,
     admit,
     event_rule,
     judge,
     unchecked,
 )
-
-if TYPE_CHECKING:
-    from mlflow import MlflowClient
-    from mlflow.entities.model_registry import ModelVersion
 
 
 def load_model(
@@ -47,7 +32,7 @@ def load_model(
     """Load a promoted model, to predict with in this process.
 
     Args:
-        model: `models:/NAME@ALIAS`, `models:/NAME/VERSION`, or a model's folder.
+        model: `models:/NAME@ALIAS`, `models:/NAME/VERSION`, or a folder from `save`.
         home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
         tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
 
@@ -55,7 +40,8 @@ def load_model(
         The model.
 
     Raises:
-        InputError: There is no such registry, model, alias or version, or it is not eegsweep's.
+        InputError: There is no such registry, model, alias or version, or it is not eegsweep's,
+            or a saved folder is damaged.
 
     Examples:
         >>> import eegsweep
@@ -63,32 +49,7 @@ def load_model(
         >>> model.classes, model.sfreq
         (('background', 'seizure'), 128.0)
     """
-    if Path(model).is_dir():
-        return _read(Path(model), os.fspath(model))
-    parse_model_uri(uri := os.fspath(model))
-    with mlflow_session():
-        client = open_registry(home, tracking_uri)
-        return load_registered(client, find_version(client, uri), Home.find(home))
-
-
-def load_registered(client: "MlflowClient", version: "ModelVersion", home: Home) -> Model:
-    name = f"{version.name} version {version.version}"
-    if has_files(client, version):
-        with tempfile.TemporaryDirectory() as scratch:
-            return _read(download(client, version, Path(scratch)), name)
-    folder = copy_in_home(version, home)
-    Reporter(quiet=False).warn(
-        f"The files of {name} are gone from MLflow, so its sweep's copy is used. "
-        "Promote that sweep again to put them back."
-    )
-    return _read(folder, name)
-
-
-def _read(folder: Path, name: str) -> Model:
-    stored = stored_model_in(folder)
-    if stored is None:
-        raise InputError(f"{name} is not an eegsweep model. Give one from `eegsweep promote`.")
-    return Model(StoredModel.read(stored))
+    return Model(open_model(model, home, tracking_uri).stored)
 
 
 def predict(

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from eegsweep._errors import InputError, SweepError
 from eegsweep._progress import Reporter
 from eegsweep._results.models import AliasMove, Promotion
+from eegsweep.api._opening import open_version
+from eegsweep.api._succession import FORCE, require_successor
 from eegsweep.data import DataSource
 from eegsweep.store import (
     Home,
@@ -23,14 +25,17 @@ from eegsweep.tracking import (
     find_experiment,
     find_run,
     former_versions,
+    has_files,
     is_copy,
     mlflow_session,
-    move_alias_back,
     open_registry,
     register,
+    registry_uri,
     require_model,
-    require_reachable,
+    step_back,
+    with_registry,
 )
+from eegsweep.trainables import StoredModel
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -49,16 +54,18 @@ def promote(
     home: PathLike | None = None,
     tracking_uri: str | None = None,
 ) -> Promotion:
-    """Register a finished sweep's winner, in the MLflow that holds its runs, and set the alias.
+    """Register a finished sweep's winner, and set the alias.
 
-    The model is first tried in a fresh process that sees only its requirements. Promoting the same
-    winner again makes no new version.
+    The registry is `MLFLOW_REGISTRY_URI`, or else the MLflow that holds the sweep's runs. The model
+    is first tried in a fresh process that sees only its requirements. Promoting the same winner
+    again makes no new version.
 
     Args:
         name: The sweep.
         model: The model's name in the registry.
         alias: The alias to point at the version.
-        force: Replace even a model that validated better, or that scores better on `check`.
+        force: Replace even a model that validated better, that scores better on `check`, that has
+            another task or other classes, or that takes input which the new one would refuse.
         trial: A complete trial to take in place of the winner. It is refitted on this machine, and
             not tested.
         check: Labelled data, as for `evaluate`. The new model and the alias's present one are both
@@ -72,8 +79,8 @@ def promote(
 
     Raises:
         InputError: The sweep is unknown or has not finished, a name or the trial cannot be used, or
-            the alias names a model that validated better on the same data and split, or
-            scores better on `check`; or the model does not run as it did in its sweep.
+            the alias names a model that only `force` replaces; the model does not run as it did in
+            its sweep; or the registry has no aliases.
         SweepError: The sweep's runs could not be written to MLflow.
 
     Examples:
@@ -89,7 +96,7 @@ def promote(
     if tracking_uri and named_tracking_uri(tracking_uri) != uri:
         raise InputError(
             f"Sweep '{name}' has its runs in {without_password(uri)}, and its model is "
-            "registered beside them. Leave --tracking-uri out."
+            "registered beside them. Leave --tracking-uri out, or set MLFLOW_REGISTRY_URI."
         )
     winner, leaders = sweep.final_winner(), ranked(sweep.trials())
     record = next((each for each in leaders if trial in (None, each.number)), None)
@@ -102,7 +109,7 @@ def promote(
     is_ensemble = is_winner and winner.is_ensemble
     run_key = winner.key if is_ensemble else str(record.number)
     with sweep.claim():
-        client = require_reachable(uri, place)
+        client = with_registry(uri, place)
         if not is_winner and not (sweep.model_folder(record.number) / "model.json").exists():
             _refit(place, sweep, record)
         _require_run(client, place, sweep, run_key)
@@ -113,6 +120,9 @@ def promote(
             validation=winner.chosen(record)["validation"] if is_winner else record.validation,
             test=winner.test if is_winner else None,
         )
+        if not force:
+            stored = StoredModel.read(sweep.model_folder(candidate.key))
+            require_successor(client, place, model, alias, stored, FORCE)
         checked = None
         if check is not None:
             from eegsweep.api._evaluating.check import Check
@@ -123,7 +133,7 @@ def promote(
     return {
         **promoted,
         "run_id": candidate.run_id,
-        "tracking_uri": without_password(uri),
+        "tracking_uri": without_password(registry_uri(uri)),
         "check": checked.record(f"models:/{model}/{promoted['version']}") if checked else None,
     }
 
@@ -133,6 +143,7 @@ def rollback(
     model: str,
     *,
     alias: str = "champion",
+    force: bool = False,
     home: PathLike | None = None,
     tracking_uri: str | None = None,
 ) -> AliasMove:
@@ -141,6 +152,8 @@ def rollback(
     Args:
         model: The model's name in the registry.
         alias: The alias to move.
+        force: Move it even if that version has another task or other classes, or would refuse
+            input that the present one takes.
         home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
         tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
 
@@ -148,7 +161,8 @@ def rollback(
         The version that the alias now names, and the one that it left.
 
     Raises:
-        InputError: There is no such registry, model or alias, or it has named no earlier version.
+        InputError: There is no such registry, model or alias, or it has named no earlier version,
+            or that version needs `force`.
 
     Examples:
         >>> import eegsweep
@@ -159,14 +173,18 @@ def rollback(
     """
     check_names(model, alias)
     client = open_registry(home, tracking_uri)
-    if is_copy(client.tracking_uri):
+    if is_copy(registry_uri(client.tracking_uri)):
         raise InputError("The registry is in a read-only home. Copy that, and give it with --home.")
     if not former_versions(require_model(client, model, None), alias):
         require_model(client, model, alias)
-    previous, version = move_alias_back(client, Home.find(home), model, alias)
+    previous, version, move = step_back(client, place := Home.find(home), model, alias)
+    if not force and has_files(client, version):
+        earlier, remedy = open_version(client, version, place).stored, "Use --force to go back."
+        require_successor(client, place, model, alias, earlier, remedy)
+    move()
     return {
         "model": model,
-        "version": version,
+        "version": int(version.version),
         "alias": alias,
         "uri": f"models:/{model}@{alias}",
         "previous_version": previous,

@@ -1,4 +1,4 @@
-"""Commands for registered models."""
+"""Commands for finished models."""
 
 from datetime import timedelta
 from typing import Annotated
@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 import eegsweep
-from eegsweep._results.models import AliasMove, Promotion, RecordingPrediction
+from eegsweep._results.models import AliasMove, Calibration, Promotion, RecordingPrediction
+from eegsweep._wording import counted, rule_phrase
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
 from eegsweep.cli._evaluation import print_check, print_evaluation
@@ -16,10 +17,11 @@ from eegsweep.cli._format import number, table
 @app.command()
 def promote(
     name: options.Name,
-    model: Annotated[str, Option(metavar="M", help="The model's name in the registry.")],
-    alias: Annotated[str, Option(metavar="A", help="The alias to point at it.")] = "champion",
+    model: options.ModelName,
+    alias: options.Alias = "champion",
     force: Annotated[
-        bool, Option("--force", help="Replace even a model that validated or checked better.")
+        bool,
+        Option("--force", help="Replace even a better model, or one with other classes or input."),
     ] = False,
     trial: Annotated[int | None, Option(metavar="N", help="This trial, not the winner.")] = None,
     check: Annotated[
@@ -53,13 +55,16 @@ def promote(
 def rollback(
     model: Annotated[str, Argument(metavar="M", help="The model's name in the registry.")],
     alias: Annotated[str, Option(metavar="A", help="The alias to move.")] = "champion",
+    force: options.Force = False,
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Undo a model's last promotion."""
     answer(
-        lambda: eegsweep.rollback(model, alias=alias, home=home, tracking_uri=tracking_uri),
+        lambda: eegsweep.rollback(
+            model, alias=alias, force=force, home=home, tracking_uri=tracking_uri
+        ),
         as_json,
         print_alias,
     )
@@ -131,6 +136,57 @@ def evaluate(
 
 
 @app.command()
+def calibrate(
+    parent: options.Model,
+    data: options.Sources,
+    model: options.ModelName,
+    more: Annotated[list[str] | None, Argument(metavar="PATH...", hidden=True)] = None,
+    false_alarms: Annotated[
+        float | None,
+        Option(metavar="N", help="The false alarms a day to allow. Else the best event F1."),
+    ] = None,
+    alias: options.Alias = "champion",
+    force: options.Force = False,
+    sfreq: options.Sfreq = None,
+    home: options.Home = None,
+    tracking_uri: options.TrackingUri = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Fit a model to a new site or patient, with no training."""
+    answer(
+        lambda: eegsweep.calibrate(
+            parent,
+            [*data, *(more or ())],
+            model=model,
+            false_alarms=false_alarms,
+            alias=alias,
+            force=force,
+            sfreq=sfreq,
+            home=home,
+            tracking_uri=tracking_uri,
+        ),
+        as_json,
+        print_calibration,
+    )
+
+
+@app.command()
+def save(
+    model: options.Model,
+    to: Annotated[str, Option(metavar="DIR", help="A new or empty folder.")],
+    home: options.Home = None,
+    tracking_uri: options.TrackingUri = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Write a model as a folder that needs no registry."""
+    answer(
+        lambda: eegsweep.save(model, to=to, home=home, tracking_uri=tracking_uri),
+        as_json,
+        lambda saved: print(f"Saved {saved['model']} in {saved['path']}"),
+    )
+
+
+@app.command()
 def serve(
     model: options.Model,
     port: options.Port = 5001,
@@ -139,7 +195,7 @@ def serve(
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
 ) -> None:
-    """Serve a registered model over HTTP."""
+    """Serve a model over HTTP."""
     eegsweep.serve(
         model, port=port, host=host, false_alarms=false_alarms, home=home, tracking_uri=tracking_uri
     )
@@ -149,6 +205,22 @@ def print_promotion(promoted: Promotion) -> None:
     if promoted["check"]:
         print_check(promoted["check"])
     print_alias(promoted)
+
+
+def print_calibration(done: Calibration) -> None:
+    groups, sides = counted(done["groups"], done["by"]), (done["before"], done["after"])
+    print(f"{done['parent']} on {', '.join(done['sources'])}: {groups}, each left out of its fit")
+    rows = [[name, *(number(side[name]) for side in sides)] for name in done["before"]]
+    if counts := done["counts"].values():
+        rows.append(["seizures found", *(f"{n['found']} of {n['seizures']}" for n in counts)])
+        rows.append(["false alarms", *(str(n["false_alarms"]) for n in counts)])
+    table([["", "before", "after"], *rows])
+    print()
+    for warning in done["warnings"]:
+        print(f"Warning: {warning}")
+    if done["event_rule"]:
+        print(rule_phrase(**done["event_rule"]))
+    print_alias(done)
 
 
 def print_alias(promoted: AliasMove) -> None:

@@ -46,7 +46,12 @@ Overrides = Annotated[
 Address = Annotated[
     str | None, Option(metavar="RAY", help="A Ray head's HOST:PORT, or `local` for this machine.")
 ]
-Model = Annotated[str, Argument(metavar="MODEL", help="Such as models:/seizure@champion.")]
+Model = Annotated[
+    str, Argument(metavar="MODEL", help="Such as models:/seizure@champion, or a saved folder.")
+]
+ModelName = Annotated[str, Option(metavar="M", help="The model's name in the registry.")]
+Alias = Annotated[str, Option(metavar="A", help="The alias to point at it.")]
+Force = Annotated[bool, Option("--force", help="Replace even a model with other classes or input.")]
 Experiment = Annotated[
     str | None, Option(metavar="NAME", help="Else MLFLOW_EXPERIMENT_NAME, else eegsweep.")
 ]

@@ -18,6 +18,7 @@ from ._scores.curves import Curve as Curve, roc_and_precision_recall as roc_and_
 from ._scores.events import (
     EventCounts as EventCounts,
     alarm_curve as alarm_curve,
+    best_rule as best_rule,
     count_events as count_events,
 )
 from ._scores.metrics import Scores as Scores, confusion_matrix as confusion_matrix

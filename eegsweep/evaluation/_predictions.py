@@ -12,7 +12,7 @@ class Predictions:
     ranges: np.ndarray  # start and stop of each unit
     labels: np.ndarray
     probabilities: np.ndarray
-    window: float = 0.0  # the model's longest, in seconds; 0 where it is not known
+    window: float | np.ndarray = 0.0  # the model's longest, in seconds; 0 where it is not known
 
     @classmethod
     def join(cls, parts: list["Predictions"]) -> "Predictions":

@@ -55,10 +55,6 @@ def decimal(score: float | None) -> str:
     return "–" if score is None else f"{score:,.{3 if score < 10 else 1}f}"
 
 
-def counted(n: int, noun: str) -> str:
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"
-
-
 def spelt(value: Any) -> str:
     """A parameter's value, in full."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

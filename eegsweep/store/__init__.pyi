@@ -19,6 +19,6 @@ from ._records import (
     pareto_front as pareto_front,
     ranked as ranked,
 )
-from ._summary import summarise as summarise
+from ._summary import summarise as summarise, with_hours as with_hours
 from ._sweep import Sweep as Sweep
 from ._undertrained import undertrained as undertrained

@@ -1,6 +1,13 @@
 from ._access import experiment_name as experiment_name, require_writable as require_writable
-from ._aliases import former_versions as former_versions, move_alias_back as move_alias_back
-from ._client import open_registry as open_registry, require_reachable as require_reachable
+from ._aliases import former_versions as former_versions, step_back as step_back
+from ._calibrations import register_calibrated as register_calibrated
+from ._card import calibrated_card as calibrated_card, completed as completed
+from ._client import (
+    open_registry as open_registry,
+    registry_uri as registry_uri,
+    require_reachable as require_reachable,
+    with_registry as with_registry,
+)
 from ._evaluations import log_evaluation as log_evaluation
 from ._model_files import (
     copy_in_home as copy_in_home,
@@ -9,6 +16,11 @@ from ._model_files import (
     sweep_of as sweep_of,
 )
 from ._moved_home import is_copy as is_copy
+from ._packaging.folder import (
+    card_in as card_in,
+    require_whole as require_whole,
+    write_folder as write_folder,
+)
 from ._packaging.save import stored_model_in as stored_model_in
 from ._registry import (
     Candidate as Candidate,
@@ -17,6 +29,7 @@ from ._registry import (
     find_version as find_version,
     parse_model_uri as parse_model_uri,
     register as register,
+    require_editable as require_editable,
     require_model as require_model,
 )
 from ._runs import find_experiment as find_experiment, find_run as find_run

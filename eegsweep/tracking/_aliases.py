@@ -1,17 +1,25 @@
 """Move an alias, remembering where it has been so that it can be moved back."""
 
 import json
+import re
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from eegsweep._errors import InputError
 from eegsweep.store import Home
 from eegsweep.tracking._model_files import restore_files
+from eegsweep.tracking._session import cause_of
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
-    from mlflow.entities.model_registry import RegisteredModel
+    from mlflow.entities.model_registry import ModelVersion, RegisteredModel
 
 _REMEMBERED = 100
+# Each registry without aliases refuses in its own way.
+_NO_ALIASES = re.compile(
+    r"ENDPOINT_NOT_FOUND|FEATURE_DISABLED|NOT_?IMPLEMENTED|unsupported|not supported|code 40[45]",
+    re.IGNORECASE,
+)
 
 
 def move_alias(client: "MlflowClient", model: str, alias: str, version: int) -> None:
@@ -19,11 +27,23 @@ def move_alias(client: "MlflowClient", model: str, alias: str, version: int) -> 
     history = _history(client, model, alias)
     if history[-1:] != [version]:
         _save(client, model, alias, [*history, version])
-    client.set_registered_model_alias(model, alias, str(version))
+    try:
+        client.set_registered_model_alias(model, alias, str(version))
+    except Exception as error:
+        if not _NO_ALIASES.search(f"{getattr(error, 'error_code', '')} {error!r}"):
+            raise
+        _save(client, model, alias, history)
+        raise InputError(
+            f"This registry has no aliases, so {model}@{alias} cannot be set. The model is "
+            f"registered: use it as models:/{model}/{version}. For aliases, set "
+            f"MLFLOW_REGISTRY_URI to a registry that has them.\n{cause_of(error)}"
+        ) from None
 
 
-def move_alias_back(client: "MlflowClient", home: Home, model: str, alias: str) -> tuple[int, int]:
-    """Returns the version that it leaves and the one that it now names."""
+def step_back(
+    client: "MlflowClient", home: Home, model: str, alias: str
+) -> tuple[int, "ModelVersion", Callable[[], None]]:
+    """The version that the alias would leave, the one before, and a function that moves it."""
     *earlier, current = _history(client, model, alias)
     existing = {
         int(each.version): each for each in client.search_model_versions(f"name = '{model}'")
@@ -34,9 +54,12 @@ def move_alias_back(client: "MlflowClient", home: Home, model: str, alias: str) 
             f"{model}@{alias} has named no version before {current}, or those were deleted."
         )
     restore_files(client, existing[earlier[-1]], home)
-    client.set_registered_model_alias(model, alias, str(earlier[-1]))
-    _save(client, model, alias, earlier)
-    return current, earlier[-1]
+
+    def move() -> None:
+        client.set_registered_model_alias(model, alias, str(earlier[-1]))
+        _save(client, model, alias, earlier)
+
+    return current, existing[earlier[-1]], move
 
 
 def former_versions(registered: "RegisteredModel", alias: str) -> list[int]:

@@ -39,9 +39,7 @@ def log_evaluation(
         for key, value in links.items():
             client.set_model_version_tag(version.name, version.version, safe_key(key), value)
         card = client.get_model_version(version.name, version.version).description or ""
-        card = with_evaluation(
-            card, where, metric, result["scores"].get(metric), result["interval"]
-        )
+        card = with_evaluation(card, where, result)
         client.update_model_version(version.name, version.version, card)
     except Exception as error:  # each artifact store has its own
         cause = cause_of(error)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
     from mlflow.entities.model_registry import ModelVersion
 
+PARENT = "eegsweep.parent"  # the tag of a calibrated version
 _UPLOADS_AT_ONCE = 8
 
 
@@ -54,15 +55,20 @@ def copy_in_home(version: "ModelVersion", home: Home) -> Path:
         folder = sweep.model_folder(version.tags["eegsweep.model"])
         if (folder / "model.json").exists():
             return folder
+    remedy = (
+        f"Its sweep, '{version.tags.get('eegsweep.sweep')}', is not in {home.folder}: give the "
+        "--home that has it, or promote another."
+    )
+    if parent := version.tags.get(PARENT):
+        remedy = f"Calibrate {parent} again."
     raise InputError(
         f"The files of {version.name} version {version.version} are gone from {version.source}, as "
-        f"when its run is purged. Its sweep, '{version.tags.get('eegsweep.sweep')}', is not in "
-        f"{home.folder}: give the --home that has it, or promote another."
+        f"when its run is purged. {remedy}"
     )
 
 
 def restore_files(client: "MlflowClient", version: "ModelVersion", home: Home) -> None:
-    if "eegsweep.model" in version.tags and not has_files(client, version):
+    if {"eegsweep.model", PARENT} & {*version.tags} and not has_files(client, version):
         upload(client, copy_in_home(version, home), version.source or "")
 
 

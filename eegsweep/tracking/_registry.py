@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _MODEL_NAME = re.compile(r"\w[\w.-]{0,119}")
 _ALIAS = re.compile(r"(?!(?:latest|v\d+)$)[\w-]{1,120}", re.IGNORECASE | re.ASCII)
-_MODEL_URI = re.compile(r"models:/([^/@]+)(?:@([^/@]+)|/(\d+|latest))")
+_MODEL_URI = re.compile(r"models:/([^/@]+)(?:@([^/@]+)|/(\d+|(?i:latest)))")
 _WHAT_MAKES_SCORES_COMPARABLE = ("eegsweep.data", "eegsweep.split", "eegsweep.score_by")
 
 
@@ -61,8 +61,7 @@ def register(
     previous = registered.aliases.get(alias) if registered else None
     if previous and not force:
         _require_no_worse(client.get_model_version(model, previous), alias, sweep, tags)
-    if registered:  # this changes nothing, but fails at once without the right to edit it
-        client.update_registered_model(model, registered.description or "")
+    require_editable(client, model)
     versions = client.search_model_versions(f"name = '{model}'") if registered else []
     same = (v for v in versions if v.tags.get("eegsweep.model") == str(candidate.key))
     if version := next((each for each in same if is_of(each, sweep)), None):
@@ -73,8 +72,6 @@ def register(
             path += f"-{uuid.uuid4().hex[:8]}"
         source = f"{client.get_run(run_id).info.artifact_uri}/{path}"
         upload(client, folder, source)
-        if registered is None:
-            _create_model(client, model)
         card = model_card(
             sweep,
             StoredModel.read(folder),
@@ -82,7 +79,26 @@ def register(
             candidate.validation,
             candidate.test,
         )
-        version = client.create_model_version(model, source, run_id, tags, description=card)
+        version = new_version(client, model, source, run_id, tags, card)
+    return point_alias(client, version, alias)
+
+
+def require_editable(client: "MlflowClient", model: str) -> None:
+    """This changes nothing, but fails at once without the right to edit the model."""
+    if registered := _find_model(client, model):
+        client.update_registered_model(model, registered.description or "")
+
+
+def new_version(
+    client: "MlflowClient", model: str, source: str, run_id: str, tags: dict[str, str], card: str
+) -> "ModelVersion":
+    if _find_model(client, model) is None:
+        _create_model(client, model)
+    return client.create_model_version(model, source, run_id, tags, description=card)
+
+
+def point_alias(client: "MlflowClient", version: "ModelVersion", alias: str) -> AliasMove:
+    previous = client.get_registered_model(model := version.name).aliases.get(alias)
     move_alias(client, model, alias, int(version.version))
     return {
         "model": model,
@@ -94,12 +110,8 @@ def register(
 
 
 def _tags(sweep: Sweep, candidate: Candidate) -> dict[str, str]:
-    definition, members = (
-        sweep.definition,
-        StoredModel.read(sweep.model_folder(candidate.key)).members,
-    )
+    definition, stored = sweep.definition, StoredModel.read(sweep.model_folder(candidate.key))
     tested = candidate.test["scores"] if candidate.test else {}
-    has_code = any(Trainable(member.trainable).is_users for member in members)
     return {
         "eegsweep.sweep": sweep.name,
         "eegsweep.sweep_id": definition.id,
@@ -109,7 +121,7 @@ def _tags(sweep: Sweep, candidate: Candidate) -> dict[str, str]:
         "eegsweep.data": definition.data["fingerprint"],
         "eegsweep.split": definition.split["fingerprint"],
         "eegsweep.score_by": definition.space["score_by"],
-        "eegsweep.serialization": "cloudpickle" if has_code else "npz",
+        "eegsweep.serialization": serialization_of(stored),
         **({"eegsweep.leaky": "true"} if definition.split["leaky"] else {}),
         **(
             {"eegsweep.test_seen_by": str(definition.started_from)}
@@ -119,6 +131,11 @@ def _tags(sweep: Sweep, candidate: Candidate) -> dict[str, str]:
         **{f"val_{k}": repr(v) for k, v in candidate.validation.items() if v is not None},
         **{f"test_{k}": repr(v) for k, v in tested.items() if v is not None},
     }
+
+
+def serialization_of(model: StoredModel) -> str:
+    has_code = any(Trainable(member.trainable).is_users for member in model.members)
+    return "cloudpickle" if has_code else "npz"
 
 
 def _require_no_worse(
@@ -160,7 +177,8 @@ def _find_model(client: "MlflowClient", name: str) -> "RegisteredModel | None":
 def parse_model_uri(uri: str) -> tuple[str, str | None, str | None]:
     """The model's name, and its alias or its version."""
     if match := _MODEL_URI.fullmatch(uri):
-        return match[1], match[2], match[3]
+        is_latest = (match[2] or match[3]).lower() == "latest"  # as MLflow has it
+        return (match[1], None, "latest") if is_latest else (match[1], match[2], match[3])
     raise InputError(
         f"'{uri}' is not a model. Give models:/NAME@ALIAS, models:/NAME/VERSION or a folder."
     )
@@ -177,6 +195,11 @@ def require_model(client: "MlflowClient", name: str, alias: str | None) -> "Regi
             raise InputError(
                 f"{name}@{alias} named version {former[-1]}, and that version or the alias has "
                 f"been deleted. Promote its sweep again, or run: eegsweep rollback {name}"
+            )
+        if not registered.aliases:
+            raise InputError(
+                f"Model '{name}' has no aliases: none was set, or this registry has none. "
+                f"Give models:/{name}/VERSION or models:/{name}/latest."
             )
         remedy = suggest(alias, registered.aliases)
         raise InputError(f"Model '{name}' has no alias '{alias}'. {remedy}")

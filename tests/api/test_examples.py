@@ -17,20 +17,23 @@ import pytest
 
 import eegsweep
 from eegsweep._watchdog import doomed_group
+from eegsweep.data._core.channels import BIPOLAR
 from eegsweep.data._download import public_sets
+from eegsweep.data._open import open_dataset
 from eegsweep.data._simulate.recordings import write_simulated_recordings
+from eegsweep.search._problem.messages import Job
 from eegsweep.search._ray.startup import ray_session
 from tests.data.sparse_edf import write_sparse_edf
 from tests.public_api import FUNCTIONS
 from tests.result_types import faults, typed_dicts_in
-from tests.support import answers, free_port, wait_for
+from tests.support import answers, free_port, pose, wait_for, worker_for
 
 ALONE = ("describe_data", "list_spaces", "show_space", "mic", "sample_entropy")
 # Each may use the sweeps, the model and the files of those before it.
 IN_ORDER = (
     *("run", "resume", "show", "list_sweeps", "trials", "export", "write_report", "leakage"),
     *("compare", "promote", "load_model", "predict_proba", "simulate", "predict"),
-    *("evaluate", "rollback"),
+    *("evaluate", "save", "stream", "calibrate", "rollback"),
 )
 BLOCKING = ("serve", "ui", "node")
 WITH_OWN_TEST = ("doctor", "download", "demo", "reproduce")
@@ -68,6 +71,12 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def problems(folder):
+    data = folder / "ward"
+    write_simulated_recordings(
+        data, n_patients=3, hours=0.1, seizures=1, channels=BIPOLAR[:2], sfreq=64
+    )
+    worker = worker_for(pose(open_dataset(data), folder, "baseline"), folder)
+    worker.refit(Job(0, {"classifier": "logistic"}, refit=True)).model.save(folder / "detector")
     # One Ray for the three sweeps, which would each start their own.
     with ray_session(), chdir(folder):
         return {name: run_example(name) for name in IN_ORDER}

@@ -1,15 +1,11 @@
 """Stock MLflow serves a promoted model in an environment that holds only its requirements."""
 
-import subprocess
-import sys
-from importlib import metadata
-
 import numpy as np
 import pytest
 import requests
 
 import eegsweep
-from eegsweep.tracking._packaging.requirements import _closure
+from tests.environments import environment_of
 from tests.signal_files import write_files
 from tests.support import server, two_rhythms
 
@@ -55,21 +51,6 @@ def sweep(tmp_path_factory):
     assert summary["trials"] == {"complete": 5, "pruned": 0, "failed": 0}
     (folder / "parts/net.py").unlink()
     return folder / "home", {t["params"]["family"]: t["trial"] for t in summary["leaderboard"]}
-
-
-def environment_of(requirements, folder):
-    """With links to the installed copies, since the tests have no network."""
-    subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
-    [packages] = folder.glob("lib/*/site-packages")
-    wanted = {*_closure(each.partition("==")[0] for each in requirements)}
-    for installed in map(metadata.distribution, wanted):
-        for top in {file.parts[0] for file in installed.files} - {"..", "__pycache__"}:
-            if not (packages / top).exists():
-                (packages / top).symlink_to(installed.locate_file(top))
-    launcher = folder / "bin/uvicorn"
-    launcher.write_text(f'#!/bin/sh\nexec {folder}/bin/python -m uvicorn "$@"')
-    launcher.chmod(0o755)
-    return folder / "bin/python"
 
 
 @pytest.mark.parametrize("family", ["forest", "network", "module", "braindecode"])

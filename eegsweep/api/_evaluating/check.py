@@ -8,6 +8,7 @@ from eegsweep._results.evaluations import PromotionCheck
 from eegsweep.api._evaluating.scoring import score
 from eegsweep.api._evaluating.selection import open_labelled, select
 from eegsweep.api._evaluating.subject import Subject
+from eegsweep.api._opening import open_version
 from eegsweep.api._predict import load_model
 from eegsweep.data import DataSource
 from eegsweep.evaluation import Evaluated
@@ -36,7 +37,9 @@ class Check:
         own = (candidate.run_id, str(candidate.key))
         is_other = holder and (holder.run_id, holder.tags.get("eegsweep.model")) != own
         self._holder = holder if is_other else None
-        self._present = Subject.registered(client, holder, home) if holder and is_other else None
+        self._present = (
+            Subject.opened(open_version(client, holder, home)) if holder and is_other else None
+        )
 
     def run(self, data: DataSource, sfreq: float | None, force: bool) -> None:
         """Raises InputError if the new model is worse, unless forced."""

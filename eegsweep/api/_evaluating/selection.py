@@ -71,7 +71,7 @@ def select(subject: Subject, sources: Mapping[str, Dataset]) -> Selection:
     for source, recordings in by_source(each for each, _ in selection.task.labelled).items():
         usable = _usable(model, str(source), recordings, selection)
         _leave_out_seen(subject, str(source), usable, selection)
-    if subject.trained_on is None:
+    if subject.trained_on is None or subject.trained_on.is_partial:
         selection.warnings.append(
             "This model is from an earlier release, and its sweep is not in this home, so the "
             "recordings that it was trained on cannot be left out. If any are here, the scores "
@@ -165,13 +165,14 @@ def _leave_out_seen(
     copies, kin, namesakes = subject.trained_on.seen_among(conformed, source, signal_digest)
     seen = copies if model.patients else [*copies, *kin]  # a patient's own model is meant for them
     selection.seen += [each.name for each in seen]
+    used = "trained or calibrated" if subject.is_calibrated else "trained"
     if model.patients or not all(each.patient for each in seen):
-        selection.leave_out(seen, "the model was trained on them, or on their records")
+        selection.leave_out(seen, f"the model was {used} on them, or on their records")
     elif seen:
         people = list(dict.fromkeys(str(each.patient) for each in seen))
         selection.keep(selection.names.difference(selection.seen))
         selection.warnings.append(
-            f"The model was trained on {some_of(people, shown=20)}, so their {len(seen)} "
+            f"The model was {used} on {some_of(people, shown=20)}, so their {len(seen)} "
             "recordings are left out."
         )
     if names := list(dict.fromkeys(str(each.patient) for each in namesakes)):

@@ -1,19 +1,14 @@
 """A model that is to be evaluated, with what is known of its training."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from eegsweep.api._predict import load_registered
+from eegsweep.api._opening import OpenedModel
 from eegsweep.data import Corpus, Provenance
 from eegsweep.evaluation import Split
 from eegsweep.search_spaces import Space
-from eegsweep.store import Home, Sweep
-from eegsweep.tracking import sweep_of
+from eegsweep.store import Sweep
 from eegsweep.trainables import Model
-
-if TYPE_CHECKING:
-    from mlflow import MlflowClient
-    from mlflow.entities.model_registry import ModelVersion
 
 
 @dataclass(frozen=True)
@@ -23,6 +18,10 @@ class Subject:
     space: Space  # only its metric, positive, score_by, labels and traces
     trained_on: Provenance | None
     seizure_class: int | None
+
+    @property
+    def is_calibrated(self) -> bool:
+        return bool(self.model._recalibrations)
 
     @classmethod
     def of(cls, name: str, model: Model, sweep: Sweep | None = None) -> "Subject":
@@ -41,6 +40,5 @@ class Subject:
         return cls(name, model, space, trained_on, seizure_class)
 
     @classmethod
-    def registered(cls, client: "MlflowClient", version: "ModelVersion", home: Home) -> "Subject":
-        uri = f"models:/{version.name}/{version.version}"
-        return cls.of(uri, load_registered(client, version, home), sweep_of(version, home))
+    def opened(cls, opened: OpenedModel) -> "Subject":
+        return cls.of(opened.name, Model(opened.stored), opened.sweep)

@@ -15,6 +15,7 @@ from eegsweep.data._prepare.corpus import CorpusEntry
 class Provenance:
     # Samples, the signal's digest, and hashes of the source's name and of the owner's.
     recordings: list[tuple[int, str, str, str]]
+    is_partial: bool = False  # it has those that the model was calibrated on, and no others
 
     @classmethod
     def of(cls, entries: Sequence[CorpusEntry], only_source: str) -> "Provenance":

@@ -115,6 +115,11 @@ def count_events(
     return EventCounts(np.stack(counts, 1), *places, delays)
 
 
+def best_rule(predictions: Predictions, corpus: Corpus) -> EventRule:
+    """By event F1."""
+    return RULES[count_events(predictions, corpus).best_rule(None)]
+
+
 def alarm_curve(predictions: Predictions, corpus: Corpus, rule: EventRule) -> AlarmCurve:
     """The rule at every threshold, with its counts summed over all recordings."""
     thresholds = sorted({*_THRESHOLDS, rule.threshold}, reverse=True)
@@ -132,7 +137,7 @@ def alarm_curve(predictions: Predictions, corpus: Corpus, rule: EventRule) -> Al
 
 def _count(
     truth: list[tuple[float, float]], probabilities: np.ndarray, rules: Sequence[EventRule]
-) -> list[tuple[tuple[int, ...], list[float]]]:
+) -> Sequence[tuple[Sequence[int], list[float]]]:
     """Each rule's counts, and its gaps. Rules share smoothing and runs, and often their events."""
     seconds = len(probabilities)
     reference = Annotation(truth, 1, seconds)

@@ -3,23 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from eegsweep._results.scores import SourceScores
-from eegsweep._wording import has_interval
+from eegsweep._wording import counted, has_interval
 from eegsweep.data import AlarmCurve, Corpus, EventRule
 from eegsweep.evaluation import Predictions, Scores
 from eegsweep.report._figures.alarms import alarms_figure
 from eegsweep.report._figures.scores import confusion_figure, curve_figures, patients_figure
-from eegsweep.report._markup import (
-    Html,
-    caption,
-    counted,
-    decimal,
-    folded,
-    join,
-    section,
-    table,
-    tag,
-    words,
-)
+from eegsweep.report._markup import Html, caption, decimal, folded, join, section, table, tag, words
 
 ALARMS = "Seizures found against false alarms"
 _CONFOUNDED = "The source alone predicts the label"

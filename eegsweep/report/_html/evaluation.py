@@ -1,7 +1,7 @@
 """The report of an evaluation."""
 
 from eegsweep._results.evaluations import Evaluation
-from eegsweep._wording import interval, interval_phrase, one_sided_scores
+from eegsweep._wording import counted, interval, interval_phrase, one_sided_scores
 from eegsweep.evaluation import FEW_TEST_GROUPS, Evaluated, alarm_curve
 from eegsweep.report._html.common import (
     ALARMS,
@@ -15,17 +15,7 @@ from eegsweep.report._html.common import (
 )
 from eegsweep.report._html.document import document
 from eegsweep.report._html.traces import TITLE, traces_section
-from eegsweep.report._markup import (
-    Html,
-    caption,
-    counted,
-    decimal,
-    folded,
-    section,
-    table,
-    tag,
-    words,
-)
+from eegsweep.report._markup import Html, caption, decimal, folded, section, table, tag, words
 
 
 def render_evaluation(evaluated: Evaluated, traces: bool) -> bytes:

@@ -4,20 +4,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from eegsweep._results.scores import HeldOutSummary
-from eegsweep._wording import interval_phrase, one_sided_scores
+from eegsweep._wording import counted, interval_phrase, one_sided_scores
 from eegsweep.evaluation import FEW_TEST_GROUPS
 from eegsweep.report._html.common import banner, verdict_section
-from eegsweep.report._markup import (
-    Html,
-    caption,
-    chips,
-    counted,
-    decimal,
-    section,
-    table,
-    tag,
-    words,
-)
+from eegsweep.report._markup import Html, caption, chips, decimal, section, table, tag, words
 from eegsweep.report._results import Results
 from eegsweep.store import COMPLETE, FINISHED, without_password
 

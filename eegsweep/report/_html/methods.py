@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from eegsweep._errors import InputError
-from eegsweep._wording import one_sided_scores
+from eegsweep._wording import counted, one_sided_scores
 from eegsweep.data import IN_MEMORY
-from eegsweep.report._markup import Html, caption, counted, folded, section, tag, words
+from eegsweep.report._markup import Html, caption, folded, section, tag, words
 from eegsweep.report._results import Results
 from eegsweep.search_spaces import read_yaml
 from eegsweep.store import Definition, Status, without_password

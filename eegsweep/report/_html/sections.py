@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from eegsweep._wording import interval
+from eegsweep._wording import counted, interval
 from eegsweep.report._figures.dimensions import family_dimension, lanes
 from eegsweep.report._figures.importance import FEWEST_TRIALS, importance_figure
 from eegsweep.report._figures.parameters import parallel_figure, slice_figure
@@ -15,7 +15,6 @@ from eegsweep.report._markup import (
     Html,
     caption,
     chips,
-    counted,
     decimal,
     folded,
     section,

@@ -57,7 +57,7 @@ def join_shares(data: FoldData, job: Job, shares: Sequence[FittedMember]) -> Ref
     def blended(part: Sequence[FittedMember], kind: int) -> Predictions:
         members = model._members_for(part[0].member.patient)
         mean = model._blend(members, [each.tested[kind].probabilities for each in part])
-        longest = max((each.tested[kind] for each in part), key=lambda own: own.window)
+        longest = max((each.tested[kind] for each in part), key=lambda own: float(own.window))
         return replace(longest, probabilities=mean.astype(np.float32))
 
     predictions, *lacking = (

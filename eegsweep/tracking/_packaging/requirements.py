@@ -49,8 +49,7 @@ class Environment:
         listed |= used - _closure(listed)  # two may require each other
         visible = _closure([*listed, *_IN_EVERY_ENVIRONMENT])
         return Needs(
-            # Without a build's suffix, such as +cpu, which other machines could not install.
-            [f"{name}=={metadata.version(name).partition('+')[0]}" for name in sorted(listed)],
+            [*map(pinned, sorted(listed))],
             sorted(code),
             [
                 top
@@ -71,6 +70,11 @@ class Environment:
         if len(installed) > 1:
             installed = [d for d in installed if file in map(d.locate_file, d.files or ())]
         return canonicalize_name(installed[0].name) if installed else None
+
+
+def pinned(name: str) -> str:
+    """Without a build's suffix, such as +cpu, which other machines could not install."""
+    return f"{name}=={metadata.version(name).partition('+')[0]}"
 
 
 def _is_standard(top: str, file: Path) -> bool:

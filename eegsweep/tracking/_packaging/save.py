@@ -3,28 +3,35 @@
 import shutil
 import tempfile
 import warnings
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
 
 from eegsweep.tracking._packaging.rehearsal import PACKAGE, Rehearsal
-from eegsweep.tracking._packaging.requirements import Needs
+from eegsweep.tracking._packaging.requirements import Needs, pinned
 from eegsweep.tracking._session import mlflow_session
 from eegsweep.trainables import StoredModel
 
 
 @mlflow_session()
-def save_pyfunc(model_folder: Path, destination: Path) -> None:
-    """Raises InputError if the model would not run where it is sent."""
+def save_pyfunc(
+    model_folder: Path, destination: Path, name: str = "stored", also: Sequence[str] = ()
+) -> None:
+    """Raises InputError if the model would not run where it is sent.
+
+    `name` is that of its folder among the artifacts. `also` are further packages to require.
+    """
     model = StoredModel.read(model_folder)
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder).resolve()
         # Its sample is patients' EEG, which stays in the home.
-        replace(model, sample=None).save(scratch / "stored")
+        replace(model, sample=None).save(scratch / name)
         rehearsal = Rehearsal(model, scratch)
-        needs = rehearsal.needs(scratch / "stored")
-        _save(model, scratch / "stored", needs, scratch / "packaged")
+        needs = rehearsal.needs(scratch / name)
+        listed = replace(needs, requirements=sorted({*needs.requirements, *map(pinned, also)}))
+        _save(model, scratch / name, listed, scratch / "packaged")
         rehearsal.check(scratch / "packaged", needs)
         shutil.copytree(
             scratch / "packaged", destination, ignore=shutil.ignore_patterns("__pycache__")
@@ -59,6 +66,7 @@ def _save(model: StoredModel, model_folder: Path, needs: Needs, destination: Pat
                 "sfreq": model.sfreq,
                 "window_samples": max(member.window_samples for member in model.members),
                 "task": model.task,
+                "event_rule": asdict(model.rule) if model.rule else None,
                 "patients": patients,
                 "unit": "microvolts",
             },

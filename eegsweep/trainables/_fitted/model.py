@@ -10,7 +10,6 @@ from eegsweep._errors import InputError
 from eegsweep.data import (
     AlarmCurve,
     ArraySignal,
-    EventRule,
     Familiarity,
     Provenance,
     Recording,
@@ -89,9 +88,7 @@ class Model:
         self.task = stored.task
         self.patients = tuple(dict.fromkeys(m.patient for m in stored.members if m.patient))
         self.uses_ica = any(member.ica for member in stored.members)
-        self._event_rule = (
-            EventRule(**stored.event_rule or {}) if self.task == "detection" else None
-        )
+        self._event_rule = stored.rule
         self.may_lack, self._scoring = stored.may_lack, stored.scoring
         self._is_resampled = stored.is_resampled
         self._familiarity = Familiarity(**stored.familiarity) if stored.familiarity else None

@@ -21,6 +21,10 @@ class Recalibration:
     biases: list[float]
 
     @classmethod
+    def neutral(cls, n_classes: int) -> "Recalibration":
+        return cls(_FLOORS[-1], 1.0, [0.0] * n_classes)
+
+    @classmethod
     def fit(cls, probabilities: np.ndarray, labels: np.ndarray) -> "Recalibration":
         """Classes count alike, as in a sweep, so the data's share of seizures is not learnt."""
         from scipy.optimize import minimize

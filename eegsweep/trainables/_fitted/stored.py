@@ -8,6 +8,7 @@ import numpy as np
 
 from eegsweep._errors import InputError
 from eegsweep._files import atomic_write, read_json, write_json
+from eegsweep.data import EventRule
 from eegsweep.trainables._graph.step import State
 
 _FORMAT = 4
@@ -49,6 +50,11 @@ class StoredModel:
     scoring: dict[str, Any] | None = None  # the keys of its space that `evaluate` follows
     sample: tuple[np.ndarray, np.ndarray] | None = None  # some windows, and its answer in the sweep
     recalibrations: list[dict[str, Any]] = field(default_factory=list)  # applied last, in turn
+
+    @property
+    def rule(self) -> EventRule | None:
+        """A detector that was scored by window has the default one."""
+        return EventRule(**self.event_rule or {}) if self.task == "detection" else None
 
     def save(self, folder: Path) -> None:
         members = []
