@@ -43,6 +43,7 @@ nav:
       - Report and compare: reports.md
       - Work with MLflow: mlflow.md
       - Use a model elsewhere: other-hospitals.md
+      - Hand a model over: handover.md
       - Serve a model: serving.md
       - Run on a cluster: cluster.md
   - Background:

@@ -1,6 +1,7 @@
 """A detector on its way to another hospital: promoted, guarded, saved and calibrated."""
 
 import json
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -254,7 +255,8 @@ def test_background_of_one_patient_sets_the_alarm_rate(home, saved, tmp_path, un
     assert "Give --false-alarms N" in str(CliRunner().invoke(app, command).exception)
     shown = unrehearsed(CliRunner().invoke, app, [*command, "--false-alarms", "1"]).stdout
     assert "3 records, each left out" in shown
-    assert ["false", "alarms", "3", "0"] in [line.split() for line in shown.splitlines()]
+    before, after = re.search(r"false alarms +(\d+) +(\d+)", shown).groups()
+    assert (before, int(after) <= 1) == ("3", True)  # the loudest record may pass the others' limit
     assert "too little to vouch" in shown
     later = eegsweep.evaluate(
         "models:/p@champion", ward(tmp_path / "later", "p", seed=40), home=home

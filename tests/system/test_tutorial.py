@@ -14,7 +14,7 @@ from tests.support import ROOT, free_port
 pytestmark = pytest.mark.system
 
 
-def test_its_commands_run_from_the_files_to_the_served_model(tmp_path):
+def test_its_commands_run_from_the_files_to_the_saved_model(tmp_path):
     page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
     script = "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
     with doomed_group() as group:
@@ -31,5 +31,5 @@ def test_its_commands_run_from_the_files_to_the_served_model(tmp_path):
     for shown in re.findall(r"```text\n(.*?)```", page, re.DOTALL):
         assert re.split(r"\d", shown.strip())[0].partition("\n")[0] in done.stdout
     assert '"label":"seizure"' in done.stdout.replace(" ", "")
-    made = ("first.html", "elsewhere.html", "found/sim03_01_probability.png")
+    made = ("first.html", "elsewhere.html", "found/sim03_01_probability.png", "detector/README.md")
     assert all((tmp_path / name).exists() for name in made)
