@@ -106,6 +106,18 @@ def test_the_card_has_the_method_the_warnings_the_events_and_the_rule(home, save
     assert "detection delay" in (home / "report.html").read_text()
 
 
+def test_an_ensembles_delay_counts_its_longest_window(home):
+    space = SPACE | {"ensemble": True, "params": {"classifier": "logistic", "window": [2, 8]}}
+    run_here(home, "blend", space, home / "north", trials=2)
+    sweep = eegsweep.show("blend", home=home)
+    window = max(each["params"]["window"] for each in sweep["ensemble"]["members"])
+    delays = (
+        side["detection_delay"]
+        for side in (sweep["ensemble"]["validation"], sweep["test"]["scores"])
+    )
+    assert [*delays] == [5 + 2 + window] * 2
+
+
 def test_latest_is_the_newest_version(home):
     for uri in ("models:/m@latest", "models:/m@Latest", "models:/m/latest"):
         assert eegsweep.load_model(uri, home=home).task == "detection"

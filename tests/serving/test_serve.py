@@ -54,7 +54,7 @@ def test_a_window_that_cannot_be_eeg_is_named(port):
     windows = np.tile(WINDOWS, (20, 1, 1))
     windows[41, 0] = 800 * np.sign(np.sin(np.arange(256) / 3))
     answer = post(port, "invocations", json={"inputs": windows.tolist()}).json()
-    assert answer["warnings"][0].endswith(": 41 (saturated or square).")
+    assert answer["warnings"][-1].endswith(": 41 (saturated or square).")
 
 
 def test_an_edf_gets_what_predict_finds(folder, port):

@@ -51,10 +51,11 @@ def choose_ensemble(
 
     def validate(predict: Callable[[int, np.ndarray], np.ndarray]) -> Validation:
         validation = Validation(problem.scorer)
+        window = max(float(read(trials[n].number).get("window", 0)) for n in blend.members)
         for number, fold in enumerate(problem.split.folds):
             rows = problem.split.within(truth.ranges, fold.scored)
             validation.add(
-                Predictions(truth.ranges[rows], truth.labels[rows], predict(number, rows))
+                Predictions(truth.ranges[rows], truth.labels[rows], predict(number, rows), window)
             )
         return validation
 
