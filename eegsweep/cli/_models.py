@@ -1,6 +1,7 @@
 """Commands for finished models."""
 
 from datetime import timedelta
+from functools import partial
 from typing import Annotated
 
 from typer import Argument, Option
@@ -145,29 +146,18 @@ def calibrate(
         float | None,
         Option(metavar="N", help="The false alarms a day to allow. Else the best event F1."),
     ] = None,
+    sfreq: options.Sfreq = None,
     alias: options.Alias = "champion",
     force: options.Force = False,
-    sfreq: options.Sfreq = None,
     home: options.Home = None,
     tracking_uri: options.TrackingUri = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Fit a model to a new site or patient, with no training."""
-    answer(
-        lambda: eegsweep.calibrate(
-            parent,
-            [*data, *(more or ())],
-            model=model,
-            false_alarms=false_alarms,
-            alias=alias,
-            force=force,
-            sfreq=sfreq,
-            home=home,
-            tracking_uri=tracking_uri,
-        ),
-        as_json,
-        print_calibration,
-    )
+    sources = [*data, *(more or ())]
+    fit = partial(eegsweep.calibrate, parent, sources, false_alarms=false_alarms, sfreq=sfreq)
+    register = partial(fit, model=model, alias=alias, force=force)
+    answer(lambda: register(home=home, tracking_uri=tracking_uri), as_json, print_calibration)
 
 
 @app.command()

@@ -141,4 +141,4 @@ class TrialQueue:
 
 
 def _size(fit: Fit) -> int:
-    return sum(array.nbytes for array in vars(fit.predictions).values())
+    return sum(getattr(each, "nbytes", 0) for each in vars(fit.predictions).values())
