@@ -19,11 +19,16 @@ from ._results.diagnosis import Diagnosis as Diagnosis, Finding as Finding
 from ._results.evaluations import Evaluation as Evaluation, PromotionCheck as PromotionCheck
 from ._results.leakage import LeakageScores as LeakageScores, LeakageSummary as LeakageSummary
 from ._results.models import (
+    Alarm as Alarm,
     AliasMove as AliasMove,
+    Calibration as Calibration,
+    CalibrationScores as CalibrationScores,
     DemoSummary as DemoSummary,
     DetectedEvent as DetectedEvent,
+    EventTotals as EventTotals,
     Promotion as Promotion,
     RecordingPrediction as RecordingPrediction,
+    SavedModel as SavedModel,
 )
 from ._results.papers import (
     ExperimentScore as ExperimentScore,
@@ -58,6 +63,7 @@ from ._results.sweeps import (
     WrittenReport as WrittenReport,
 )
 from .api import (
+    calibrate as calibrate,
     compare as compare,
     demo as demo,
     describe_data as describe_data,
@@ -76,6 +82,7 @@ from .api import (
     resume as resume,
     rollback as rollback,
     run as run,
+    save as save,
     serve as serve,
     show as show,
     show_space as show_space,
@@ -92,5 +99,6 @@ from .trainables import (
     Node as Node,
     SignalSpec as SignalSpec,
     Step as Step,
+    Stream as Stream,
     Training as Training,
 )

@@ -57,7 +57,8 @@ def join_shares(data: FoldData, job: Job, shares: Sequence[FittedMember]) -> Ref
     def blended(part: Sequence[FittedMember], kind: int) -> Predictions:
         members = model._members_for(part[0].member.patient)
         mean = model._blend(members, [each.tested[kind].probabilities for each in part])
-        return replace(part[0].tested[kind], probabilities=mean.astype(np.float32))
+        longest = max((each.tested[kind] for each in part), key=lambda own: float(own.window))
+        return replace(longest, probabilities=mean.astype(np.float32))
 
     predictions, *lacking = (
         Predictions.join([blended(part, kind) for part in parts])
@@ -74,7 +75,8 @@ def blend_fits(data: FoldData, job: Job, fits: Sequence[Fit]) -> Refitted:
         for member, fit in zip(job.members, fits, strict=True)
     )
     blended = temper(np.asarray(mean), job.ensemble["temperature"] if job.ensemble else None)
-    predictions = replace(fits[0].predictions, probabilities=blended.astype(np.float32))
+    longest = max((fit.predictions for fit in fits), key=lambda own: float(own.window))
+    predictions = replace(longest, probabilities=blended.astype(np.float32))
     return Refitted(
         _stored(data, job, []), _scores(data.problem, job, predictions, []), predictions, []
     )
