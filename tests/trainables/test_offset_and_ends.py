@@ -25,6 +25,19 @@ def test_a_constant_added_to_each_channel_changes_no_answer(tmp_path, name, sett
     )
 
 
+@pytest.mark.parametrize("sfreq", [50.0, 62.5, 100.0])
+def test_a_constant_changes_no_answer_at_another_rate(tmp_path, sfreq):
+    problem = pose(segments(SIGNALS, LABELS, 64.0), tmp_path, {"trainable": "baseline"})
+    model = fitted(problem.without_test(), tmp_path, {"classifier": "logistic"})
+    signals = np.random.default_rng(0).normal(0, 5, (1, 2, 400)).astype(np.float32)
+
+    def conformed(offset):
+        recording = model._conform(segments(signals + offset, [0], sfreq).recordings[0])
+        return recording.signal.read(0, recording.n_samples)
+
+    np.testing.assert_allclose(conformed(4200) - 4200, conformed(0), atol=0.01)
+
+
 @pytest.mark.parametrize(("edition", "finds_it"), [(2, False), (3, True)])
 def test_what_only_the_end_of_a_segment_shows_is_found(tmp_path, edition, finds_it):
     signals, labels = two_rhythms(60, 384)

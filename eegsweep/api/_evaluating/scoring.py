@@ -14,7 +14,6 @@ from eegsweep.data import (
     Corpus,
     Recording,
     by_source,
-    conform,
     corpus_of,
     entry_of,
     folded,
@@ -92,7 +91,7 @@ def _predict(
             if not len(own := units[rows] - corpus.bounds[number]):
                 continue
             if score_by == "window":  # the papers' way of counting, in which every window counts
-                conformed = conform(recording, model.channels, model.sfreq, model.may_lack)
+                conformed = model._conform(recording)
                 spans = np.array([[0, conformed.n_samples]]) if model.uses_ica else own
                 parts.append(model._predict(conformed, spans, own, patient))
                 continue

@@ -14,7 +14,6 @@ from eegsweep.data import (
     Task,
     as_one,
     by_source,
-    conform,
     make_task,
     missing_channels,
     open_dataset,
@@ -140,7 +139,7 @@ def _usable(
     unfit = [r for r in recordings if len(missing_channels(r, model.channels)) > model.may_lack]
     if len(unfit) == len(recordings):
         try:
-            conform(unfit[0], model.channels, model.sfreq, model.may_lack)
+            model._conform(unfit[0])
         except InputError as error:
             raise InputError(f"Source {source}: {error}") from None
     selection.leave_out(unfit, "they lack too many of the model's channels")
@@ -161,7 +160,7 @@ def _leave_out_seen(
     model = subject.model
     if subject.trained_on is None:
         return
-    conformed = [conform(each, model.channels, model.sfreq, model.may_lack) for each in recordings]
+    conformed = [model._conform(each) for each in recordings]
     copies, kin, namesakes = subject.trained_on.seen_among(conformed, source, signal_digest)
     seen = copies if model.patients else [*copies, *kin]  # a patient's own model is meant for them
     selection.seen += [each.name for each in seen]

@@ -91,6 +91,7 @@ def restage(sweep: Sweep, home: Home, reporter: Reporter) -> Problem:
 def _read_again(definition: Definition, problem: Problem, home: Home, reporter: Reporter) -> None:
     corpus, paths = problem.corpus, definition.sources or {"": definition.source}
     montage = Montage(tuple(corpus.channels), corpus.sfreq, corpus.may_lack, corpus.highpass)
+    montage = replace(montage, is_levelled=problem.edition > 2)
     dataset = open_paths(paths, definition.sfreq, definition.task)
     current = stage(label(dataset, definition.task, problem.space, montage), home, reporter)
     require_unchanged(corpus, current)

@@ -18,6 +18,7 @@ class Resampled:
     source_samples: int
     up: int
     down: int
+    is_levelled: bool = False
 
     def read(self, start: int, stop: int) -> np.ndarray:
         from scipy.signal import resample_poly
@@ -28,6 +29,8 @@ class Resampled:
         last = stop // self.up + 1 + margin
         block = self.source.read(first * self.down, min(last * self.down, self.source_samples))
         resampled = resample_poly(block, self.up, self.down, axis=1, padtype="edge")
+        if self.is_levelled:  # each phase of the filter has its own gain, so an offset would ripple
+            resampled /= resample_poly(np.ones(block.shape[1]), self.up, self.down, padtype="edge")
         offset = first * self.up
         return resampled[:, start - offset : stop - offset].astype(np.float32)
 
@@ -48,7 +51,8 @@ class _Retimed:
 class RateChange:
     """From one rate to another: by the nearest simple ratio, and then without the drift of that."""
 
-    def __init__(self, source: float, target: float) -> None:
+    def __init__(self, source: float, target: float, is_levelled: bool = False) -> None:
+        self._is_levelled = is_levelled
         ratio = Fraction(target / source).limit_denominator(_LONGEST_PERIOD)
         self._up, self._down = ratio.numerator, ratio.denominator
         self._step = float(ratio * Fraction(source) / Fraction(target))
@@ -57,7 +61,7 @@ class RateChange:
     def apply(self, signal: Signal, n_samples: int) -> tuple[Signal, int]:
         """The signal at the target rate, and its length."""
         if self._reach:
-            signal = Resampled(signal, n_samples, self._up, self._down)
+            signal = Resampled(signal, n_samples, self._up, self._down, self._is_levelled)
             n_samples = -(-n_samples * self._up // self._down)
         if n_samples * abs(self._step - 1) < 0.25:  # no sample would move
             return signal, n_samples

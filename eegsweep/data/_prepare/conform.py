@@ -21,9 +21,17 @@ def missing_channels(recording: Recording, channels: Sequence[str]) -> list[str]
 
 
 def conform(
-    recording: Recording, channels: Sequence[str], sfreq: float, may_lack: int = 0
+    recording: Recording,
+    channels: Sequence[str],
+    sfreq: float,
+    may_lack: int = 0,
+    is_levelled: bool = False,
 ) -> Recording:
-    """Up to `may_lack` missing channels are filled from their neighbours."""
+    """The recording with those channels and that rate.
+
+    Up to `may_lack` missing channels are filled from their neighbours. Resampling that
+    `is_levelled` keeps a constant constant; sweeps and models before format 4 go without.
+    """
     missing = missing_channels(recording, channels)
     if len(missing) > may_lack:
         limit = f" The model can do without {may_lack} of its {len(channels)}." if may_lack else ""
@@ -34,7 +42,9 @@ def conform(
     found = _recipes(recording.channels, channels)
     rows = stand_ins(channels, [row for row, made in enumerate(found) if made is None])
     derived = _Derived(recording.signal, [found[row] or () for row in rows])
-    signal, n_samples = RateChange(recording.sfreq, sfreq).apply(derived, recording.n_samples)
+    signal, n_samples = RateChange(recording.sfreq, sfreq, is_levelled).apply(
+        derived, recording.n_samples
+    )
     return replace(
         recording,
         signal=signal,

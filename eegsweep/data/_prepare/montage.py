@@ -20,6 +20,7 @@ class Montage:
     sfreq: float
     may_lack: int = 0  # of the channels, in any one recording
     highpass: float | None = None  # for settings that name none
+    is_levelled: bool = True  # its resampling
 
 
 def choose_montage(
@@ -109,7 +110,7 @@ def conform_task(task: Task, montage: Montage) -> Task:
     if n_resampled := sum(each.sfreq != montage.sfreq for each, _ in kept):
         notices.append(f"{n_resampled} of the recordings are resampled to {montage.sfreq:g} Hz.")
     labelled = tuple(
-        (conform(each, channels, montage.sfreq, montage.may_lack), stretches)
+        (conform(each, channels, montage.sfreq, montage.may_lack, montage.is_levelled), stretches)
         for each, stretches in kept
     )
     return replace(

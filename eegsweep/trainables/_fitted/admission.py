@@ -14,7 +14,6 @@ from eegsweep.data import (
     EventRule,
     Recording,
     canonical,
-    conform,
     rows_used,
     sample_frames,
     some_of,
@@ -34,7 +33,7 @@ class Admitted:
 
 
 def admit(model: "Model", recording: Recording) -> Admitted:
-    conformed = conform(recording, model.channels, model.sfreq, model.may_lack)
+    conformed = model._conform(recording)
     warnings, phrases = lacking(conformed), []
     if model.uses_ica and recording.seconds < LEAST_SECONDS:
         warnings.append(f"{recording.name} is too short for ICA, so it is not cleaned.")

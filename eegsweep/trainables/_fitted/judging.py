@@ -61,7 +61,7 @@ def judge(
 
     If it is still growing, only the whole windows within its `settled` samples are used.
     """
-    recording = conform(recorded, model.channels, model.sfreq, model.may_lack)
+    recording = model._conform(recorded)
     unresampled = conform(recorded, model.channels, recorded.sfreq, model.may_lack)
     whole = np.array([[0, recording.n_samples]])
     seconds = seconds_of(whole, model.sfreq) if units is None or not model.task else units

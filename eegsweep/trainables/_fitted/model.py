@@ -14,6 +14,7 @@ from eegsweep.data import (
     Provenance,
     Recording,
     average_over,
+    conform,
     cover,
     some_of,
     stacked_tables,
@@ -74,6 +75,7 @@ class Model:
     # For a model that an earlier release pickled.
     may_lack = 0
     _is_resampled = False
+    _is_levelled = False
     _familiarity: Familiarity | None = None
     _alarm_curve: AlarmCurve | None = None
     _trained_on: Provenance | None = None
@@ -91,6 +93,7 @@ class Model:
         self._event_rule = stored.rule
         self.may_lack, self._scoring = stored.may_lack, stored.scoring
         self._is_resampled = stored.is_resampled
+        self._is_levelled = stored.members[0].edition > 2
         self._familiarity = Familiarity(**stored.familiarity) if stored.familiarity else None
         self._alarm_curve = AlarmCurve(**stored.alarm_curve) if stored.alarm_curve else None
         self._trained_on = Provenance(**stored.trained_on) if stored.trained_on else None
@@ -167,6 +170,9 @@ class Model:
             >>> last_alarms = live.close()
         """
         return Stream(self, self.sfreq if sfreq is None else sfreq, channels, patient)
+
+    def _conform(self, recording: Recording) -> Recording:
+        return conform(recording, self.channels, self.sfreq, self.may_lack, self._is_levelled)
 
     def _predict(
         self, recording: Recording, spans: np.ndarray, units: np.ndarray, patient: str | None

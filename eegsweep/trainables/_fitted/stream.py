@@ -14,7 +14,6 @@ from eegsweep.data import (
     RateChange,
     Recording,
     check_sfreq,
-    conform,
     rows_used,
     stacked_tables,
 )
@@ -183,7 +182,7 @@ class Stream:
 
     def _conformed(self) -> Recording:
         model = self._model
-        return conform(self._recording(), model.channels, model.sfreq, model.may_lack)
+        return model._conform(self._recording())
 
     def _checked(self, samples: ArrayLike) -> np.ndarray:
         """A copy, since a driver may fill the same array again."""
