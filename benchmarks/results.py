@@ -31,8 +31,13 @@ _ON_CLIPS = {
 SWEEPS = {
     "auto-bonn": f"auto {_BONN} {_AUTO}",
     "auto-clips": f"auto {_CLIPS} {_AUTO}",
+    **{
+        f"auto-{name.partition('.')[0]}-3m": f"auto --data {name} --set test=nested --time 3m"
+        for name in ("bonn.zip", "chbmit-clips", "siena-clips", "guinea-bissau", "adhd")
+    },
     "band-power": f"baseline {_CLIPS} --set test=nested --trials 1",
     "mmff-five": f"mmff {_BONN}",
+    **{f"mmff-seed{seed}": f"mmff {_BONN} --seed {seed}" for seed in (1, 41)},
     "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --set metric=accuracy",
     "transformer_lstm-four": _FOUR,
     "transformer_lstm-paper": f"{_FOUR} --set params.budget=paper --trials 1",
