@@ -16,7 +16,6 @@ import optuna
 from benchmarks.replay.simulation import JOB_SECONDS, STARTUP_SECONDS, Table
 from eegsweep.evaluation import Predictions
 from eegsweep.search._policy.candidates import Candidates
-from eegsweep.search._policy.config import PolicyConfig
 from eegsweep.search._policy.portfolio import Portfolio
 from eegsweep.search_spaces import FAMILY, Setting, identity, setting_with
 from eegsweep.store import COMPLETE, TrialRecord, ranked
@@ -181,8 +180,9 @@ def blend(
     """Of our shortlist of the records, unless it `keeps_all`."""
     distinct = {identity(record.params): record for record in reversed(records)}
     starts = [record.params for record in records] if keeps_all else []
-    problem = replace(table.problem.of_search(outer), starts=starts)
-    candidates = Candidates(problem, Portfolio(problem), PolicyConfig())
+    space = table.problem.space.model_copy(update={"starts": False})
+    problem = replace(table.problem.of_search(outer), space=space, starts=starts)
+    candidates = Candidates(problem, Portfolio(problem))
     for record in reversed(distinct.values()):
         candidates.add(record, lambda setting=record.params: table.scored(setting, outer)[1])
     return table.blended(candidates, outer)

@@ -71,7 +71,7 @@ class Table:
 
     def blended(self, candidates: Candidates, outer: int | None) -> Predictions:
         """The test's predictions. The blend's last temperature changes no class, so it has none."""
-        parts = [(self.tested(t.params, outer), t, weight) for t, weight in candidates.members]
+        parts = [(self.tested(t.params, outer), t, weight) for t, weight in candidates.shipped()]
         mean = sum(
             w * temper(p.probabilities, candidates.temperatures[t.number]) for p, t, w in parts
         )

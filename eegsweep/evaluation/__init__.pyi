@@ -7,8 +7,10 @@ from ._blending import (
     MOST_MEMBERS as MOST_MEMBERS,
     Blend as Blend,
     calibrated_errors as calibrated_errors,
+    choose_weights as choose_weights,
     fit_blend as fit_blend,
     greedy_weights as greedy_weights,
+    is_real_gain as is_real_gain,
 )
 from ._caveats import caveats as caveats
 from ._evaluated import Evaluated as Evaluated

@@ -10,6 +10,7 @@ from eegsweep.features import fit_temperature, temper
 MOST_MEMBERS = 8
 _STEPS = 25
 _FEW_GROUPS = 10
+_GAIN_ERRORS = 2  # standard errors
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,11 @@ class Blend:
 
 
 def fit_blend(
-    candidates: Sequence[np.ndarray], labels: np.ndarray, weights: np.ndarray, n_groups: int
+    candidates: Sequence[np.ndarray],
+    labels: np.ndarray,
+    weights: np.ndarray,
+    groups: np.ndarray,
+    is_trusted: Sequence[bool] = (),
 ) -> Blend:
     """Greedy selection with replacement (Caruana et al. 2004), by the weighted Brier score.
 
@@ -36,8 +41,7 @@ def fit_blend(
     temperatures, each = zip(
         *(calibrated_errors(p, labels, weights) for p in candidates), strict=True
     )
-    errors = np.reshape(each, (len(candidates), -1))
-    best = greedy_weights(errors @ errors.T, n_groups)
+    best = choose_weights(np.stack(each), groups, is_trusted)
     members = sorted(np.flatnonzero(best).tolist(), key=lambda member: -best[member])
     mean = sum(best[n] * temper(candidates[n], temperatures[n]) for n in members)
     overall = fit_temperature(np.asarray(mean), labels, weights)
@@ -51,6 +55,31 @@ def calibrated_errors(
     temperature = fit_temperature(probabilities, labels, weights)
     errors = temper(probabilities, temperature) - np.eye(probabilities.shape[1])[labels]
     return temperature, errors * np.sqrt(weights)[:, None]
+
+
+def choose_weights(
+    errors: np.ndarray, groups: np.ndarray, is_trusted: Sequence[bool]
+) -> np.ndarray:
+    """The others join the trusted candidates only if that is a real gain.
+
+    A tuned trial was chosen on these same folds, so it looks better on them than it is. `groups`
+    are numbered from 0 without a gap.
+    """
+    flat, n_groups = errors.reshape(len(errors), -1), int(groups.max()) + 1
+    products = flat @ flat.T
+    weights, trusted = greedy_weights(products, n_groups), np.flatnonzero(is_trusted)
+    if not len(trusted):
+        return weights
+    safe = np.zeros(len(errors))
+    safe[trusted] = greedy_weights(products[np.ix_(trusted, trusted)], n_groups)
+    before, after = (np.tensordot(each, errors, 1) for each in (safe, weights))
+    return weights if is_real_gain(before, after, groups) else safe
+
+
+def is_real_gain(before: np.ndarray, after: np.ndarray, groups: np.ndarray) -> bool:
+    """Whether the second errors have the lower Brier score, by a paired test over the groups."""
+    gains = np.bincount(groups, (np.square(before) - np.square(after)).sum(axis=1))
+    return bool(gains.sum() > _GAIN_ERRORS * gains.std() * np.sqrt(len(gains)))
 
 
 def greedy_weights(products: np.ndarray, n_groups: int) -> np.ndarray:

@@ -41,7 +41,8 @@ def choose_ensemble(
     def fit(trials: Sequence[TrialRecord], used: np.ndarray) -> Blend:
         sample = BlendSample.of(problem, truth, used)
         found = probabilities(trials, sample.rows)
-        return fit_blend(found, sample.labels, sample.weights, sample.n_groups)
+        is_trusted = [portfolio.trusts(trial.params) for trial in trials]
+        return fit_blend(found, sample.labels, sample.weights, sample.groups, is_trusted)
 
     def candidates(without_fold: int | None) -> list[TrialRecord]:
         order = sorted(leaders, key=lambda trial: -_score_without(trial, without_fold, metric))

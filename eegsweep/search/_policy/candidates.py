@@ -6,8 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegsweep.evaluation import Predictions, calibrated_errors, greedy_weights
-from eegsweep.search._policy.config import PolicyConfig
+from eegsweep.evaluation import (
+    Predictions,
+    calibrated_errors,
+    choose_weights,
+    greedy_weights,
+    is_real_gain,
+)
 from eegsweep.search._policy.portfolio import Portfolio
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search_spaces import Setting
@@ -61,10 +66,10 @@ class BlendSample:
 
 
 class Candidates:
-    """The shortlist of one search as its trials end, with the blend that it would ship now."""
+    """The shortlist of one search as its trials end, with the best blend of it so far."""
 
-    def __init__(self, problem: Problem, portfolio: Portfolio, config: PolicyConfig) -> None:
-        self._problem, self._portfolio, self._config = problem, portfolio, config
+    def __init__(self, problem: Problem, portfolio: Portfolio) -> None:
+        self._problem, self._portfolio = problem, portfolio
         self.trials: list[TrialRecord] = []
         self._errors: dict[int, np.ndarray] = {}
         self._products: dict[tuple[int, int], float] = {}
@@ -74,7 +79,7 @@ class Candidates:
 
     def leaders(self, best: TrialRecord | None) -> list[Setting]:
         """The settings that would be refitted."""
-        return [trial.params for trial, _ in self.members] or ([best.params] if best else [])
+        return [trial.params for trial, _ in self.shipped()] or ([best.params] if best else [])
 
     def add(self, record: TrialRecord, read: Callable[[], Predictions]) -> bool:
         """Takes a complete trial. Returns whether the blend gains by more than its noise."""
@@ -88,7 +93,7 @@ class Candidates:
         ranges, sample = self._units
         if not np.array_equal(found.ranges, ranges):  # scored by window, and with another window
             return False
-        probabilities, before = found.probabilities[sample.rows], self._losses(sample)
+        probabilities, before = found.probabilities[sample.rows], self._blended_errors()
         temperature, errors = calibrated_errors(probabilities, sample.labels, sample.weights)
         self.temperatures[record.number], self._errors[record.number] = temperature, errors
         self._keep(trials, record.number)
@@ -96,8 +101,18 @@ class Candidates:
         products = np.array([[self._products[one, other] for other in numbers] for one in numbers])
         weights = greedy_weights(products, sample.n_groups)
         self.members = [(trial, float(w)) for trial, w in zip(trials, weights, strict=True) if w]
-        gains = before - self._losses(sample)
-        return bool(gains.sum() > self._config.gain_errors * gains.std() * len(gains) ** 0.5)
+        return before is None or is_real_gain(
+            before, np.asarray(self._blended_errors()), sample.groups
+        )
+
+    def shipped(self) -> list[tuple[TrialRecord, float]]:
+        """The winner's members if the search ended now: `members`, or the portfolio's blend."""
+        if self._units is None:
+            return []
+        errors = np.stack([self._errors[trial.number] for trial in self.trials])
+        is_trusted = [self._portfolio.trusts(trial.params) for trial in self.trials]
+        weights = choose_weights(errors, self._units[1].groups, is_trusted)
+        return [(trial, float(w)) for trial, w in zip(self.trials, weights, strict=True) if w]
 
     def _keep(self, trials: list[TrialRecord], new: int) -> None:
         self.trials = trials
@@ -108,9 +123,6 @@ class Candidates:
             product = float(np.vdot(errors, self._errors[new]))
             self._products[number, new] = self._products[new, number] = product
 
-    def _losses(self, sample: BlendSample) -> np.ndarray:
-        """Each group's part of the blend's Brier score."""
-        if not self.members:
-            return np.bincount(sample.groups, sample.weights)
-        errors = sum(weight * self._errors[trial.number] for trial, weight in self.members)
-        return np.bincount(sample.groups, np.square(errors).sum(axis=1))
+    def _blended_errors(self) -> np.ndarray | None:
+        parts = [weight * self._errors[trial.number] for trial, weight in self.members]
+        return np.sum(parts, axis=0) if parts else None

@@ -8,8 +8,6 @@ class PolicyConfig:
     """Each with its reason. `python -m benchmarks.replay ablations` shows what the rules gain."""
 
     # What is searched after the portfolio.
-    # A gain to the blend is real at so many standard errors of its mean over the groups.
-    gain_errors: float = 2.0
     # A family that has no weight in the blend is searched as if it had this much.
     least_weight: float = 0.05
     # A family is given up after so many trials with no real gain: the first number if it has

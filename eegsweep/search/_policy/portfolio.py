@@ -13,7 +13,7 @@ class Portfolio:
     """
 
     def __init__(self, problem: Problem) -> None:
-        space = problem.space
+        space, self._is_shipped = problem.space, problem.space.starts
         covered = {space.family_of(setting) for setting in problem.starts}
         firsts = [
             family.first_setting()
@@ -21,6 +21,10 @@ class Portfolio:
             if name is not None and name not in covered
         ]
         self._settings = {identity(each): each for each in [*problem.starts, *firsts]}
+
+    def trusts(self, setting: Setting) -> bool:
+        """Whether it is in a portfolio that has proved itself elsewhere, as the shipped one has."""
+        return self._is_shipped and setting in self
 
     def __len__(self) -> int:
         return len(self._settings)

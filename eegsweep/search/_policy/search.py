@@ -57,7 +57,7 @@ class Search:
         self._problem, self.outer, self._trials, self._config = problem, outer, trials, config
         self.study, self._portfolio = stored.study, portfolio
         self.history, self.costs = History(len(problem.rungs)), CostModel(problem, outer, config)
-        self.candidates = Candidates(problem.of_search(outer), portfolio, config)
+        self.candidates = Candidates(problem.of_search(outer), portfolio)
         self.halving = SuccessiveHalving(self.history, self.costs, portfolio, config)
         self._pruner = Pruner(problem.space, self.study, portfolio)
         self._families = FamilyAllocation([*problem.space.lanes()], is_timed, config)

@@ -31,11 +31,34 @@ def test_a_blend_shares_its_weight_among_the_skilled():
     rng = np.random.default_rng(0)
     labels = rng.integers(2, size=4000)
     candidates = [opinions(labels, skill, rng) for skill in (0.01, 1.5, 1.5)]
-    blend = fit_blend(candidates, labels, np.ones(len(labels)), len(labels))
+    blend = fit_blend(candidates, labels, np.ones(len(labels)), np.arange(len(labels)))
     assert sorted(blend.members) == [1, 2]
     assert blend.weights == pytest.approx([0.5, 0.5], abs=0.06)
     many = [opinions(labels, 1, rng) for _ in range(20)]
-    assert len(fit_blend(many, labels, np.ones(len(labels)), len(labels)).members) == MOST_MEMBERS
+    assert (
+        len(fit_blend(many, labels, np.ones(len(labels)), np.arange(len(labels))).members)
+        == MOST_MEMBERS
+    )
+
+
+@pytest.mark.parametrize(("skill", "joins"), [(0, False), (2.5, True)])
+def test_tuned_trials_join_a_trusted_blend_only_for_a_real_gain(skill, joins):
+    rng, labels = np.random.default_rng(0), np.arange(200) % 2
+    tuned = [
+        opinions(labels, skill, rng) if skill else rng.dirichlet([9, 9], 200) for _ in range(30)
+    ]
+    given = [opinions(labels, 0.8, rng), *tuned], labels, np.ones(200), np.arange(200)
+    assert max(fit_blend(*given).members) > 0
+    assert (max(fit_blend(*given, [True] + [False] * 30).members) > 0) == joins
+
+
+def test_with_a_handful_of_groups_the_blend_is_nearly_even():
+    rng, labels = np.random.default_rng(0), np.arange(2000) % 2
+    candidates = [opinions(labels, skill, rng) for skill in (2, 1, 1, 1)]
+    few, many = (
+        fit_blend(candidates, labels, np.ones(2000), np.arange(2000) % n) for n in (5, 500)
+    )
+    assert max(few.weights) < 0.45 < 0.6 < max(many.weights)
 
 
 @pytest.fixture(scope="module")
