@@ -47,8 +47,9 @@ def starts_for(task: str) -> list[Setting]:
     table = table_of(task)
     if not table.problem.space.families:
         return []
-    source = "chbmit-clips" if task in FEW else task
-    chosen = choose([blends_of(other) for other in REAL if other != source])
+    of_chbmit = {"chbmit-clips", *FEW}
+    unseen = of_chbmit if task in of_chbmit else {task}
+    chosen = choose([blends_of(other) for other in REAL | FEW if other not in unseen])
     known = {key_of(each) for each in settings_of(table.problem)}
     return [each for each in chosen if key_of(each) in known]
 

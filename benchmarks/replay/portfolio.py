@@ -11,13 +11,13 @@ import numpy as np
 
 from benchmarks.replay.record import Recording, settings_of
 from benchmarks.replay.simulation import Table
-from benchmarks.replay.tasks import NINE, REAL
+from benchmarks.replay.tasks import FEW, NINE, REAL
 from eegsweep.evaluation import Predictions, calibrated_errors, greedy_weights
 from eegsweep.features import temper
 from eegsweep.search._policy.candidates import BlendSample
 from eegsweep.search_spaces import FAMILY, Known, Setting, identity, load_space
 
-LENGTH = 10
+LENGTH = 12
 _FREE_SECONDS = 10  # or a trivial gain would win for being quick
 
 
@@ -111,4 +111,4 @@ def as_starts(settings: Sequence[Setting]) -> str:
 
 
 if __name__ == "__main__":
-    print(as_starts(choose([Blends(Table(Recording.read(name))) for name in REAL])))
+    print(as_starts(choose([Blends(Table(Recording.read(name))) for name in REAL | FEW])))

@@ -32,6 +32,7 @@ from eegsweep.tracking import (
     register,
     registry_uri,
     require_model,
+    require_no_worse,
     step_back,
     with_registry,
 )
@@ -120,7 +121,8 @@ def promote(
             validation=winner.chosen(record)["validation"] if is_winner else record.validation,
             test=winner.test if is_winner else None,
         )
-        if not force:
+        if not force and (holder := alias_holder(client, model, alias)):
+            require_no_worse(holder, alias, sweep, candidate)
             stored = StoredModel.read(sweep.model_folder(candidate.key))
             require_successor(client, place, model, alias, stored, FORCE)
         checked = None

@@ -196,11 +196,11 @@ def run(
             status.max_workers = max_workers
         stem = "sweep" if isinstance(named, Mapping) else Path(named).stem
         with place.create(name, stem, definition, problem.to_dict() | stored, status) as sweep:
-            reporter.say(f"Sweep {sweep.name}: {problem.describe()}")
+            reporter.say(f"Sweep {sweep.name}: {problem.describe()} {cells or ''}".strip())
             if dataset.patient_rule and any(entry.patient for entry in corpus.entries):
                 reporter.say(f"The patients are taken from {dataset.patient_rule}.")
-            for text in filter(None, [cells, costs]):
-                reporter.say(text)
+            if costs:
+                reporter.say(costs)
             for notice in notices:
                 reporter.warn(notice)
             drive(place, sweep, problem, status, reporter, began)

@@ -31,6 +31,7 @@ from ._registry import (
     register as register,
     require_editable as require_editable,
     require_model as require_model,
+    require_no_worse as require_no_worse,
 )
 from ._runs import find_experiment as find_experiment, find_run as find_run
 from ._schema import sqlite_path as sqlite_path

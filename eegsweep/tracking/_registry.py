@@ -60,7 +60,7 @@ def register(
     registered = _find_model(client, model)
     previous = registered.aliases.get(alias) if registered else None
     if previous and not force:
-        _require_no_worse(client.get_model_version(model, previous), alias, sweep, tags)
+        require_no_worse(client.get_model_version(model, previous), alias, sweep, candidate)
     require_editable(client, model)
     versions = client.search_model_versions(f"name = '{model}'") if registered else []
     same = (v for v in versions if v.tags.get("eegsweep.model") == str(candidate.key))
@@ -138,9 +138,11 @@ def serialization_of(model: StoredModel) -> str:
     return "cloudpickle" if has_code else "npz"
 
 
-def _require_no_worse(
-    holder: "ModelVersion", alias: str, sweep: Sweep, tags: dict[str, str]
+def require_no_worse(
+    holder: "ModelVersion", alias: str, sweep: Sweep, candidate: Candidate
 ) -> None:
+    """Raises InputError if the alias's model validated better on the same data and split."""
+    tags = _tags(sweep, candidate)
     if any(holder.tags.get(key) != tags[key] for key in _WHAT_MAKES_SCORES_COMPARABLE):
         return
     metric = sweep.definition.space["metric"]

@@ -90,11 +90,11 @@ def test_each_output_names_it(tmp_path, capsys):
     sweep = run_here(tmp_path, "set", space | {"positive": "healthy"}, data, sfreq=128)
 
     print_sweep(eegsweep.show("guessed", home=tmp_path))
-    assert "take 'epileptic' as the positive class" in capsys.readouterr().out
+    assert "take 'epileptic' as the positive class" in " ".join(capsys.readouterr().out.split())
     page = eegsweep.write_report("set", out=tmp_path / "set.html", home=tmp_path)["path"]
     assert "take 'healthy' as the positive class" in unescape(Path(page).read_text("utf-8"))
     print_comparison(compared := eegsweep.compare("guessed", "set", home=tmp_path))
-    assert "sensitivity for healthy" in capsys.readouterr().out
+    assert "sensitivity for healthy" in " ".join(capsys.readouterr().out.split())
     (contrast,) = compared["comparisons"]
     assert (contrast["differs"], contrast["paired"]) == (["positive"], None)
     (folder,) = (sweep.folder / "models").iterdir()

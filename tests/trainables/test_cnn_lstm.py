@@ -61,7 +61,7 @@ def trials(tmp_path_factory):
     space = load_space("cnn_lstm_postictal", quick)
     task = make_task(open_dataset(folder), "stages", Rules(preictal=600, postictal=600, gap=900))
     corpus = stage_corpus(conformed(task), folder / "signals")
-    worker = worker_for(Problem.pose(space, find_trainables(space), corpus, 0), folder)
+    worker = worker_for(Problem.pose(space, find_trainables(space), corpus, 1), folder)
     return {
         name: run_trial(worker, space.first_setting() | {"untrained": name}).record
         for name in space.params["untrained"].extremes()
