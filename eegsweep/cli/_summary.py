@@ -60,6 +60,8 @@ def _scores(summary: SweepSummary) -> None:
         + [["rungs", ", ".join(f"{n} on rung {r}" for r, n in enumerate(summary["rungs"]))]]
         * bool(summary["rungs"])
     )
+    if summary["ended_early"]:
+        paragraph(summary["ended_early"], "  ")
     if not (winner := winner_of(summary)):
         return
     _leaders(summary["leaderboard"][:_LEADERS], metric, data)

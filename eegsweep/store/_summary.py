@@ -90,6 +90,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
         "pareto": [*map(entry, pareto_front(records, objectives))] if objectives else None,
         "leakage": leakage["splits"] if leakage else None,
         "extended": extended,
+        "ended_early": winner.ended_early if winner else None,
         "notices": notices,
         "error": status.error,
     }

@@ -75,8 +75,6 @@ def drive(
                 run_on_tune(loop, driver_home, capacity, on_look)
         loop.require_winner()
         status.state = FINISHED
-        if has_work and (winner := sweep.winner()) and winner.ended_early:
-            reporter.say(winner.ended_early)
     except OSError as error:
         status.state, status.error = FAILED, str(error)
         raise SweepError(

@@ -126,6 +126,8 @@ def _search(results: Results) -> str:
         f"{counts['failed']:,} failed), for the best {words(results.metric)} over "
         f"{counted(len(split['folds']), 'fold')} split by {split['by']}."
     )
+    if space.starts:
+        text += " The first trials were a fixed portfolio of settings."
     if split["per_patient"]:
         text += " Each patient had a model of their own."
     if results.ensemble:

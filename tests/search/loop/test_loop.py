@@ -51,6 +51,13 @@ def test_a_time_limit_leaves_room_for_the_refit(tmp_path):
     assert sweep.winner().test
 
 
+def test_a_search_that_has_nothing_to_gain_ends_early_and_says_why(tmp_path):
+    params = {"power": 2, "ballast": {"low": 1, "high": 999}}
+    sweep, now = sweep_through(tmp_path, params, seconds=3600, split={"folds": 2})
+    assert (len(sweep.trials()), now < 200) == (61, True)
+    assert "no more than chance would give on 32 groups" in sweep.winner().ended_early
+
+
 def test_a_time_limit_too_short_for_one_trial_still_gives_a_winner(tmp_path):
     sweep, _ = sweep_through(tmp_path, POWERS, seconds=0.1)
     assert [record.state for record in sweep.trials()] == ["complete"]
