@@ -72,7 +72,7 @@ def test_every_parameter_moves_the_predictions_far_more_than_rounding(stays, tmp
         if (key := repr([sorted(setting.items()), worker])) not in known:
             (known[key],) = workers[worker].run_trial(Job(0, setting, share=0))
             assert known[key].record.error is None
-        return known[key].predictions.probabilities
+        return known[key].fit.predictions.probabilities
 
     def move(one, other):
         return np.abs(one - other).mean()
