@@ -46,6 +46,7 @@ class Fit:
     epochs: list[dict[str, float | None]] = field(default_factory=list)
     computed: list[str] = field(default_factory=list)  # the steps that were not in the cache
     is_frugal: bool = False
+    started: float = 0.0
     node: str | None = None
     device: str | None = None
     memory: dict[str, int] = field(default_factory=dict)

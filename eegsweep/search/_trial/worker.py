@@ -63,25 +63,25 @@ class Worker:
 
         It raises only if this worker is no use to the next trial either.
         """
-        record = TrialRecord(job.number, job.params, started=time.time())
+        began = time.time()
+        record = TrialRecord(job.number, job.params, started=began)
         record.node, record.device = platform.node(), device_name(self._device)
         reset_peaks(self._device)
 
         def checkpoint() -> None:
-            if time.time() - record.started > job.seconds:
+            if time.time() - began > job.seconds:
                 raise _OutOfTimeError
 
         try:
             yield from self._score(job, record, checkpoint)
         except _OutOfTimeError:
             record.state, record.pruned_for = PRUNED, "time"
-            record.seconds = time.time() - record.started
+            record.seconds = time.time() - began
             yield Scored(record)
         except (Exception, SystemExit) as error:
             if is_disk_full(error) or is_broken(self._device):
                 raise
-            seconds = time.time() - record.started
-            failed = failure(job, as_written(traceback.format_exc()), record.started, seconds)
+            failed = failure(job, as_written(traceback.format_exc()), began, time.time() - began)
             failed.record.node, failed.record.device = record.node, record.device
             failed.record.memory = peaks(self._device)
             yield failed
@@ -93,7 +93,8 @@ class Worker:
             yield Scored(record, fit=self.fit(job, job.share, checkpoint))
             return
         problem = self._data(job).problem
-        searched, given = problem.of_search(job.outer), 0.0
+        searched, given, began = problem.of_search(job.outer), 0.0, record.started
+        record.started = min([began, *(fit.started for fit in job.done.values())])
         validation, split = Validation(searched.scorer), searched.split
         for fold, place in zip(split.folds, problem.split.fits_of(job.outer), strict=True):
             known = job.done.get(place)
@@ -102,13 +103,13 @@ class Worker:
             fit = known or self.fit(job, place, checkpoint, measures)
             given += known.seconds if known else 0
             own = fit.predictions.take(split.within(fit.predictions.ranges, fold.scored))
-            began = time.time()
+            scoring_began = time.time()
             validation.add(own)
             _note_fit(record, fit)
             record.folds.append(searched.scorer.scores(own))
             _note_scores(record, validation, problem.space.metric)
-            record.scoring_seconds += time.time() - began
-            record.seconds = given + time.time() - record.started
+            record.scoring_seconds += time.time() - scoring_began
+            record.seconds = given + time.time() - began
             pooled = validation.pooled if validation.is_whole else None
             yield Scored(record, pooled, None if known else fit)
 
@@ -126,7 +127,8 @@ class Worker:
         began, data = time.time(), self._data(job)
         fit = _with_room(partial(_fit, data, job.params, place, checkpoint, measures))
         node, device, memory = platform.node(), device_name(self._device), peaks(self._device)
-        return replace(fit, seconds=time.time() - began, node=node, device=device, memory=memory)
+        fit = replace(fit, started=began, seconds=time.time() - began)
+        return replace(fit, node=node, device=device, memory=memory)
 
 
 def _with_room(attempt: Callable[[bool], _Result]) -> _Result:
