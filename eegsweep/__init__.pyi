@@ -87,6 +87,7 @@ from .api import (
     show as show,
     show_space as show_space,
     simulate as simulate,
+    stop as stop,
     trials as trials,
     ui as ui,
     write_report as write_report,

@@ -84,7 +84,7 @@ class SweepOverview(TypedDict):
         pareto: The trials that none beats in score and cost; None without `objectives`.
         leakage: The winner under each split; None until `leakage` is called.
         extended: Whether its test data has scored more than one winner.
-        ended_early: Why it left part of its time unused; None unless nothing was left to gain.
+        ended_early: Why it left part of its budget unused: it was stopped, or had nothing to gain.
         notices: What a reader of its scores should know.
         error: Why it failed; None if it did not.
     """

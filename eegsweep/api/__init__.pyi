@@ -15,4 +15,5 @@ from ._run import resume as resume, run as run
 from ._save import save as save
 from ._serve import serve as serve
 from ._spaces import list_spaces as list_spaces, show_space as show_space
+from ._stop import stop as stop
 from ._ui import ui as ui

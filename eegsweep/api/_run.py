@@ -13,6 +13,7 @@ from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
 from eegsweep._results.sweeps import SweepSummary
 from eegsweep.api._sweeping.arguments import check_seed, check_trials, grid_size, parse_time
+from eegsweep.api._sweeping.by_hand import new_settings
 from eegsweep.api._sweeping.drive import drive
 from eegsweep.api._sweeping.earlier import Earlier
 from eegsweep.api._sweeping.functions import with_named_functions
@@ -212,6 +213,7 @@ def resume(
     *,
     trials: int | None = None,
     time: str | float | None = None,
+    tries: str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]] = (),
     address: str | None = None,
     cpus_per_trial: float | None = None,
     gpus_per_trial: float | None = None,
@@ -227,6 +229,8 @@ def resume(
         name: The sweep.
         trials: The new total of trials.
         time: The new total time: seconds, or text such as `"10m"`.
+        tries: Settings to add by hand, each as `{"heads": 6}` or `"heads=6,l1=0.125"`. A parameter
+            that is left out is as in the best trial. They run first, in full, whatever the budget.
         address: Another cluster's HOST:PORT, or `"local"`. By default, where it ran before.
         cpus_per_trial: The cores that a trial gets. By default, as before.
         gpus_per_trial: The GPUs that a trial gets. By default, as before.
@@ -239,8 +243,8 @@ def resume(
         The sweep's summary, as from `show`.
 
     Raises:
-        InputError: The sweep is unknown or still running, its data has changed, or it already has
-            more than `trials` trials.
+        InputError: The sweep is unknown or still running, its data has changed, it already has
+            more than `trials` trials, or its space does not hold one of `tries`.
         SweepError: The trials or the refit failed, or the home cannot be written.
 
     Examples:
@@ -261,6 +265,8 @@ def resume(
             )
         if trials is not None or seconds is not None:
             status.trials, status.seconds = trials, seconds
+            sweep.forget_stop()
+        status.tries += new_settings(tries, sweep, status, reporter)
         if cpus_per_trial is not None:
             status.cpus_per_trial = cpus_per_trial
         if gpus_per_trial is not None:

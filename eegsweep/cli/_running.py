@@ -74,6 +74,10 @@ def resume(
     name: options.Name,
     trials: options.Trials = None,
     time: options.Time = None,
+    tries: Annotated[
+        list[str] | None,
+        Option("--try", metavar="SETTING", help="Add 'heads=6,l1=0.125' by hand. Can be repeated."),
+    ] = None,
     address: options.Address = None,
     cpus_per_trial: options.Cpus = None,
     gpus_per_trial: options.Gpus = None,
@@ -92,6 +96,7 @@ def resume(
             name,
             trials=trials,
             time=time,
+            tries=tries or (),
             address=address,
             cpus_per_trial=cpus_per_trial,
             gpus_per_trial=gpus_per_trial,
@@ -101,6 +106,17 @@ def resume(
         as_json,
         print_result,
     )
+
+
+@app.command()
+def stop(
+    name: options.Name,
+    home: options.Home = None,
+    tracking_uri: options.UnusedTrackingUri = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Let a sweep's running trials end, then refit and test."""
+    answer(lambda: eegsweep.stop(name, home=home), as_json, print_result)
 
 
 @app.command()

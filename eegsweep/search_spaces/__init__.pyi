@@ -14,5 +14,6 @@ from ._starts import (
     settings_from as settings_from,
     shipped_starts as shipped_starts,
 )
+from ._typed import parse_setting as parse_setting, parse_values as parse_values
 from ._values import Setting as Setting, identity as identity, is_number as is_number, show as show
 from ._yaml import read_yaml as read_yaml

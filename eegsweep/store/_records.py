@@ -54,10 +54,12 @@ class Status:
     error: str | None = None
     address: str | None = None  # of the cluster that it last ran on
     max_workers: int = DEFAULT_MAX_WORKERS  # the most that it asks an autoscaler for
+    tries: list[dict[str, Any]] = field(default_factory=list)  # the settings added by hand
 
     @property
     def budget(self) -> list[float | None]:
-        return [self.trials, self.seconds]
+        """A winner stands until this changes."""
+        return [self.trials, self.seconds, *([len(self.tries)] if self.tries else [])]
 
 
 @dataclass
@@ -104,7 +106,7 @@ class Winner:
     explanations: list[dict[str, Any]]
     ensemble: dict[str, Any] | None  # if one was tried
     budget: list[float | None]  # the trials and seconds that it was chosen under
-    ended_early: str | None = None  # why its search left time unused
+    ended_early: str | None = None  # why its search left some of its budget unused
 
     @property
     def is_ensemble(self) -> bool:

@@ -63,6 +63,12 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
             f"The GPU was full in some folds of trial {', '.join(cramped)}, which trained with a "
             "quarter of the batch that their parameters say. Lower batch_size, or share it less."
         )
+    if by_hand := [str(record.number) for record in records if record.params in status.tries]:
+        notices.append(
+            f"Trial {', '.join(by_hand)} had its setting chosen by hand."
+            + " Each outer fold tried it too. If the sweep's scores prompted it, they flatter it."
+            * definition.split["nested"]
+        )
     extended = bool(winner and winner.test and winner.refits > 1)
     if winner and extended:
         notices.append(

@@ -68,7 +68,8 @@ class Sweep:
                 stack.enter_context(locked(self.folder / "lock", patience=0.5))
             except BlockingIOError:
                 raise InputError(
-                    f"Sweep '{self.name}' is still running. Wait for it, or stop it with Ctrl-C."
+                    f"Sweep '{self.name}' is still running. Wait for it, or end it with: "
+                    f"eegsweep stop {self.name}"
                 ) from None
             except OSError as error:
                 raise InputError(
@@ -77,8 +78,29 @@ class Sweep:
                 ) from None
             yield
 
+    @property
+    def is_claimed(self) -> bool:
+        return is_locked(self.folder / "lock")
+
+    def ask_to_stop(self) -> None:
+        """The one write that needs no claim."""
+        try:
+            (self.folder / "stop").touch()
+        except OSError as error:
+            raise InputError(
+                f"Sweep '{self.name}' cannot be written ({error.strerror}). Stop it as the user "
+                "who runs it."
+            ) from None
+
+    @property
+    def is_asked_to_stop(self) -> bool:
+        return self._has("stop")
+
+    def forget_stop(self) -> None:
+        (self.folder / "stop").unlink(missing_ok=True)
+
     def status(self) -> Status:
-        is_claimed = is_locked(self.folder / "lock")
+        is_claimed = self.is_claimed
         status = Status(**self._read("status.json"))
         if status.state == RUNNING and not is_claimed:
             status.state = INTERRUPTED  # killed, with no chance to say so

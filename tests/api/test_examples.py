@@ -33,7 +33,7 @@ ALONE = ("describe_data", "list_spaces", "show_space", "mic", "sample_entropy")
 IN_ORDER = (
     *("run", "resume", "show", "list_sweeps", "trials", "export", "write_report", "leakage"),
     *("compare", "promote", "load_model", "predict_proba", "simulate", "predict"),
-    *("evaluate", "save", "stream", "calibrate", "rollback"),
+    *("evaluate", "save", "stream", "calibrate", "rollback", "stop"),
 )
 BLOCKING = ("serve", "ui", "node")
 WITH_OWN_TEST = ("doctor", "download", "demo", "reproduce")

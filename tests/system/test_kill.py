@@ -67,3 +67,19 @@ def test_a_stopped_sweep_leaves_no_process_and_resumes_whole(tmp_path, stop, sta
     assert [record.number for record in after] == list(range(len(before) + 4))
     assert all(record in after for record in before)
     assert_mlflow_matches(summary, after)
+
+
+def test_stop_ends_a_running_sweep_with_a_tested_winner_and_loses_no_trial(tmp_path):
+    space = write_space(tmp_path, params={"power": {"low": 0.5, "high": 3}, "pause": 0.2})
+    command = ["run", space, "--data", "simulated", "--name", "s", "--trials", "999"]
+    with subprocess.Popen([*EEGSWEEP, *command, "--home", tmp_path]) as driver:
+        try:
+            wait_for(lambda: any(tmp_path.glob("sweeps/s/trials/*.json")))
+            summary = cli_json("stop", "s", "--home", tmp_path)
+            assert driver.wait(60) == 0
+        finally:
+            driver.terminate()
+    sweep = Home(tmp_path).open("s")
+    assert (summary["state"], summary["test"]["protocol"]) == ("finished", "holdout")
+    assert len(sweep.trials()) == sweep.status().trials < 999
+    assert_mlflow_matches(summary, sweep.trials())

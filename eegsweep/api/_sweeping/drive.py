@@ -44,6 +44,8 @@ def drive(
         return spent_before + time.monotonic() - began
 
     def on_look() -> None:
+        if sweep.is_asked_to_stop:
+            loop.stop()
         for notice in [each for each in capacity.census.notices if each not in said]:
             said.add(notice)
             reporter.warn(notice)
@@ -55,6 +57,8 @@ def drive(
         sweep.save_status(status)
 
     loop = Loop(sweep, problem, status, elapsed, lambda *ended: writer.add(*ended))
+    if sweep.is_asked_to_stop:
+        loop.stop()
     gauge = Gauge(loop, status, elapsed)
     has_work = not loop.finished
     status.state, status.error = RUNNING, None
@@ -75,6 +79,7 @@ def drive(
                 run_on_tune(loop, driver_home, capacity, on_look)
         loop.require_winner()
         status.state = FINISHED
+        sweep.forget_stop()
     except OSError as error:
         status.state, status.error = FAILED, str(error)
         raise SweepError(

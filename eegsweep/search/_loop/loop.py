@@ -52,6 +52,7 @@ class Loop:
         self._winners = Winners(self._folders, problem, status.budget)
         stored = {n: _Stored(self._folders[n], problem) for n in self._winners.undecided}
         self.policy = Policy(problem, stored, status, clock(), config)
+        self.policy.is_closed, self._status = self._winners.has_searched, status
         self.folds_done: dict[tuple[int | None, int], int] = {}  # of the trials that are running
         self._lost: set[tuple[object, ...]] = set()
         self._again: list[Job] = []
@@ -62,6 +63,16 @@ class Loop:
         searches = self.policy.searches.values()
         is_stuck = self.policy.is_over and not all(each.history.best for each in searches)
         return is_stuck or not self._winners.undecided
+
+    def stop(self) -> None:
+        """Open no more trials. Those that have begun become the budget of its status."""
+        if self.policy.is_closed or self.policy.is_over or self.finished:
+            return
+        self.policy.is_closed = True
+        begun = max(search.history.n_started for search in self.policy.searches.values())
+        self._status.trials, self._status.seconds = max(1, begun), None
+        self._winners.budget = self._status.budget
+        self._winners.ended_early = "It was stopped by hand."
 
     def next_job(self, workers: int = 1, can_run: CanRun = lambda _: True) -> Job | None:
         """None when nothing can start before a running job ends."""

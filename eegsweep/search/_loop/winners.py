@@ -35,13 +35,17 @@ class Winners:
     def __init__(
         self, folders: Mapping[int | None, Sweep], problem: Problem, budget: list[float | None]
     ) -> None:
-        self._folders, self._problem, self._budget = folders, problem, budget
+        self._folders, self._problem, self.budget = folders, problem, budget
         stored = {outer: folder.winner() for outer, folder in folders.items()}
         self.undecided = [n for n, each in stored.items() if not each or each.budget != budget]
         if None not in self.undecided:
             self.undecided = []
         self._stored, self._refits = stored, dict[int | None, _Refit]()
         self._tests_lacking: bool | None = None
+        # With the same trials and time as its winner had, only settings by hand are new.
+        own = stored[None]
+        self.has_searched = bool(own and own.budget[:2] == budget[:2])
+        self.ended_early = own.ended_early if own and self.has_searched else None
 
     def next_job(self, policy: Policy, now: float, workers: int, can_run: CanRun) -> Job | None:
         if self._tests_lacking is None:
@@ -84,10 +88,11 @@ class Winners:
             ensemble = choose_ensemble(problem, folder.trials(), folder.out_of_fold)
             predictions = ensemble.pop("predictions")
         refits = stored.refits + 1 if stored else 1
-        winner = Winner(best.number, None, refits, [], ensemble, self._budget, search.why_early())
+        reason = self.ended_early or search.why_early()
+        winner = Winner(best.number, None, refits, [], ensemble, self.budget, reason)
         # With outer folds, the test is theirs, and may have changed though this winner stands.
         if stored and _recipe(stored) == _recipe(winner) and not problem.split.outer:
-            self._keep(outer, replace(stored, budget=self._budget, ended_early=winner.ended_early))
+            self._keep(outer, replace(stored, budget=self.budget, ended_early=winner.ended_early))
             return None
         if ensemble:
             folder.save_out_of_fold(winner.key, vars(predictions))

@@ -143,6 +143,16 @@ class Study:
         del self._vacant[:1]
         return number
 
+    def take(self, setting: Setting) -> int | None:
+        """Begin a trial of a setting, or its interrupted one. None if it runs or has ended."""
+        if self.is_new(setting):
+            return self.add(setting)
+        number = self._lanes[self._space.family_of(setting)].ledger.numbers[identity(setting)]
+        if number not in self._interrupted:
+            return None
+        self._interrupted.remove(number)
+        return number
+
     @property
     def _next_number(self) -> int:
         return self._vacant[0] if self._vacant else len(self._journal)

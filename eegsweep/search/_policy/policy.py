@@ -44,6 +44,8 @@ class Policy:
         is_adaptive = bool(problem.space.families) or problem.space.sampler in ("tpe", "stages")
         self._is_private = len(stored) > 1 and is_adaptive
         self._untried = list(self._portfolio)
+        self._by_hand = list(status.tries)
+        self.is_closed = False  # it opens no trial of its own, but for a search that has no winner
         self.is_over = False  # nothing runs, and nothing more will
 
     def suggest(self, now: float, workers: int, can_run: CanRun) -> Job | None:
@@ -58,7 +60,8 @@ class Policy:
     def seconds_left(self, job: Job, now: float) -> float:
         """Before a trial must stop, to leave time for the refit."""
         search = self.searches[job.outer]
-        return self._budget.until_refit(search, now) if search.history.best else math.inf
+        is_limited = search.history.best and not job.by_hand
+        return self._budget.until_refit(search, now) if is_limited else math.inf
 
     def judge(
         self, job: Job, scored: Scored, now: float
@@ -98,6 +101,15 @@ class Policy:
 
     def _open_trials(self, now: float, can_run: CanRun) -> bool:
         """By the first rule that has any. Outer folds end their common work before they part."""
+        while self._by_hand:
+            setting = self._by_hand.pop(0)
+            if jobs := [job for s in self.searches.values() if (job := s.begin_by_hand(setting))]:
+                return self._queue(jobs)
+        if self.is_closed:
+            if all(s.history.best or s.history.running for s in self.searches.values()):
+                return False
+            if self._finish(now, can_run):
+                return True
         if self._restart(now):
             return True
         climb = self._promote_portfolio if self._is_private else self._promote
@@ -191,7 +203,7 @@ class Policy:
             own = seconds / len(jobs) if seconds is not None else 0
             if seconds is None and self._is_timed:
                 own = self.searches[job.outer].costs.trial(job.params, job.rung)
-            is_unpruned = job.params in self._portfolio or bool(job.rung)
+            is_unpruned = job.params in self._portfolio or bool(job.rung) or job.by_hand
             self.queue.add(job, own, is_unpruned and not self._problem.space.trial_time)
         return True
 

@@ -113,6 +113,17 @@ class Search:
         self._families.start(self._family(setting))
         return self._start(number, setting, 0 if self._problem.rungs else None)
 
+    def begin_by_hand(self, setting: Setting) -> Job | None:
+        """In full, whatever the budget. None if it has been scored so already."""
+        if resting := self.history.at_rest(setting):
+            number = resting.number
+        elif (taken := self.study.take(setting)) is not None:
+            number = taken
+            self._families.start(self._family(setting))
+        else:
+            return None
+        return replace(self._start(number, setting, self.history.top or None), by_hand=True)
+
     def promote(self, record: TrialRecord, rung: int) -> Job:
         return self._start(record.number, record.params, rung)
 
@@ -137,7 +148,7 @@ class Search:
     def judge(self, job: Job, record: TrialRecord, seconds: float) -> TrialRecord | None:
         """The record to store, or None while the trial goes on."""
         before = self.history.resting.get(record.number)
-        if reason := self._pruner.reason(record, seconds, is_climbing=before is not None):
+        if reason := self._pruner.reason(record, seconds, is_climbing=bool(before) or job.by_hand):
             record = replace(record, state=PRUNED, pruned_for=reason)
         if record.state == RUNNING:
             return None

@@ -27,6 +27,7 @@ class Job:
     rung: int | None = None  # None if the sweep has none
     share: int | None = None  # the only one to compute
     from_fits: bool = False  # an outer fold's refit only blends its members' fits
+    by_hand: bool = False  # the user's own setting, which no clock or rival stops
     done: Mapping[int, Any] = field(default_factory=dict, repr=False, compare=False)  # by share
 
     @property
