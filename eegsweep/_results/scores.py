@@ -73,7 +73,10 @@ class TrialSummary(TypedDict):
         trial: Its number, from 0.
         run_id: Its MLflow run; None until that is written.
         params: Its setting.
-        validation: Each metric over the pooled folds; None where it is undefined.
+        validation: Each metric over the pooled folds, as a mean over its seeds; None where it is
+            undefined.
+        validation_sd: The deviation of the sweep's metric from seed to seed; None with one seed.
+        seed_scores: The sweep's metric under each seed.
         patients: The same for each patient, if the data names them.
         sources: The same for each source, if there are several.
         event_rule: The rule chosen on all the folds; None unless events are scored.
@@ -86,6 +89,8 @@ class TrialSummary(TypedDict):
     run_id: str | None
     params: dict[str, Any]
     validation: ScoresByMetric
+    validation_sd: float | None
+    seed_scores: list[float]
     patients: dict[str, ScoresByMetric]
     sources: dict[str, SourceScores]
     event_rule: EventSettings | None

@@ -99,6 +99,7 @@ class SpaceDescription(TypedDict):
         max_false_alarms: The false alarms a day that `event_sensitivity` allows.
         trial_time: The seconds after which a trial is killed; None for no limit.
         trials: The budget when a sweep is given none; None for the default.
+        seeds: How many seeds score each setting; None for one, with the leaders repeated.
         params: Each parameter's constant, choices or range, as the file writes them.
         first: The first trial's setting; None for the default.
         stages: Groups of parameter names, for the `stages` sampler.
@@ -130,6 +131,7 @@ class SpaceDescription(TypedDict):
     max_false_alarms: float
     trial_time: float | None
     trials: int | None
+    seeds: int | None
     params: dict[str, Any]
     first: dict[str, Any] | None
     stages: list[list[str]]

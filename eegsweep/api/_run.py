@@ -12,7 +12,13 @@ from typing import Any
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
 from eegsweep._results.sweeps import SweepSummary
-from eegsweep.api._sweeping.arguments import check_seed, check_trials, grid_size, parse_time
+from eegsweep.api._sweeping.arguments import (
+    check_seed,
+    check_seeds,
+    check_trials,
+    grid_size,
+    parse_time,
+)
 from eegsweep.api._sweeping.by_hand import new_settings
 from eegsweep.api._sweeping.drive import drive
 from eegsweep.api._sweeping.earlier import Earlier
@@ -66,6 +72,7 @@ def run(
     trials: int | None = None,
     time: str | float | None = None,
     seed: int = 0,
+    seeds: int | None = None,
     overrides: Mapping[str, Any] | Sequence[str] = (),
     start_from: str | None = None,
     address: str | None = None,
@@ -91,6 +98,8 @@ def run(
         trials: The most trials to run. With neither this nor `time`, the space's own budget.
         time: The longest that the sweep may take: seconds, or text such as `"10m"`.
         seed: Seeds the sampler and the models. The split has its own, `split.seed`.
+        seeds: Score each setting with so many seeds, from `seed` on, as one trial. By default it
+            has one, and only the leaders of a random method are repeated.
         overrides: Values by dotted path, as `--set` gives them: `{"split.by": "record"}`.
         start_from: An earlier sweep of this home, whose best settings are tried first.
         address: The HOST:PORT of a Ray cluster's head. By default, this machine alone.
@@ -125,6 +134,8 @@ def run(
     refuse_while_importing()
     named, functions = with_named_functions(space)
     searched = load_space(named, overrides)
+    if seeds is not None:
+        searched = searched.model_copy(update={"seeds": check_seeds(seeds)})
     beside = Path() if isinstance(named, Mapping) else Path(named).expanduser().parent
     trainables, changes = find_trainables(searched, functions, beside), parse_overrides(overrides)
     place.require_writable()

@@ -39,6 +39,12 @@ FalseAlarms = Annotated[
     Option(metavar="N", help="The false alarms a day to allow. Else the model's rule."),
 ]
 Seed = Annotated[int, Option(metavar="S", help="Seeds the sampler and the models.")]
+Seeds = Annotated[
+    int | None,
+    Option(
+        metavar="N", help="Score each setting with N seeds. Else only the leaders are repeated."
+    ),
+]
 Overrides = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change a key of the space. Can be repeated."),

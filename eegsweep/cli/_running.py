@@ -30,6 +30,7 @@ def run(
     trials: options.Trials = None,
     time: options.Time = None,
     seed: options.Seed = 0,
+    seeds: options.Seeds = None,
     overrides: options.Overrides = None,
     start_from: Annotated[
         str | None, Option("--from", metavar="SWEEP", help="Try its best settings first.")
@@ -54,6 +55,7 @@ def run(
             trials=trials,
             time=time,
             seed=seed,
+            seeds=seeds,
             overrides=overrides or (),
             start_from=start_from,
             address=address,

@@ -25,6 +25,12 @@ from ._scores.events import (
 )
 from ._scores.metrics import Scores as Scores, confusion_matrix as confusion_matrix
 from ._scores.scorer import Scorer as Scorer, Validation as Validation
+from ._seeded import (
+    Difference as Difference,
+    SeedNoise as SeedNoise,
+    seed_noise as seed_noise,
+    seeded_test as seeded_test,
+)
 from ._splits.make import (
     FEW_TEST_GROUPS as FEW_TEST_GROUPS,
     Plan as Plan,

@@ -7,7 +7,7 @@ from ._load import load_space as load_space, shipped_spaces as shipped_spaces
 from ._overrides import parse_overrides as parse_overrides
 from ._papers import Experiment as Experiment, Paper as Paper, load_paper as load_paper
 from ._params import Choices as Choices, Param as Param, Range as Range
-from ._space import FAMILY as FAMILY, Space as Space
+from ._space import FAMILY as FAMILY, MAX_SEEDS as MAX_SEEDS, Space as Space
 from ._starts import (
     Known as Known,
     setting_from as setting_from,

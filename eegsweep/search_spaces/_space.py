@@ -23,6 +23,7 @@ from eegsweep.search_spaces._values import Key, Setting, SpaceError, plain, show
 from eegsweep.search_spaces._yaml import write_yaml
 
 MAX_PARAMS = 300
+MAX_SEEDS = 1000
 FAMILY = "family"  # the key by which a setting names its family
 FAMILY_KEYS = ("trainable", "description", "params", "first")
 
@@ -69,6 +70,7 @@ class Space(BaseModel):
     max_false_alarms: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 12.0
     trial_time: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     trials: Annotated[int, Field(ge=1)] | None = None
+    seeds: Annotated[int, Field(ge=1, le=MAX_SEEDS)] | None = None
     params: dict[str, InstanceOf[Param]] = {}
     first: dict[str, Any] | None = None
     starts: bool = False

@@ -19,6 +19,7 @@ from ._records import (
     pareto_front as pareto_front,
     ranked as ranked,
 )
+from ._seeds import with_seed as with_seed
 from ._summary import summarise as summarise, with_hours as with_hours
 from ._sweep import Sweep as Sweep
 from ._undertrained import undertrained as undertrained

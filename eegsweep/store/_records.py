@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import PurePath
+from statistics import stdev
 from typing import Any
 
 COMPLETE, PRUNED, FAILED = "complete", "pruned", "failed"
@@ -94,6 +95,16 @@ class TrialRecord:
     scoring_seconds: float = 0.0
     refit_seconds: float | None = None  # only in formats 2 and 3
     error: str | None = None
+    # The metric under each seed; `score`, `validation`, `patients` and `sources` are their means.
+    seed_scores: list[float] = field(default_factory=list)
+    # For each seed, the metric with each block of groups left out. Only once it is complete.
+    jackknives: list[list[float | None]] = field(default_factory=list)
+    is_random: bool | None = None  # whether its seed can change it; None if that was not noted
+
+    @property
+    def score_sd(self) -> float | None:
+        """The deviation from seed to seed; None with one seed."""
+        return stdev(self.seed_scores) if len(self.seed_scores) > 1 else None
 
 
 @dataclass(frozen=True)

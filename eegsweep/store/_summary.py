@@ -32,6 +32,8 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
             "run_id": run_ids.get(str(record.number)),
             "params": record.params,
             "validation": with_hours(record.validation, record.confusion),
+            "validation_sd": record.score_sd,
+            "seed_scores": record.seed_scores or [record.score or 0.0],
             "patients": record.patients,
             "sources": record.sources,
             "event_rule": cast(EventSettings | None, record.event_rule),

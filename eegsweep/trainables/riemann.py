@@ -68,6 +68,9 @@ class Covariances(Step):
 class Tangents(FittedStep):
     """(windows, bands, channels, channels) to (windows, bands, pairs of channels)."""
 
+    def _draws(self, n_rows: int) -> bool:
+        return n_rows > _MEAN_WINDOWS
+
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
         (covariances,) = inputs
         bands = covariances[capped_rows(training.labels, _MEAN_WINDOWS, training.seed)]

@@ -5,7 +5,7 @@ import re
 from numbers import Integral
 
 from eegsweep._errors import InputError
-from eegsweep.search_spaces import Space
+from eegsweep.search_spaces import MAX_SEEDS, Space
 
 _UNITS = {"d": 86400, "h": 3600, "m": 60, "min": 60, "s": 1}
 _AMOUNT = r"(\d+(?:\.\d+)?)\s*(d|h|min|m|s)\s*"
@@ -47,6 +47,12 @@ def check_trials(trials: int | None) -> int | None:
     if not isinstance(trials, Integral) or trials < 1:
         raise InputError(f"--trials is {trials}. Give a whole number, 1 or more.")
     return int(trials)
+
+
+def check_seeds(seeds: int) -> int:
+    if not isinstance(seeds, Integral) or not 1 <= seeds <= MAX_SEEDS:
+        raise InputError(f"--seeds is {seeds}. Give a whole number from 1 to {MAX_SEEDS}.")
+    return int(seeds)
 
 
 def check_seed(seed: int) -> int:

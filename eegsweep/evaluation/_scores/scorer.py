@@ -11,6 +11,7 @@ from eegsweep.evaluation._background import BackgroundSample
 from eegsweep.evaluation._predictions import Predictions
 from eegsweep.evaluation._scores.bootstrap import group_interval, metric_interval
 from eegsweep.evaluation._scores.events import RULES, EventCounts, count_events
+from eegsweep.evaluation._scores.jackknife import Jackknife, event_jackknife, metric_jackknife
 from eegsweep.evaluation._scores.metrics import (
     Scores,
     confusion_matrix,
@@ -152,6 +153,14 @@ class Scorer:
         positive, weights = self.corpus.positive, self._weights(predictions)
         return metric_interval(metric, labels, probabilities, groups, positive, weights)
 
+    def jackknife(self, predictions: Predictions, events: EventCounts | None) -> Jackknife:
+        if events and self.metric_needs_events:
+            return event_jackknife(self.metric, events, self.split.group_at(events.starts))
+        labels, probabilities = predictions.labels, predictions.probabilities
+        groups = self.split.group_at(predictions.ranges[:, 0])
+        positive, weights = self.corpus.positive, self._weights(predictions)
+        return metric_jackknife(self.metric, labels, probabilities, groups, positive, weights)
+
 
 class Validation:
     """The scores of the folds so far."""
@@ -163,6 +172,7 @@ class Validation:
         self.rule: EventRule | None = None
         self.patients: dict[str, Scores] = {}
         self.sources: dict[str, Any] = {}
+        self.jackknife: Jackknife = []
 
     @property
     def is_whole(self) -> bool:
@@ -182,3 +192,4 @@ class Validation:
         if is_final:
             self.patients = scorer.by_patient(self.pooled, events)
             self.sources = scorer.by_source(self.pooled, events)
+            self.jackknife = scorer.jackknife(self.pooled, events)

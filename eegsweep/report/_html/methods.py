@@ -49,6 +49,7 @@ def repeating_command(definition: Definition, status: Status) -> str:
         "task": definition.task,
         "sfreq": definition.sfreq,
         "seed": definition.seed,
+        "seeds": definition.space.get("seeds"),
         "trials": status.trials,
         "time": status.seconds and f"{status.seconds:.10g}s",
         "cpus_per_trial": None if status.cpus_per_trial == 1 else status.cpus_per_trial,

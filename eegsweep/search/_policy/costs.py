@@ -62,7 +62,7 @@ class CostModel:
         """With as many fits as the search has folds, unless `n_fits` says otherwise."""
         rung, n_fits = self._top if rung is None else rung, n_fits or self.n_folds
         seconds = sum(
-            own * (1 if step.is_shared else n_fits)
+            own * (1 if step.is_shared else n_fits * (self._problem.space.seeds or 1))
             for step, own in self._steps(setting, rung)
             if (step.key, rung) not in self._cached
         )

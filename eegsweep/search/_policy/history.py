@@ -80,6 +80,8 @@ def on_cheap_rung(record: TrialRecord) -> TrialRecord:
         pruned_for=RESTING if record.state == COMPLETE else record.pruned_for,
         rungs=[*record.rungs, own],
         score=None,
+        seed_scores=[],
+        jackknives=[],
         validation={},
         confusion=[],
         folds=[],

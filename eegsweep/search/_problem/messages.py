@@ -1,7 +1,7 @@
 """What the driver asks of a worker, and what it gets back."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -29,6 +29,7 @@ class Job:
     from_fits: bool = False  # an outer fold's refit only blends its members' fits
     by_hand: bool = False  # the user's own setting, which no clock or rival stops
     done: Mapping[int, Any] = field(default_factory=dict, repr=False, compare=False)  # by share
+    repeat: int = 0  # above 0, a complete trial is scored again, under the seed so many further on
 
     @property
     def members(self) -> list[dict[str, Any]]:
@@ -51,6 +52,8 @@ class Fit:
     node: str | None = None
     device: str | None = None
     memory: dict[str, int] = field(default_factory=dict)
+    repeats: Sequence[Predictions] = ()  # under each further seed
+    is_random: bool | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -175,7 +175,7 @@ class Problem:
                 trainable, options, _ = self.resolve(setting)
                 if trainable.has_steps:
                     signal = digest(options.model_dump(), trainable.centres_windows)
-                    self._plans[key] = plan_steps(self.nodes(setting), signal, "fold")
+                    self._plans[key] = plan_steps(self.nodes(setting), signal, lambda _: "fold")
         return self._plans[key]
 
     @cached_property

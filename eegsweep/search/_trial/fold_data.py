@@ -57,14 +57,16 @@ class FoldData:
         scored_rows: np.ndarray,
         checkpoint: Callable[[], None] = lambda: None,
         is_frugal: bool = False,
+        repeat: int = 0,
     ) -> FoldFit:
+        """Each `repeat` takes the next seed."""
         problem, prepared = self.problem, self.windows(setting)
         rows = prepared.examples.training_rows(fold)
         training = Training(
             labels=prepared.examples.labels[rows],
             groups=prepared.examples.groups[rows],
             n_classes=len(problem.corpus.classes),
-            seed=problem.seed,
+            seed=(problem.seed + repeat) % 2**32,
             device=self._device,
             sources=None if (sources := prepared.examples.sources) is None else sources[rows],
             is_frugal=is_frugal,

@@ -61,16 +61,16 @@ class FoldFit:
         self._n_training = len(training_rows)
         self._results: dict[str, Rows] = {SIGNAL: signal}
         self._fitted: set[str] = set()
-        self._fold_key = fold_key = digest(
+        self._fold_key = digest(
             training_rows,
             scored_rows,
             training.labels,
             training.groups,
-            [training.n_classes, training.seed, training.device],
+            [training.n_classes, training.device],
             training.sources,
             *["frugal"] * training.is_frugal,
         )
-        self._steps = plan_steps(nodes, signal_key, fold_key)
+        self._steps = plan_steps(nodes, signal_key, self._fit_key)
         self._keys = {SIGNAL: signal_key} | {name: step.key for name, step in self._steps.items()}
         self._epochs: dict[str, Epochs] = {}
         self._costs: dict[str, Cost] = {}
@@ -82,6 +82,22 @@ class FoldFit:
     def epochs(self) -> Epochs:
         """What the fold's networks reported, whether they were trained now or came cached."""
         return [epoch for name in self._nodes for epoch in self._epochs.get(name, [])]
+
+    @property
+    def may_draw(self) -> bool:
+        """If not, every seed gives the same model."""
+        return any(step._draws(self._n_training) for step in self._fitted_steps())
+
+    @property
+    def drew(self) -> bool:
+        """The same after `predict`, by when a user's code has been watched."""
+        return any(step._drew(self._n_training) for step in self._fitted_steps())
+
+    def _fitted_steps(self) -> list[FittedStep]:
+        return [node.step for node in self._nodes.values() if isinstance(node.step, FittedStep)]
+
+    def _fit_key(self, step: FittedStep) -> list[Any]:
+        return [self._fold_key, self._training.seed if step._draws(self._n_training) else None]
 
     def predict(self) -> np.ndarray:
         """The probabilities of the scored rows."""
@@ -140,7 +156,7 @@ class FoldFit:
             return None
         any_length = replace(node.step, options=replace(node.step.options, epochs=0))
         upstream = [self._keys[name] for name in node.inputs]
-        key = digest("snapshot", identity(any_length), upstream, self._fold_key)
+        key = digest("snapshot", identity(any_length), upstream, self._fit_key(node.step))
         return CachedSnapshot(self._cache, key, self._is_brief)
 
     def _inputs(self, node: Node) -> list[Rows]:

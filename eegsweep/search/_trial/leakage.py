@@ -27,7 +27,8 @@ def score_splits(
     metric = "balanced_accuracy" if problem.scorer.metric_needs_events else metric
     for by in SPLITS:
         split = problem.space.split.model_copy(update={"by": by, "per_patient": False})
-        space = problem.space.model_copy(update={"split": split, "test": "none", "metric": metric})
+        changes = {"split": split, "test": "none", "metric": metric, "seeds": 1}
+        space = problem.space.model_copy(update=changes)
         block = max(problem.resolve(m["params"]).options.length(problem.corpus) for m in members)
         try:
             posed = Problem.pose(space, problem.trainables, problem.corpus, problem.seed, block)

@@ -7,9 +7,11 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any, TypeVar
+
+import numpy as np
 
 from eegsweep._files import is_disk_full
 from eegsweep.evaluation import Predictions, Validation, confusion_matrix
@@ -20,7 +22,7 @@ from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache
 from eegsweep.search._trial.fold_data import FoldData
 from eegsweep.search._trial.refit import blend_fits, fit_share, join_shares
-from eegsweep.store import COMPLETE, PRUNED, TrialRecord
+from eegsweep.store import COMPLETE, PRUNED, TrialRecord, with_seed
 from eegsweep.trainables import as_written, fastest_ms, total
 
 _Result = TypeVar("_Result")
@@ -95,23 +97,31 @@ class Worker:
         problem = self._data(job).problem
         searched, given, began = problem.of_search(job.outer), 0.0, record.started
         record.started = min([began, *(fit.started for fit in job.done.values())])
-        validation, split = Validation(searched.scorer), searched.split
+        validations = [Validation(searched.scorer) for _ in self._repeats(job)]
+        first, split = validations[0], searched.split
         for fold, place in zip(split.folds, problem.split.fits_of(job.outer), strict=True):
             known = job.done.get(place)
             # A fit that two outer folds share may be the first of either's trial.
             measures = not record.cost or job.outer is not None
             fit = known or self.fit(job, place, checkpoint, measures)
             given += known.seconds if known else 0
-            own = fit.predictions.take(split.within(fit.predictions.ranges, fold.scored))
+            rows = split.within(fit.predictions.ranges, fold.scored)
+            own = [each.take(rows) for each in (fit.predictions, *fit.repeats)]
             scoring_began = time.time()
-            validation.add(own)
+            for validation, predictions in zip(validations, own, strict=True):
+                validation.add(predictions)
             _note_fit(record, fit)
-            record.folds.append(searched.scorer.scores(own))
-            _note_scores(record, validation, problem.space.metric)
+            record.folds.append(searched.scorer.scores(own[0]))
+            _note_scores(record, validations, problem.space.metric)
             record.scoring_seconds += time.time() - scoring_began
             record.seconds = given + time.time() - began
-            pooled = validation.pooled if validation.is_whole else None
+            pooled = first.pooled if first.is_whole else None
             yield Scored(record, pooled, None if known else fit)
+
+    def _repeats(self, job: Job) -> range:
+        """The job's seeds, counted from the sweep's."""
+        count = 1 if job.repeat or job.refit else self._problem.space.seeds or 1
+        return range(job.repeat, job.repeat + count)
 
     def _data(self, job: Job) -> FoldData:
         return self._rungs[-1 if job.rung is None else job.rung]
@@ -125,7 +135,8 @@ class Worker:
     ) -> Fit:
         """`place` is in `Split.fits`. It `measures` the model's size and speed if asked."""
         began, data = time.time(), self._data(job)
-        fit = _with_room(partial(_fit, data, job.params, place, checkpoint, measures))
+        seeds = self._repeats(job)
+        fit = _with_room(partial(_fit, data, job.params, place, seeds, checkpoint, measures))
         node, device, memory = platform.node(), device_name(self._device), peaks(self._device)
         fit = replace(fit, started=began, seconds=time.time() - began)
         return replace(fit, node=node, device=device, memory=memory)
@@ -149,17 +160,23 @@ def _fit(
     data: FoldData,
     setting: dict[str, Any],
     place: int,
+    repeats: range,
     checkpoint: Callable[[], None],
     measures: bool,
     is_frugal: bool,
 ) -> Fit:
-    """One model, or one for each patient."""
+    """One model, or one for each patient, under each seed. Its timings are the first seed's."""
     split, prepared = data.problem.split, data.windows(setting)
-    parts, costs, computed, seconds = [], [], [], dict[str, list[float]]()
+    costs, computed, seconds, is_random = [], [], dict[str, list[float]](), False
+    parts: list[list[Predictions]] = []  # by seed within each
     for part in split.parts(split.fits[place]):
         scored_rows = prepared.examples.scored_rows(part)
-        graph = data.fold_fit(setting, part, scored_rows, checkpoint, is_frugal)
-        parts.append(data.predictions(prepared, part, graph.predict()))
+        graph_of = partial(data.fold_fit, setting, part, scored_rows, checkpoint, is_frugal)
+        graph = graph_of(repeats[0])
+        first = graph.predict()
+        others = [graph_of(n).predict() if graph.may_draw else first for n in repeats[1:]]
+        parts.append([data.predictions(prepared, part, each) for each in (first, *others)])
+        is_random |= graph.drew or not all(np.array_equal(first, each) for each in others)
         for name, own in graph.seconds().items():
             before = [0, 0] if graph.is_shared(name) else seconds.get(name, [0, 0])
             seconds[name] = [before[0] + own[0], before[1] + own[1]]
@@ -170,14 +187,15 @@ def _fit(
         # Every patient's model is stored, and only one of them predicts a window.
         slowest = max(each.predict_ms for each in costs) + fastest_ms(lambda: prepared.filtered[:1])
         cost = total(costs)._replace(predict_ms=slowest)._asdict()
-    joined = Predictions.join(parts)
-    return Fit(place, joined, seconds, 0, cost, graph.epochs, computed, is_frugal)
+    joined, *again = (Predictions.join(list(own)) for own in zip(*parts, strict=True))
+    fit = Fit(place, joined, seconds, 0, cost, graph.epochs, computed, is_frugal)
+    return replace(fit, repeats=again, is_random=is_random)
 
 
 def _note_fit(record: TrialRecord, fit: Fit) -> None:
     if not record.folds:
         record.node, record.device = fit.node, fit.device
-    record.cost = record.cost or fit.cost
+    record.cost, record.is_random = record.cost or fit.cost, record.is_random or fit.is_random
     record.computed = list(dict.fromkeys(record.computed + fit.computed))
     record.epochs.append(fit.epochs)
     record.reduced_batch += [len(record.folds)] * fit.is_frugal
@@ -187,15 +205,28 @@ def _note_fit(record: TrialRecord, fit: Fit) -> None:
     record.step_seconds = min(earlier, fit.step_seconds, key=lambda s: sum(map(sum, s.values())))
 
 
-def _note_scores(record: TrialRecord, validation: Validation, metric: str) -> None:
-    pooled = validation.pooled
-    record.validation, record.patients = validation.scores, validation.patients
-    record.sources = validation.sources
-    record.event_rule = asdict(validation.rule) if validation.rule else None
-    record.confusion = confusion_matrix(pooled.labels, pooled.probabilities).tolist()
-    record.score = record.validation[metric]
+def _note_scores(record: TrialRecord, seeds: list[Validation], metric: str) -> None:
+    first, mean = seeds[0], reduce(with_seed, (_one_seed(record, each, metric) for each in seeds))
+    record.score, record.validation = mean.score, mean.validation
+    record.seed_scores, record.jackknives = mean.seed_scores, mean.jackknives
+    record.patients, record.sources = mean.patients, mean.sources
+    record.event_rule = asdict(first.rule) if first.rule else None
+    record.confusion = confusion_matrix(first.pooled.labels, first.pooled.probabilities).tolist()
     record.fold_scores.append(record.score or 0.0)
-    if validation.is_whole:
+    if first.is_whole:
         if record.score is None:
             raise ValueError(f"The trial's {metric} is NaN.")
         record.state = COMPLETE
+
+
+def _one_seed(record: TrialRecord, validation: Validation, metric: str) -> TrialRecord:
+    return TrialRecord(
+        record.number,
+        record.params,
+        score=(score := validation.scores[metric]),
+        validation=validation.scores,
+        patients=validation.patients,
+        sources=validation.sources,
+        seed_scores=[score or 0.0],
+        jackknives=[validation.jackknife] if validation.jackknife else [],
+    )

@@ -22,6 +22,7 @@ class Classifier(FittedStep):
     """Joins its inputs' features, weighs classes equally, and gives absent classes zero."""
 
     max_rows: ClassVar[int] = 100_000  # beyond it, a seeded sample of the larger classes
+    is_random: ClassVar[bool] = False  # even on fewer rows
     _state: State
 
     @abstractmethod
@@ -30,6 +31,9 @@ class Classifier(FittedStep):
 
     @abstractmethod
     def _probabilities(self, features: np.ndarray) -> np.ndarray: ...
+
+    def _draws(self, n_rows: int) -> bool:
+        return self.is_random or n_rows > self.max_rows
 
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
         rows = capped_rows(training.labels, self.max_rows, training.seed, training.sources)
@@ -56,6 +60,8 @@ class Classifier(FittedStep):
 
 @dataclass
 class ExtraTrees(Classifier):
+    is_random: ClassVar[bool] = True
+
     trees: int = 200
     min_leaf: int = 1
     max_features: float = 0.3

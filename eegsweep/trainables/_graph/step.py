@@ -94,6 +94,14 @@ class FittedStep(Step):
     def set_state(self, state: State) -> None:
         """Make a new step with the same fields ready to transform, on the CPU."""
 
+    def _draws(self, n_rows: int) -> bool:
+        """Whether the seed may change a fit on so many rows. If not, all seeds share one fit."""
+        return True
+
+    def _drew(self, n_rows: int) -> bool:
+        """The same, from what the step has seen of its own fit."""
+        return self._draws(n_rows)
+
     def count_parameters(self) -> int:
         return sum(array.size for array in self.get_state().values() if array.dtype.kind == "f")
 

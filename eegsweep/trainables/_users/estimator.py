@@ -18,9 +18,10 @@ from eegsweep.trainables._users.function import UserFunction
 from eegsweep.trainables._users.module import LOOP_PARAMETERS, Loop, ModuleStep, is_bare_module
 from eegsweep.trainables._users.parts import count_numbers, require_untrained
 from eegsweep.trainables._users.sandbox import as_written
-from eegsweep.trainables._users.seeding import all_seeded
+from eegsweep.trainables._users.seeding import all_seeded, streams
 
 _ROUNDING = 0.01  # of a row's sum, as in half precision
+_OTHER_GENERATORS = ("torch", "tensorflow", "keras", "jax", "default_rng", "RandomState", "Random(")
 
 
 @dataclass
@@ -34,6 +35,7 @@ class UserEstimator(FittedStep):
     _module: ModuleStep | None = field(init=False, default=None)
     _seed: int | None = field(init=False, default=None)  # None in a model of format 3 or lower
     _device: str = field(init=False, default="cpu")
+    _has_drawn: bool = field(init=False, default=False)  # from a global generator
 
     @contextmanager
     def _running(self) -> Iterator[None]:
@@ -41,7 +43,16 @@ class UserEstimator(FittedStep):
             self.function.running() if self.function else nullcontext(),
             nullcontext() if self._seed is None else all_seeded(self._seed, self._device),
         ):
+            before = streams()
             yield
+            self._has_drawn |= streams() != before
+
+    def _drew(self, n_rows: int) -> bool:
+        """Other generators cannot be watched, so code that could reach one counts as random."""
+        function = self.function
+        if self._has_drawn or self._module or not function or "seed" in function.parameters():
+            return True
+        return any(map(function.mentions, _OTHER_GENERATORS))
 
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
         if self.function is None:

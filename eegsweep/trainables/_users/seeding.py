@@ -34,6 +34,12 @@ def all_seeded(seed: int, device: str = "cpu") -> Iterator[None]:
         np.random.set_state(states[1])  # noqa: NPY002
 
 
+def streams() -> tuple[Any, ...]:
+    """Where Python's and NumPy's global generators stand. Any draw from them changes it."""
+    _, key, *place = np.random.get_state()  # noqa: NPY002
+    return random.getstate(), np.asarray(key).tobytes(), place
+
+
 class _LateTorch:
     """An import hook that seeds torch if the seeded code is the first to import it."""
 

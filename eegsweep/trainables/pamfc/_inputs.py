@@ -38,6 +38,9 @@ class PrincipalComponents(FittedStep):
 
     components: int
 
+    def _draws(self, n_rows: int) -> bool:
+        return False
+
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
         count, width = len(inputs[0]), sum(rows.shape[1] for rows in inputs)
         total, products = np.zeros(width), np.zeros((width, width))

@@ -20,6 +20,9 @@ class MicRanking(FittedStep):
     A token with several values scores as the best of them.
     """
 
+    def _draws(self, n_rows: int) -> bool:
+        return n_rows > _MOST_ROWS
+
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
         (tokens,) = inputs
         rows = capped_rows(training.labels, _MOST_ROWS, training.seed)
