@@ -80,7 +80,7 @@ def test_a_gpu_that_torch_cannot_use_is_not_counted(tmp_path, monkeypatch, capsy
 
 def test_a_trial_is_kept_off_a_node_whose_gpu_is_unfit(logical_gpu):
     def is_placed(unfit):
-        config = {"cpus": 1, "gpus": 1, "unfit": unfit, "node": None}
+        config = {"cpus": 1, "gpus": 1, "unfit": unfit}
         group = TrialActor.default_resource_request(config).to_placement_group()
         try:
             return group.wait(3)

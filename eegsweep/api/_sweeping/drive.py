@@ -76,7 +76,7 @@ def drive(
                 driver_home = DriverHome.here(
                     home.folder, problem.corpus.signals_path(home.signals)
                 )
-                run_on_tune(loop, driver_home, capacity, on_look)
+                run_on_tune(loop, driver_home, capacity, on_look, reporter.warn)
         loop.require_winner()
         status.state = FINISHED
         sweep.forget_stop()

@@ -17,7 +17,6 @@ from eegsweep._environment import collect_less_often
 from eegsweep._files import is_disk_full
 from eegsweep.search._problem.messages import FittedMember, Job, Refitted, Scored
 from eegsweep.search._problem.problem import Problem
-from eegsweep.search._ray import internals
 from eegsweep.search._ray.signal_transfer import DriverHome
 from eegsweep.search._trial.cache import StepCache, size_limit
 from eegsweep.search._trial.worker import Worker
@@ -56,10 +55,11 @@ class Envelope:
 
 
 class TrialActor(tune.Trainable):
+    """A worker. Its first step only says that it is ready."""
+
     @classmethod
     def default_resource_request(cls, config: dict[str, Any]) -> tune.PlacementGroupFactory:
-        bundles = [{"CPU": config["cpus"], "GPU": config["gpus"]}]
-        options = internals.preferring(config["node"]) if config["node"] else {}
+        bundles, options = [{"CPU": config["cpus"], "GPU": config["gpus"]}], dict[str, Any]()
         if config["gpus"] and config["unfit"]:
             elsewhere = {"ray.io/node-id": f"!in({','.join(config['unfit'])})"}
             options["bundle_label_selector"] = [elsewhere]
@@ -75,11 +75,14 @@ class TrialActor(tune.Trainable):
             self._worker = Worker(assignment.problem, home.signals, cache, _device())
         except OSError as error:
             self._worker = _on_this_node(error)
-        self.reset_config(config)
+        self._node = ray.get_runtime_context().get_node_id()
+        self._results = self._run(None)
 
-    def reset_config(self, new_config: dict[str, Any]) -> bool:
-        self._results = self._run(new_config["job"])
-        return True
+    def train(self, *given: Job | None) -> dict[str, Any]:
+        """Goes on with its job, unless it is given another. None asks only for a sign of life."""
+        if given:
+            self._results = self._run(*given)
+        return super().train()
 
     def step(self) -> dict[str, Any]:
         try:
@@ -88,11 +91,13 @@ class TrialActor(tune.Trainable):
             if not is_disk_full(error):
                 raise
             results = [_on_this_node(error)]
-        return {"envelope": Envelope(results), "node": ray.get_runtime_context().get_node_id()}
+        return {"envelope": Envelope(results), "node": self._node}
 
-    def _run(self, job: Job) -> Iterator[list[Result]]:
+    def _run(self, job: Job | None) -> Iterator[list[Result]]:
         if isinstance(self._worker, OSError):
             yield [self._worker]
+        elif job is None:
+            yield []
         elif job.refit or job.share is not None:
             yield [*self._worker.run(job)]
         else:

@@ -4,12 +4,13 @@ This is why `pyproject.toml` holds Ray to one minor release. Check each of them 
 """
 
 import subprocess
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
 from unittest.mock import patch
 
+import ray
 from ray._common.utils import get_system_memory
 from ray._private import ray_constants, services, state, utils
 from ray._private.accelerators import get_accelerator_manager_for_resource
@@ -21,8 +22,6 @@ from ray.experimental import internal_kv
 
 if TYPE_CHECKING:
     from ray.tune.experiment import Trial
-
-_FORGET_AFTER = 50
 
 # Prints a head's versions and nodes. `ray.init` cannot ask without joining, retries a silent head
 # for minutes, and may then end the process; so this runs in a process of its own.
@@ -147,72 +146,36 @@ def surviving_any_loss() -> AbstractContextManager[Any]:
     return patch.object(RayActorManager, "_actor_task_failed", as_actors_death)
 
 
-def sparing_starting_actors(unless: Callable[[], bool]) -> AbstractContextManager[Any]:
-    """Tune gives a trial any idle actor and kills its own, so a slow one would never join."""
-    from ray.tune.execution.tune_controller import TuneController
-
-    reuse = TuneController._maybe_reuse_cached_actor
-
-    def reuse_unless_starting(tune: TuneController, trial: "Trial") -> bool:
-        return (not _is_starting(tune, trial) or unless()) and reuse(tune, trial)
-
-    return patch.object(TuneController, "_maybe_reuse_cached_actor", reuse_unless_starting)
-
-
-def _is_starting(tune: Any, trial: "Trial") -> bool:
-    actor = tune._trial_to_actor.get(trial)
-    is_placed = actor in tune._actor_manager._live_actors_to_ray_actors_resources
-    return is_placed and actor not in tune._started_actors
-
-
-def preferring(node_id: str) -> dict[str, Any]:
-    """For a placement group. The public label selector would wait for ever for a dead node."""
-    return {"strategy": "STRICT_PACK", "_soft_target_node_id": node_id}
-
-
-def actor_of(trial: "Trial") -> Any:
-    """Tune's own ways to stop a trial wait for its step to end, which a hung one never does."""
-    return trial.temporary_state.ray_actor
-
-
-def _keeping_all(cache: Any) -> None:
-    flush = cache.flush_cached_objects
-
-    def cache_object(key: Any, actor: Any) -> bool:
-        cache._cached_objects[key].append(actor)
-        cache._num_cached_objects += 1
-        return True
-
-    cache.cache_object = cache_object
-    cache.flush_cached_objects = lambda force_all=False: flush(True) if force_all else ()
-
-
 class Controller:
     """Tune's controller, from the narrow view of it that a scheduler is given."""
 
     def __init__(self, schedulers_view: Any) -> None:
         self._tune = schedulers_view._tune_controller
+        self.trials: dict[str, Trial] = {}  # the live ones, by their ids
 
-    def keep_idle_actors(self) -> None:
-        """Tune keeps only one, so a lull would cost every other worker its imports and tables."""
-        _keeping_all(self._tune._actor_cache)
-
-    def starting_trials(self) -> set[str]:
-        """The ids of those whose actor has its resources, and is not yet ready."""
-        return {t.trial_id for t in self._tune._pending_trials if _is_starting(self._tune, t)}
-
-    @property
-    def n_idle_actors(self) -> int:
-        return self._tune._actor_cache.num_cached_objects
-
-    def release_idle_actors(self) -> None:
-        self._tune._cleanup_cached_actors(force_all=True)
-
-    def forget_ended_trials(self) -> None:
-        """Tune keeps every trial, walks them all at each step, and has no way to drop one."""
+    def send(self, name: str, job: object) -> None:
+        """Step a trial that its scheduler has left alone. Tune's own steps take no argument."""
         tune = self._tune
-        ended = (tune._stopped_trials | tune._failed_trials) - {*tune._trial_to_actor}
-        if len(ended) >= _FORGET_AFTER:
-            tune._trials[:] = [trial for trial in tune._trials if trial not in ended]
-            for name in ("_stopped_trials", "_failed_trials", "_live_trials", "_trials_to_cache"):
-                getattr(tune, name).difference_update(ended)
+        tune._schedule_trial_task(
+            self.trials[name],
+            "train",
+            args=(job,),
+            on_result=tune._on_training_result,
+            on_error=tune._trial_task_failure,
+        )
+
+    def is_placed(self, name: str) -> bool:
+        """Tune calls a trial pending both while it has no resources and while its actor starts."""
+        return self._actor(name) is not None
+
+    def stop(self, name: str) -> None:
+        self._tune.stop_trial(self.trials[name])
+
+    def kill(self, name: str) -> None:
+        """Tune's own ways to stop a trial wait for its step to end, which a hung one never does."""
+        if actor := self._actor(name):
+            ray.kill(actor)
+
+    def _actor(self, name: str) -> Any:
+        placed = self._tune._actor_manager._live_actors_to_ray_actors_resources
+        return placed.get(self._tune._trial_to_actor.get(self.trials.get(name)), [None])[0]
