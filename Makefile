@@ -62,7 +62,7 @@ results: install
 	$(BIN)/python -m benchmarks.results $(ONLY)
 
 BENCHMARKS := replay.record replay empty_trials mmff_sweep features epochs latency long_recordings describe \
-	many_trials serving stream rungs
+	staging transfer many_trials serving stream rungs
 
 # All of docs/benchmarks.md, or some: make bench ONLY="features epochs"
 bench: install

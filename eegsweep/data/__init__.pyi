@@ -38,6 +38,7 @@ from ._prepare.conform import (
     read_checked as read_checked,
     rows_used as rows_used,
 )
+from ._prepare.copying import signal_digest as signal_digest
 from ._prepare.corpus import Corpus as Corpus, CorpusEntry as CorpusEntry
 from ._prepare.cutting import scored_windows as scored_windows, training_windows as training_windows
 from ._prepare.event_rule import EventRule as EventRule, OnsetFinder as OnsetFinder
@@ -50,8 +51,9 @@ from ._prepare.staging import (
     corpus_of as corpus_of,
     entry_of as entry_of,
     fault_of_copy as fault_of_copy,
+    is_kept as is_kept,
+    read_corpus as read_corpus,
     require_unchanged as require_unchanged,
-    signal_digest as signal_digest,
     stage_corpus as stage_corpus,
 )
 from ._prepare.task import Task as Task, make_task as make_task, only_patients as only_patients

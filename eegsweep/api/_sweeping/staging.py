@@ -1,6 +1,8 @@
 """Bring a sweep's data into its home: for a new sweep, and again for a stored one."""
 
 import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,9 +21,11 @@ from eegsweep.data import (
     choose_montage,
     conform_task,
     fault_of_copy,
+    is_kept,
     make_task,
     only_patients,
     open_paths,
+    read_corpus,
     require_unchanged,
     source_paths,
     stage_corpus,
@@ -52,10 +56,14 @@ def label(dataset: Dataset, task: str | None, space: Space, montage: Montage | N
 
 def stage(task: Task, home: Home, reporter: Reporter) -> Corpus:
     home.make()
+    with _reading(reporter) as progress:
+        return stage_corpus(task, home.signals, progress)
+
+
+@contextmanager
+def _reading(reporter: Reporter) -> Iterator[Callable[[int, int], None]]:
     with reporter.bar("Reading") as update:
-        return stage_corpus(
-            task, home.signals, lambda done, total: update(done, total, f"{done} of {total} files")
-        )
+        yield lambda done, total: update(done, total, f"{done} of {total} files")
 
 
 def restage(sweep: Sweep, home: Home, reporter: Reporter) -> Problem:
@@ -93,8 +101,13 @@ def _read_again(definition: Definition, problem: Problem, home: Home, reporter: 
     montage = Montage(tuple(corpus.channels), corpus.sfreq, corpus.may_lack, corpus.highpass)
     montage = replace(montage, is_levelled=problem.edition > 2)
     dataset = open_paths(paths, definition.sfreq, definition.task)
-    current = stage(label(dataset, definition.task, problem.space, montage), home, reporter)
-    require_unchanged(corpus, current)
+    task = label(dataset, definition.task, problem.space, montage)
+    if is_kept(corpus, home.signals):
+        with _reading(reporter) as progress:
+            require_unchanged(corpus, read_corpus(task, progress))
+    else:
+        reporter.warn("The home's copy of the signals is gone or damaged, so it is made again.")
+        require_unchanged(corpus, stage(task, home, reporter))
 
 
 def _keep_first_reading(sweep: Sweep, corpus: Corpus, home: Home, difference: InputError) -> str:

@@ -3,44 +3,67 @@
 import hashlib
 import shutil
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
-from typing import IO
-
-import numpy as np
 
 from eegsweep._errors import InputError
 from eegsweep._files import partial_path, remove_abandoned
 from eegsweep.data._core.recording import Recording
-from eegsweep.data._prepare.conform import read_in_blocks
+from eegsweep.data._prepare.copying import read_all, staged_bytes, usable_cores
 from eegsweep.data._prepare.corpus import Corpus, CorpusEntry
 from eegsweep.data._prepare.task import Task
 from eegsweep.data._prepare.timeline import Stretch
 
+Progress = Callable[[int, int], None]  # the recordings that are read, and their total
 
-def stage_corpus(
-    task: Task, folder: Path, progress: Callable[[int, int], None] = lambda done, total: None
-) -> Corpus:
-    """The task must have been conformed."""
-    first = task.labelled[0][0]
+_STEP_BYTES = 1 << 20
+
+
+def stage_corpus(task: Task, folder: Path, progress: Progress = lambda done, total: None) -> Corpus:
+    """Copies the signals, unless the folder holds them already. The task must be conformed."""
     folder.mkdir(parents=True, exist_ok=True)
     remove_abandoned(folder)
-    needed = 4 * len(first.channels) * sum(each.n_samples for each, _ in task.labelled)
+    needed = sum(staged_bytes(each) for each, _ in task.labelled)
+    if _has_copy_of_size(folder, needed):
+        corpus = read_corpus(task, progress)
+        if is_kept(corpus, folder):
+            return corpus
     if needed > (free := shutil.disk_usage(folder).free):
         raise InputError(
             f"The signals need {needed / 1e9:.2f} GB in {folder}, where {free / 1e9:.2f} GB are "
             "free. Make room, or give another --home."
         )
-    partial, entries = partial_path(folder / "signals"), []
+    partial = partial_path(folder / "signals")
     try:
-        with partial.open("wb") as file:
-            for recording, stretches in task.labelled:
-                entries.append(entry_of(recording, stretches, signal_digest(recording, file)))
-                progress(len(entries), len(task.labelled))
-        corpus = corpus_of(task, entries)
+        partial.touch()
+        corpus = read_corpus(task, progress, partial)
         partial.replace(corpus.signals_path(folder))
     finally:
         partial.unlink(missing_ok=True)
     return corpus
+
+
+def read_corpus(task: Task, progress: Progress, copy: Path | None = None) -> Corpus:
+    """Reads all the signals for their digests, and writes them only if `copy` is given."""
+    digests = read_all([each for each, _ in task.labelled], copy, progress)
+    pairs = zip(task.labelled, digests, strict=True)
+    return corpus_of(task, [entry_of(*labelled, digest) for labelled, digest in pairs])
+
+
+def is_kept(corpus: Corpus, folder: Path) -> bool:
+    """Whether the folder has a whole copy. A faulty one is removed, to make room for the next."""
+    if (fault := fault_of_copy(corpus, folder)) not in (None, "gone"):
+        corpus.signals_path(folder).unlink(missing_ok=True)
+    return fault is None
+
+
+def _has_copy_of_size(folder: Path, size: int) -> bool:
+    for path in folder.glob("*.float32"):
+        with suppress(FileNotFoundError):
+            if path.stat().st_size == size:
+                return True
+    return False
 
 
 def corpus_of(task: Task, entries: list[CorpusEntry]) -> Corpus:
@@ -77,29 +100,27 @@ def entry_of(recording: Recording, stretches: Sequence[Stretch], digest: str) ->
     )
 
 
-def signal_digest(recording: Recording, copy: IO[bytes] | None = None) -> str:
-    """Reads all of it, and writes it to `copy` on the way."""
-    hasher = hashlib.sha256()
-    for block in read_in_blocks(recording):
-        samples = np.ascontiguousarray(block.T, dtype="<f4").data
-        hasher.update(samples)
-        if copy:
-            copy.write(samples)
-    return hasher.hexdigest()[:32]
-
-
 def fault_of_copy(corpus: Corpus, folder: Path) -> str | None:
     """None if the staged signals are whole. It reads them all."""
+    path, spans = corpus.signals_path(folder), (4 * len(corpus.channels) * corpus.ranges).tolist()
+
+    def is_whole(entry: CorpusEntry, span: list[int]) -> bool:
+        hasher, (start, stop) = hashlib.sha256(), span
+        with path.open("rb") as file:
+            file.seek(start)
+            for at in range(start, stop, _STEP_BYTES):
+                hasher.update(file.read(min(_STEP_BYTES, stop - at)))
+        return hasher.hexdigest()[:32] == entry.signal_digest
+
     try:
-        signals = corpus.open_signals(folder)
-        for number, entry in enumerate(corpus.entries):
-            if signal_digest(corpus.recording(number, signals)) != entry.signal_digest:
-                return "damaged"
+        if path.stat().st_size < spans[-1][1]:
+            return "cut short"
+        with ThreadPoolExecutor(usable_cores()) as threads:
+            return None if all(threads.map(is_whole, corpus.entries, spans)) else "damaged"
     except FileNotFoundError:
         return "gone"
-    except (InputError, OSError):
-        return "cut short or damaged"
-    return None
+    except OSError as error:
+        return f"unreadable ({error.strerror})"
 
 
 def require_unchanged(stored: Corpus, current: Corpus) -> None:
