@@ -1,5 +1,6 @@
 """The stored records. A new field needs a default, so that older sweeps still open."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePath
 from statistics import stdev
@@ -76,7 +77,7 @@ class TrialRecord:
     folds: list[dict[str, float | None]] = field(default_factory=list)
     fold_scores: list[float] = field(default_factory=list)  # the pooled score after each fold
     epochs: list[list[dict[str, float | None]]] = field(default_factory=list)  # [fold][epoch]
-    patients: dict[str, dict[str, float | None]] = field(default_factory=dict)  # validation
+    patients: Mapping[str, dict[str, float | None]] = field(default_factory=dict)  # validation
     sources: dict[str, Any] = field(default_factory=dict)  # validation, if there are several
     event_rule: dict[str, Any] | None = None  # chosen on all the folds
     cost: dict[str, float] = field(default_factory=dict)  # of the first fold's model

@@ -34,7 +34,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
             "validation": with_hours(record.validation, record.confusion),
             "validation_sd": record.score_sd,
             "seed_scores": record.seed_scores or [record.score or 0.0],
-            "patients": record.patients,
+            "patients": dict(record.patients),
             "sources": record.sources,
             "event_rule": cast(EventSettings | None, record.event_rule),
             "seconds": record.seconds,

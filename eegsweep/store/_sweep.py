@@ -1,7 +1,9 @@
 """One sweep's folder."""
 
+import json
+import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +19,7 @@ from eegsweep._files import (
     read_json,
     write_json,
 )
+from eegsweep.store._patients import MOST_IN_A_RECORD, StoredPatients, write_patients
 from eegsweep.store._records import (
     FINISHED,
     INTERRUPTED,
@@ -31,6 +34,7 @@ if TYPE_CHECKING:
     from numpy import ndarray
 
 FORMAT = 4
+_PATIENTS = "patients.json.gz"
 
 
 @dataclass(frozen=True)
@@ -114,15 +118,44 @@ class Sweep:
         return self.folder / "study.log"
 
     def trials(self) -> list[TrialRecord]:
-        paths = (self.folder / "trials").glob("[0-9]*.json")
-        records = [TrialRecord(**self._read(f"trials/{path.name}")) for path in paths]
+        """A file is read again only if it has changed, so do not change the records."""
+        folder, records = self.folder / "trials", []
+        with os.scandir(folder) if folder.is_dir() else nullcontext(()) as entries:
+            for entry in entries:
+                if entry.name[0].isdigit() and entry.name.endswith(".json"):
+                    records.append(self._trial(entry))
         return sorted(records, key=lambda record: record.number)
+
+    @cached_property
+    def _records(self) -> dict[str, tuple[tuple[int, ...], TrialRecord]]:
+        return {}
+
+    def _trial(self, entry: os.DirEntry[str]) -> TrialRecord:
+        try:
+            found = entry.stat()
+            version = found.st_ino, found.st_mtime_ns, found.st_size
+            if (known := self._records.get(entry.name)) and known[0] == version:
+                return known[1]
+            with open(entry, "rb", buffering=0) as file:  # noqa: PTH123 (a Path doubles the time)
+                stored = json.loads(file.read().decode())
+        except (OSError, ValueError):
+            version, stored = (0, 0, 0), self._read(f"trials/{entry.name}")  # to name the damage
+        record = TrialRecord(**stored)
+        if stored.get("patients", {}) is None:
+            path = self._trial_path(record.number, _PATIENTS)
+            record.patients = StoredPatients(path, self._remedy(path))
+        self._records[entry.name] = version, record
+        return record
 
     def save_trial(self, record: TrialRecord, predictions: "dict[str, ndarray] | None") -> None:
         if predictions is not None:
             self.save_out_of_fold(record.number, predictions)
+        stored = vars(record)
+        if len(record.patients) > MOST_IN_A_RECORD:
+            write_patients(self._trial_path(record.number, _PATIENTS), record.patients)
+            stored = stored | {"patients": None}
         # Last, because the record is what makes the trial finished.
-        write_json(self._trial_path(record.number, "json"), vars(record))
+        write_json(self._trial_path(record.number, "json"), stored)
 
     def save_out_of_fold(self, key: int | str, predictions: "dict[str, ndarray]") -> None:
         _write_arrays(self._trial_path(key, "npz"), predictions)
@@ -136,7 +169,11 @@ class Sweep:
 
     def outer(self, number: int) -> "Sweep":
         """The search inside an outer fold: it has trials and a winner, and nothing else."""
-        return Sweep(self.folder / "outer" / str(number))
+        return self._outer.setdefault(number, Sweep(self.folder / "outer" / str(number)))
+
+    @cached_property
+    def _outer(self) -> dict[int, "Sweep"]:
+        return {}
 
     def outer_folds(self) -> list["Sweep"]:
         split = self.definition.split

@@ -6,7 +6,8 @@ MLflow's client takes about ten transactions for a run, which is more than a sho
 import math
 import sys
 import uuid
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from eegsweep.tracking._contents import Contents
 
@@ -14,6 +15,13 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
 
 _KNOWN_TABLES = "3.18."  # the tables are private, so other releases are left to the client
+
+
+class FoundRun(NamedTuple):
+    run_id: str
+    status: str
+    lifecycle_stage: str
+    tags: dict[str, str]
 
 
 class Database:
@@ -30,6 +38,27 @@ class Database:
             return None
         store = client._tracking_client.store
         return cls(store, experiment) if hasattr(store, "engine") else None
+
+    def runs_tagged(self, key: str, value: str, wanted: Sequence[str]) -> list[FoundRun]:
+        """With only the `wanted` tags. The client would also fetch every metric of every run."""
+        from mlflow.store.tracking.dbmodels import models
+        from sqlalchemy import select
+
+        runs, tags = models.SqlRun.__table__, models.SqlTag.__table__
+        query = select(runs.c.run_uuid, runs.c.status, runs.c.lifecycle_stage)
+        query = query.join(tags, tags.c.run_uuid == runs.c.run_uuid).where(
+            runs.c.experiment_id == int(self._experiment), tags.c.key == key, tags.c.value == value
+        )
+        for name in wanted:
+            own = tags.alias()
+            is_its = (own.c.run_uuid == runs.c.run_uuid) & (own.c.key == name)
+            query = query.outerjoin(own, is_its).add_columns(own.c.value)
+        with self._engine.connect() as link:
+            rows = link.execute(query.order_by(runs.c.start_time.desc(), runs.c.run_uuid)).all()
+        return [
+            FoundRun(run, status, stage, {n: v for n, v in zip(wanted, values, strict=True) if v})
+            for run, status, stage, *values in rows
+        ]
 
     def add_run(
         self,

@@ -30,7 +30,7 @@ from eegsweep.tracking._contents import (
     outer_fold_contents,
     trial_contents,
 )
-from eegsweep.tracking._database import Database
+from eegsweep.tracking._database import Database, FoundRun
 from eegsweep.tracking._views import save_views
 
 if TYPE_CHECKING:
@@ -61,15 +61,15 @@ class SweepRuns:
         self._ended: dict[str, str | None] = {}  # on which rung
         self._deleted: set[str] = set()
         for run in self._existing():
-            key = run.data.tags["eegsweep.key"]
-            self.run_ids[key] = run.info.run_id
-            if run.info.lifecycle_stage == "deleted":
+            key = run.tags["eegsweep.key"]
+            self.run_ids[key] = run.run_id
+            if run.lifecycle_stage == "deleted":
                 self._deleted.add(key)
                 continue
-            if run.info.status != "RUNNING":
-                self._ended[key] = run.data.tags.get("eegsweep.rung")
+            if run.status != "RUNNING":
+                self._ended[key] = run.tags.get("eegsweep.rung")
             if "/" not in key and key != "sweep":
-                self._parents[run.info.run_id] = run.data.tags.get(_PARENT, "")
+                self._parents[run.run_id] = run.tags.get(_PARENT, "")
 
     def open(self) -> None:
         created = self._sweep.definition.created
@@ -158,15 +158,23 @@ class SweepRuns:
         self._log(run_id, moment, fill)
         self._client.set_terminated(run_id, status, _milliseconds(ended or moment))
 
-    def _existing(self) -> Iterator["Run"]:
+    def _existing(self) -> Iterator[FoundRun]:
         from mlflow.entities import ViewType
 
+        if self._database:
+            wanted = "eegsweep.key", "eegsweep.rung", _PARENT
+            yield from self._database.runs_tagged(
+                "eegsweep.sweep_id", self._sweep.definition.id, wanted
+            )
+            return
         query, token = f"tags.`eegsweep.sweep_id` = '{self._sweep.definition.id}'", None
         while True:
             page = self._client.search_runs(
                 [self.experiment_id], query, ViewType.ALL, page_token=token
             )
-            yield from page
+            for run in page:
+                info = run.info
+                yield FoundRun(info.run_id, info.status, info.lifecycle_stage, run.data.tags)
             if not (token := page.token):
                 return
 

@@ -28,6 +28,10 @@ class RunWriter:
         self._thread = threading.Thread(target=self._keep_trying, name="mlflow", daemon=True)
         self._thread.start()
 
+    @property
+    def n_unwritten(self) -> int:
+        return len(self._backlog)
+
     def add(self, outer: int | None, record: TrialRecord) -> None:
         self._backlog.append((outer, record))
         self._news.set()

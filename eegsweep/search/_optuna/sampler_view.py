@@ -60,8 +60,11 @@ class SamplerView:
             trial.values = [*trial.values, *(-math.log(cost + 1e-3) for cost in costs)]
         if trial.state == TrialState.COMPLETE:
             self._best.append((self._added, trial))
-            rivals = [each.values for _, each in self._best]
-            self._best.sort(key=lambda entry: _beaten_by(entry[1].values, rivals))
+            if self.n_costs:
+                rivals = [each.values for _, each in self._best]
+                self._best.sort(key=lambda entry: _beaten_by(entry[1].values, rivals))
+            else:
+                self._best.sort(key=lambda entry: -entry[1].values[0])
             del self._best[BEST_TRIALS:]
             # With no score to compare on the last fold, nothing is pruned there, however
             # many folds the data allowed.

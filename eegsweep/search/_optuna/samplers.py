@@ -9,15 +9,18 @@ from typing import Any, Protocol
 import optuna
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 from optuna.exceptions import ExperimentalWarning
-from optuna.samplers import RandomSampler, TPESampler
+from optuna.samplers import RandomSampler
 from optuna.trial import FrozenTrial
 
 from eegsweep.search._optuna.encoding import Encoding, blank_trial
 from eegsweep.search._optuna.sampler_view import SamplerView, scratch_study
+from eegsweep.search._optuna.tpe import BatchTPESampler
 from eegsweep.search_spaces import Setting, Space, identity, settings
 
 STARTUP_TRIALS = 6
 _REDRAWS = 30
+# One more result hardly moves a long search, so there a fit of TPE serves several draws.
+TRIALS_FOR_A_DRAW, _MOST_DRAWS = 250, 8
 
 
 @dataclass
@@ -119,6 +122,7 @@ class Draws:
         self._ledger = ledger
         self._seed = seed
         self._no_history = scratch_study([], RandomSampler()), blank_trial()
+        self._spares: list[dict[str, float]] = []
         self._leftovers = None if space.size() is None else _Grid(space.grid(), ledger)
 
     def propose(self, number: int) -> Setting | None:
@@ -153,7 +157,7 @@ class Draws:
                 changed = rng.choice(varied)
                 yield self._draw(at_random, {n: best[n] for n in best if n != changed})
         if self._space.sampler == "tpe":
-            setting = self._tpe(rng.getrandbits(32))
+            setting = self._tpe(rng.getrandbits(32), at_random)
             yield setting
             # Asked again, TPE would mostly repeat itself: wander off from its choice instead.
             for _ in range(_REDRAWS):
@@ -166,10 +170,15 @@ class Draws:
             if self._leftovers is not None and (cell := self._leftovers.propose()) is not None:
                 yield cell
 
-    def _tpe(self, seed: int) -> Setting:
+    def _tpe(self, seed: int, at_random: Callable[[str], Any]) -> Setting:
+        if self._spares:
+            distributions = self._encoding.distributions
+            drawn = {n: distributions[n].to_external_repr(v) for n, v in self._spares.pop().items()}
+            return self._draw(lambda name: drawn[name] if name in drawn else at_random(name), {})
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ExperimentalWarning)
-            sampler = TPESampler(
+            sampler = BatchTPESampler(
+                min(_MOST_DRAWS, max(1, len(self._ledger.numbers) // TRIALS_FOR_A_DRAW)),
                 n_startup_trials=STARTUP_TRIALS,
                 seed=seed,
                 multivariate=True,
@@ -178,7 +187,9 @@ class Draws:
             )
         shown = [*self._ledger.history.for_sampler(), *self._ledger.running.values()]
         trial = scratch_study(shown, sampler, self._ledger.history.n_costs).ask()
-        return self._draw(lambda name: self._suggest(trial, name), {})
+        setting = self._draw(lambda name: self._suggest(trial, name), {})
+        self._spares = [each for each in sampler.spares if each]
+        return setting
 
     def _suggest(self, trial: optuna.Trial, name: str) -> Any:
         match self._encoding.distributions[name]:

@@ -2,78 +2,63 @@
 
 import json
 from collections.abc import Mapping
-from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from optuna.storages import JournalStorage
-from optuna.storages.journal import BaseJournalBackend
+from optuna.distributions import distribution_to_json
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from eegsweep.report import quiet_optuna
 from eegsweep.search._optuna.encoding import SETTING, blank_trial, setting_of
 from eegsweep.search_spaces import Setting, identity
 
 STUDY_NAME = "eegsweep"
+# The codes of the operations in Optuna's journal.
+_NEW_STUDY, _NEW_TRIAL, _PARAM, _STATE, _FOLD_SCORE, _ATTRIBUTE = 0, 4, 5, 6, 7, 8
+_NOTES = 2, 3, 9  # the other attributes, which a dashboard may set
 
 
-class _SoleWriterFile(BaseJournalBackend):
-    """Optuna's journal file, without the lock file that a kill would leave behind.
-
-    It is not synced either: whatever a crash takes from it is restored from the trial records.
-    """
-
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._unread: list[dict[str, Any]] = []
-        self._first_unread = 0
-        with path.open("a+b") as file:
-            file.seek(0)
-            sound_bytes = 0
-            with suppress(ValueError):
-                for line in file:
-                    if line.endswith(b"\n"):
-                        self._unread.append(json.loads(line))
-                        sound_bytes += len(line)
-            file.truncate(sound_bytes)
-
-    def read_logs(self, log_number_from: int) -> list[dict[str, Any]]:
-        # The one reader never goes back, so what it has read can be let go.
-        self._unread = self._unread[log_number_from - self._first_unread :]
-        self._first_unread = log_number_from
-        return self._unread
-
-    def append_logs(self, logs: list[dict[str, Any]]) -> None:
-        lines = [json.dumps(log, separators=(",", ":")) + "\n" for log in logs]
-        with self._path.open("a", encoding="utf-8", newline="") as file:
-            file.writelines(lines)
-        self._unread += map(json.loads, lines)
+@dataclass(slots=True)
+class _Stored:
+    state: int
+    values: list[float] | None
+    setting: Setting | None
+    has_params: bool
 
 
 class Journal:
-    """Holds one study, so Optuna's id for a trial is the trial's number."""
+    """Optuna's journal file, with one study, so that a trial's id is its number.
+
+    Optuna's own storage would keep every trial in memory, be slow to open a long sweep, and leave a
+    lock file after a kill. The file is not synced: what a crash takes is restored from the records.
+    """
 
     def __init__(self, path: Path, finished: Mapping[int, FrozenTrial]) -> None:
         """Open the file and make it agree with `finished`, writing it anew if need be."""
         path.parent.mkdir(parents=True, exist_ok=True)
+        self._path = path
         try:
-            stored = self._open(path)
-            sound = all(_agrees(trial, finished.get(trial.number)) for trial in stored)
-        except Exception:  # Replaying a damaged line can raise anything.
+            stored = _read(path)
+            sound = all(_agrees(trial, finished.get(n)) for n, trial in enumerate(stored))
+        except Exception:  # A damaged line can raise anything.
             sound = False
         if not sound:
+            stored = []
             path.write_bytes(b"")
-            stored = self._open(path)
+            self._write(
+                _line(_NEW_STUDY, study_name=STUDY_NAME, directions=[StudyDirection.MAXIMIZE])
+            )
 
         self._length = len(stored)
         #: Trials with no record, by number. The setting is None where it has been lost.
         self.unfinished: dict[int, Setting | None] = {}
-        for trial in stored:
-            if trial.number not in finished:
-                self.unfinished[trial.number] = trial.user_attrs.get(SETTING)
+        for number, trial in enumerate(stored):
+            if number not in finished:
+                self.unfinished[number] = trial.setting
             elif trial.state == TrialState.RUNNING:
-                self.finish(trial.number, finished[trial.number])
+                self.finish(number, finished[number])
         for number in range(self._length, max(finished, default=-1) + 1):
             if number not in finished:
                 self.unfinished[number] = None
@@ -87,27 +72,48 @@ class Journal:
         if number == self._length:
             self._append(trial)
             return
-        for name, distribution in trial.distributions.items():
-            value = distribution.to_internal_repr(trial.params[name])
-            self._storage.set_trial_param(number, name, value, distribution)
-        self._storage.set_trial_user_attr(number, SETTING, setting_of(trial))
+        params = (
+            _line(
+                _PARAM,
+                trial_id=number,
+                param_name=name,
+                param_value_internal=distribution.to_internal_repr(trial.params[name]),
+                distribution=distribution_to_json(distribution),
+            )
+            for name, distribution in trial.distributions.items()
+        )
+        self._write(*params, _line(_ATTRIBUTE, trial_id=number, user_attr=trial.user_attrs))
 
     def finish(self, number: int, trial: FrozenTrial) -> None:
-        for fold, score in trial.intermediate_values.items():
-            self._storage.set_trial_intermediate_value(number, fold, score)
-        self._storage.set_trial_state_values(number, trial.state, trial.values)
-
-    def _open(self, path: Path) -> list[FrozenTrial]:
-        self._storage = JournalStorage(_SoleWriterFile(path))
-        if not self._storage.get_all_studies():
-            with quiet_optuna():
-                self._storage.create_new_study([StudyDirection.MAXIMIZE], STUDY_NAME)
-        self._study_id = self._storage.get_study_id_from_name(STUDY_NAME)
-        return self._storage.get_all_trials(self._study_id, deepcopy=False)
+        folds = (
+            _line(_FOLD_SCORE, trial_id=number, step=fold, intermediate_value=score)
+            for fold, score in trial.intermediate_values.items()
+        )
+        end = {"state": trial.state, "values": trial.values, "datetime_complete": _now()}
+        self._write(*folds, _line(_STATE, trial_id=number, **end))
 
     def _append(self, trial: FrozenTrial) -> None:
-        self._storage.create_new_trial(self._study_id, trial)
+        distributions = trial.distributions
+        line = _line(
+            _NEW_TRIAL,
+            study_id=0,
+            datetime_start=_now(),
+            **({"datetime_complete": _now()} if trial.state.is_finished() else {}),
+            state=trial.state,
+            value=trial.value,
+            distributions={
+                name: distribution_to_json(each) for name, each in distributions.items()
+            },
+            params={n: distributions[n].to_internal_repr(v) for n, v in trial.params.items()},
+            user_attrs=trial.user_attrs,
+            intermediate_values=trial.intermediate_values,
+        )
+        self._write(line)
         self._length += 1
+
+    def _write(self, *lines: str) -> None:
+        with self._path.open("ab") as file:
+            file.write("".join(lines).encode())
 
 
 class Numbering:
@@ -127,11 +133,52 @@ class Numbering:
         """There is nothing to write."""
 
 
-def _agrees(stored: FrozenTrial, record: FrozenTrial | None) -> bool:
+def _line(operation: int, **fields: Any) -> str:
+    entry = {"op_code": operation, "worker_id": STUDY_NAME, **fields}
+    return json.dumps(entry, separators=(",", ":")) + "\n"
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="microseconds")
+
+
+def _read(path: Path) -> list[_Stored]:
+    """Drops a last line that a kill has cut short. Raises at any other damage."""
+    trials: list[_Stored] = []
+    with path.open("r+b") as file:
+        first = next(file)
+        if json.loads(first)["study_name"] != STUDY_NAME or not first.endswith(b"\n"):
+            raise ValueError("It has no study.")
+        whole = len(first)
+        for line in file:
+            if line.endswith(b"\n"):
+                _replay(json.loads(line.decode()), trials)
+                whole += len(line)
+        file.truncate(whole)
+    return trials
+
+
+def _replay(entry: dict[str, Any], trials: list[_Stored]) -> None:
+    if (operation := entry["op_code"]) == _NEW_TRIAL:
+        values = None if entry["value"] is None else [entry["value"]]
+        setting = entry["user_attrs"].get(SETTING)
+        trials.append(_Stored(entry["state"], values, setting, bool(entry["params"])))
+    elif operation == _STATE:
+        trial = trials[entry["trial_id"]]
+        trial.state, trial.values = entry["state"], entry["values"]
+    elif operation == _PARAM:
+        trials[entry["trial_id"]].has_params = True
+    elif operation == _ATTRIBUTE and SETTING in entry["user_attr"]:
+        trials[entry["trial_id"]].setting = entry["user_attr"][SETTING]
+    elif operation not in (_FOLD_SCORE, _ATTRIBUTE, *_NOTES):
+        raise ValueError("It has an unknown operation.")
+
+
+def _agrees(stored: _Stored, record: FrozenTrial | None) -> bool:
     """Whether appending to the journal can bring a stored trial in line with its record."""
     running = stored.state == TrialState.RUNNING
     if record is None:
-        return running and (SETTING in stored.user_attrs or not stored.params)
-    if identity(stored.user_attrs.get(SETTING)) != identity(setting_of(record)):
+        return running and (stored.setting is not None or not stored.has_params)
+    if identity(stored.setting) != identity(setting_of(record)):
         return False
     return running or (stored.state, stored.values) == (record.state, record.values)

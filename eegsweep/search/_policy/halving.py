@@ -34,8 +34,9 @@ class SuccessiveHalving:
         top = self.history.top
         for record, leads in self._resting(is_closing, can_run):
             is_portfolio, higher = record.params in self.portfolio, (record.rung or 0) + 1
-            spare = seconds - self.seconds_to_finish(record.params)
-            if spare >= 0 and (leads or is_portfolio or (is_closing and not self._has_full())):
+            if not (leads or is_portfolio or (is_closing and not self._has_full())):
+                continue
+            if (spare := seconds - self.seconds_to_finish(record.params)) >= 0:
                 skips = is_portfolio or self.costs.trial(record.params, higher) > spare / 2
                 return record, top if skips else higher
         return None

@@ -1,7 +1,7 @@
 """The trials that have begun, and the fits that they share."""
 
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections import Counter, OrderedDict
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field, replace
 
 from eegsweep.evaluation import Predictions
@@ -20,7 +20,6 @@ class _Open:
     places: list[int]
     seconds: float  # that it should still take
     is_divisible: bool
-    is_taken: bool = False  # by a worker that runs it to its end
     flying: set[int] = field(default_factory=set)  # the fits that its jobs are computing
 
 
@@ -33,8 +32,11 @@ class TrialQueue:
     def __init__(self, problem: Problem, config: PolicyConfig) -> None:
         self._problem, self._config = problem, config
         self._open: dict[tuple[int | None, int], _Open] = {}
+        self._untaken: dict[_Open, None] = {}  # those that no worker runs to their end, in order
+        self._needed = Counter[Hashable]()  # the keys of the open ones
         self._flying: dict[Hashable, set[int]] = {}
-        self._fits: OrderedDict[Hashable, dict[int, Fit]] = OrderedDict()
+        self._fits: dict[Hashable, dict[int, Fit]] = {}
+        self._unneeded: OrderedDict[Hashable, None] = OrderedDict()  # of those keys, oldest first
         self._bytes = 0
 
     def __len__(self) -> int:
@@ -56,7 +58,10 @@ class TrialQueue:
     def add(self, job: Job, seconds: float, is_divisible: bool) -> None:
         """A divisible trial will not be pruned, so its fits can run in any order."""
         places, key = self._problem.split.fits_of(job.outer), self._key(job.params, job.rung)
-        self._open[job.outer, job.number] = _Open(job, key, places, seconds, is_divisible)
+        trial = self._open[job.outer, job.number] = _Open(job, key, places, seconds, is_divisible)
+        self._untaken[trial] = None
+        self._needed[key] += 1
+        self._unneeded.pop(key, None)
 
     def take(self, workers: int, can_run: Callable[[Setting], bool]) -> Job | None:
         """Of a setting that no worker is fitting: a second one would wait for its features."""
@@ -88,14 +93,15 @@ class TrialQueue:
     def close(self, job: Job) -> None:
         trial = self._open.pop((job.outer, job.number))
         self._land(trial, trial.flying)
-        if trial.key in self._fits:
-            self._fits.move_to_end(trial.key)
-        most = _MOST_BYTES if self._problem.split.outer else 0
-        needed = {each.key for each in self._open.values()} if self._bytes > most else ()
-        for key in [key for key in self._fits if key not in needed] if self._bytes > most else ():
+        self._untaken.pop(trial, None)
+        self._needed[trial.key] -= 1
+        if not self._needed[trial.key]:
+            del self._needed[trial.key]
+            if trial.key in self._fits:
+                self._unneeded[trial.key] = None
+        while self._unneeded and self._bytes > (_MOST_BYTES if self._problem.split.outer else 0):
+            key, _ = self._unneeded.popitem(last=False)
             self._bytes -= sum(map(_size, self._fits.pop(key).values()))
-            if self._bytes <= most:
-                break
 
     def fits(self, setting: Setting, rung: int | None = None) -> dict[int, Fit]:
         """Those that are known, by their place in `Split.fits`."""
@@ -112,8 +118,8 @@ class TrialQueue:
     def _key(self, setting: Setting, rung: int | None) -> Hashable:
         return identity(setting), len(self._problem.rungs) if rung is None else rung
 
-    def _waiting(self, can_run: Callable[[Setting], bool]) -> list[_Open]:
-        return [t for t in self._open.values() if not t.is_taken and can_run(t.job.params)]
+    def _waiting(self, can_run: Callable[[Setting], bool]) -> Iterator[_Open]:
+        return (trial for trial in list(self._untaken) if can_run(trial.job.params))
 
     def _missing(self, trial: _Open) -> list[int]:
         return [place for place in trial.places if place not in self._fits.get(trial.key, ())]
@@ -130,7 +136,8 @@ class TrialQueue:
             self._flying.setdefault(trial.key, set()).update(places)
         if place is not None:
             return replace(trial.job, share=place)
-        trial.is_taken, known = True, self._fits.get(trial.key, {})
+        del self._untaken[trial]
+        known = self._fits.get(trial.key, {})
         return replace(trial.job, done={n: known[n] for n in trial.places if n in known})
 
     def _land(self, trial: _Open, places: set[int]) -> None:

@@ -24,6 +24,8 @@ from eegsweep.search._problem.problem import Problem
 from eegsweep.search_spaces import Setting
 from eegsweep.store import COMPLETE, FAILED, PRUNED, RUNNING, TrialRecord
 
+_LATEST_COSTED = 1000  # of the stored trials, so that a long sweep resumes quickly
+
 
 class Stored(Protocol):
     """What a search has from its earlier runs."""
@@ -69,8 +71,9 @@ class Search:
         self._proposals = Proposals(problem, self.study, self.costs, is_thrifty, config)
         self.spent = 0.0  # core-seconds of its own choices in this run, had it been alone
         self._refits: dict[int, float] = {}  # the seconds, by complete trial
-        for record in stored.records:
-            self._learn(record, partial(stored.predictions, record.number))
+        for place, record in enumerate(stored.records, start=-len(stored.records)):
+            is_costed = place >= -_LATEST_COSTED
+            self._learn(record, partial(stored.predictions, record.number), is_costed)
 
     @property
     def room_for_trials(self) -> float:
@@ -104,7 +107,8 @@ class Search:
         history = self.history
         trials = self.candidates.trials or filter(None, [history.best])
         climbing = [job.params for job in history.running.values() if job.number in history.resting]
-        each = [*(self._refits[trial.number] for trial in trials), *map(self.costs.refit, climbing)]
+        each = [self._refits.get(t.number) or self.costs.refit(t.params) for t in trials]
+        each += map(self.costs.refit, climbing)
         if not self._problem.space.ensemble or len(each) <= MOST_MEMBERS:
             return each if self._problem.space.ensemble else sorted(each)[-1:]
         return [sum(each) / len(each)] * MOST_MEMBERS
@@ -174,10 +178,13 @@ class Search:
         if self.history.best is None and record.pruned_for != RESTING:
             self.history.failures.append(record)
 
-    def _learn(self, record: TrialRecord, predictions: Callable[[], Predictions]) -> float:
-        is_new, seconds = record.number not in self.history.resting, self.costs.note(record)
+    def _learn(
+        self, record: TrialRecord, predictions: Callable[[], Predictions], is_costed: bool = True
+    ) -> float:
+        is_new = record.number not in self.history.resting
+        seconds = self.costs.note(record) if is_costed else 0
         self.history.add(record)
-        if record.state == COMPLETE:
+        if record.state == COMPLETE and is_costed:
             self._refits[record.number] = self.costs.refit(record.params)
         family, gained = self._family(record.params), False
         if record.state == COMPLETE and self._problem.space.ensemble:

@@ -10,8 +10,10 @@ import pytest
 from hypothesis import given, settings, strategies as st
 from optuna.storages.journal import JournalFileBackend, JournalStorage
 
+from eegsweep.search._optuna import samplers
 from eegsweep.search._optuna.sampler_view import BEST_TRIALS, LATEST_TRIALS
 from eegsweep.search._optuna.study import Study
+from eegsweep.search._optuna.tpe import BatchTPESampler
 from eegsweep.search_spaces._load import load_space
 from eegsweep.search_spaces._values import identity
 
@@ -124,6 +126,25 @@ def test_tpe_gains_within_twenty_trials(tmp_path):
             yield from map(hill, sweep.run(20, hill)[10:])
 
     assert statistics.median(late_scores("tpe")) > statistics.median(late_scores("random")) / 2
+
+
+def test_draws_that_share_a_fit_are_as_good_as_those_that_do_not(tmp_path, monkeypatch):
+    params = SMOOTH | {"kind": ["a", "b"], "n": {"low": 1, "high": 9, "when": {"kind": "b"}}}
+    history = Sweep(tmp_path, sampler="random", params=params)
+    at_random = statistics.median(map(hill, history.run(100, hill)))
+
+    def draws(trials_for_a_draw):
+        monkeypatch.setattr(samplers, "TRIALS_FOR_A_DRAW", trials_for_a_draw)
+        study = Study(load_space({"trainable": "toy", "params": params}), None, 0, history.records)
+        return [study.ask()[1] for _ in range(24)]
+
+    alone, fits, fit = draws(1000), [], BatchTPESampler.__init__
+    monkeypatch.setattr(BatchTPESampler, "__init__", lambda *a, **k: fits.append(fit(*a, **k)))
+    shared = draws(1)
+    assert len(fits) == 3
+    assert all(("n" in each) == (each["kind"] == "b") for each in shared)
+    for settings_drawn in (alone, shared):
+        assert statistics.median(map(hill, settings_drawn)) > at_random / 4
 
 
 def test_tpe_leaves_a_choice_that_fails(tmp_path):
