@@ -41,6 +41,7 @@ nav:
       - Bring your own model: own-models.md
       - Train on several sources: sources.md
       - Report and compare: reports.md
+      - Answer a reviewer: reviewer.md
       - Work with MLflow: mlflow.md
       - Use a model elsewhere: other-hospitals.md
       - Hand a model over: handover.md

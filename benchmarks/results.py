@@ -11,7 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import detectors, hospitals, parameters
+from benchmarks import ablations, detectors, hospitals
 from benchmarks.measure import EEGSWEEP
 from benchmarks.race import real_data
 from eegsweep.cli._summary import winner_of
@@ -102,7 +102,7 @@ def main(names: list[str]) -> None:
         elif name == "detectors":
             detectors.print_rows()
         else:
-            parameters.main(list(parameters.DATA))
+            ablations.print_tables(home, real_data("."))
 
 
 if __name__ == "__main__":

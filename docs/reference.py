@@ -16,7 +16,7 @@ A function that has a command returns what that command prints with `--json`.
 """
 _JSON = """# JSON keys
 
-A function of the [Python API](api.md) returns a plain dict, which its command prints with `--json`.
+A function of the [Python API](api.md) returns a dict, which its command prints with `--json`.
 Each heading below is the name of a `TypedDict` that `eegsweep` exports, so an editor can complete
 its keys. A type also has the keys of any type that it extends.
 """

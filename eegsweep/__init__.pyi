@@ -2,6 +2,7 @@
 
 from . import features as features
 from ._errors import InputError as InputError, SweepError as SweepError
+from ._results.ablations import Ablation as Ablation, AblationRow as AblationRow
 from ._results.comparisons import (
     ComparedSweep as ComparedSweep,
     Comparison as Comparison,
@@ -62,7 +63,9 @@ from ._results.sweeps import (
     SweepSummary as SweepSummary,
     WrittenReport as WrittenReport,
 )
+from ._results.tables import Table as Table, TableScore as TableScore
 from .api import (
+    ablate as ablate,
     calibrate as calibrate,
     compare as compare,
     demo as demo,
@@ -76,6 +79,7 @@ from .api import (
     list_sweeps as list_sweeps,
     load_model as load_model,
     node as node,
+    out_of_fold as out_of_fold,
     predict as predict,
     promote as promote,
     reproduce as reproduce,
@@ -88,6 +92,7 @@ from .api import (
     show_space as show_space,
     simulate as simulate,
     stop as stop,
+    table as table,
     trials as trials,
     ui as ui,
     write_report as write_report,

@@ -130,10 +130,12 @@ class WrittenReport(TypedDict):
     Attributes:
         name: The sweep.
         path: The HTML file's absolute path.
+        figures: That of each figure's file, if they were asked for.
     """
 
     name: str
     path: str
+    figures: list[str]
 
 
 class ExportedTrials(TypedDict):

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 from eegsweep._errors import InputError
+from eegsweep._results.brief import brief
 from eegsweep._results.comparisons import ComparedSweep, Comparison
 from eegsweep._results.scores import HeldOutScores
 from eegsweep.report import Results, set_against
 from eegsweep.store import Home, PathLike
 
 
+@brief
 def compare(*names: str | Sequence[str], home: PathLike | None = None) -> Comparison:
     """Set each sweep against the first, with a paired test over groups where one is sound.
 

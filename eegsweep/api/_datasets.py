@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import cast
 
 from eegsweep._progress import Reporter
+from eegsweep._results.brief import brief
 from eegsweep._results.data import DataDescription, DownloadedData, SimulatedData
 from eegsweep.data import (
     IN_MEMORY,
@@ -22,6 +23,7 @@ from eegsweep.data import (
 from eegsweep.store import Home, PathLike
 
 
+@brief
 def describe_data(
     data: PathLike | Sequence[PathLike], *, sfreq: float | None = None, write_list: bool = False
 ) -> DataDescription:

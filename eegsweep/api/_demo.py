@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from eegsweep._results.brief import brief
 from eegsweep._results.models import DemoSummary
 from eegsweep.api._predict import predict
 from eegsweep.api._promote import promote
@@ -12,6 +13,7 @@ from eegsweep.store import Home, PathLike
 _TRIALS = 24
 
 
+@brief
 def demo(
     *,
     home: PathLike | None = None,

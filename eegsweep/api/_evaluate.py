@@ -3,6 +3,7 @@
 import tempfile
 
 from eegsweep._progress import Reporter
+from eegsweep._results.brief import brief
 from eegsweep._results.evaluations import Evaluation
 from eegsweep.api._evaluating.scoring import score
 from eegsweep.api._evaluating.selection import open_labelled, select
@@ -20,6 +21,7 @@ from eegsweep.trainables import Model, event_rule
 
 
 @mlflow_session()
+@brief
 def evaluate(
     model: Model | PathLike,
     data: DataSource,

@@ -4,6 +4,7 @@ from typing import Any, cast
 
 from eegsweep._errors import InputError
 from eegsweep._progress import Reporter
+from eegsweep._results.brief import BriefSweep
 from eegsweep._results.sweeps import SweepOverview, SweepSummary
 from eegsweep.store import Home, PathLike, summarise
 
@@ -56,7 +57,7 @@ def list_sweeps(*, home: PathLike | None = None) -> list[SweepOverview]:
             Reporter(quiet=False).warn(str(error))
             continue
         brief = {k: v for k, v in summary.items() if k not in ("split", "leaderboard")}
-        summaries.append(cast(SweepOverview, brief))
+        summaries.append(cast(SweepOverview, BriefSweep(brief)))
     return sorted(summaries, key=lambda summary: summary["created"])
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from eegsweep._errors import InputError, suggest
 from eegsweep._progress import Reporter
+from eegsweep._results.brief import brief
 from eegsweep._results.papers import ExperimentScore, ReproducedExperiment, Reproduction
 from eegsweep._results.sweeps import SweepSummary
 from eegsweep.api._run import run
@@ -15,12 +16,8 @@ from eegsweep.search import joined, ray_session
 from eegsweep.search_spaces import Experiment, Paper, load_paper, load_space, parse_overrides
 from eegsweep.store import Home, PathLike
 
-# Patients and hours that a copy must have to count as the published set. CHB-MIT's summaries
-# leave out some files, and so do many copies.
-_WHOLE = {"bonn": (0, 3.27), "chbmit": (23, 950), "siena": (14, 120)}
-_LEAST_HOURS_A_CASE = 18
 
-
+@brief
 def reproduce(
     method: str,
     data: DataSource,
@@ -154,10 +151,7 @@ def _is_whole(dataset: Dataset, paper: Paper, experiment: Experiment) -> bool:
     hours: dict[str | None, float] = {}
     for each in dataset.recordings:
         hours[each.patient] = hours.get(each.patient, 0) + each.seconds / 3600
-    if cases := (paper.set | experiment.set).get("patients"):
-        return all(hours.get(case, 0) >= _LEAST_HOURS_A_CASE for case in cases)
-    patients, total = _WHOLE[experiment.data]
-    return len(hours) >= patients and sum(hours.values()) >= total
+    return paper.is_whole(experiment, hours)
 
 
 def _outcome(summary: SweepSummary | str, metric: str) -> ExperimentScore:

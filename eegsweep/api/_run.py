@@ -1,11 +1,9 @@
 """Start a sweep, or carry one on."""
 
-import platform
 import time as clock
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +23,7 @@ from eegsweep.api._sweeping.earlier import Earlier
 from eegsweep.api._sweeping.functions import with_named_functions
 from eegsweep.api._sweeping.parameters import parameter_warnings
 from eegsweep.api._sweeping.staging import label, restage, stage, stored_paths
+from eegsweep.api._sweeping.versions import versions
 from eegsweep.data import IN_MEMORY, READING, DataSource, open_data, reading_warnings, some_of
 from eegsweep.search import (
     Problem,
@@ -59,7 +58,6 @@ from eegsweep.tracking import experiment_name, require_writable
 from eegsweep.trainables import refuse_while_importing
 
 _DEFAULT_TRIALS = 20
-_LIBRARIES = ("eegsweep", "mlflow", "numpy", "optuna", "ray", "scikit-learn", "scipy", "torch")
 
 
 def run(
@@ -199,7 +197,7 @@ def run(
             experiment=experiment,
             started_from=start_from,
             test_is_seen=bool(seen),
-            versions={"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}},
+            versions=versions(),
             space_source=None if isinstance(named, Mapping) else str(named),
             overrides={".".join(change.key): change.value for change in changes},
         )
@@ -267,6 +265,8 @@ def resume(
     began, reporter, place = clock.monotonic(), Reporter(quiet), Home.find(home)
     trials, seconds = check_trials(trials), parse_time(time)
     sweep = place.open(name)
+    if tries and sweep.definition.ablation:
+        raise InputError(f"Sweep '{name}' is an ablation, so its grid is fixed. Run another.")
     with sweep.claim():
         status = sweep.status()
         if trials is not None and trials < (finished := len(sweep.trials())):
@@ -297,6 +297,8 @@ def resume(
 
 
 def _conclude(home: Home, sweep: Sweep, reporter: Reporter) -> SweepSummary:
+    if sweep.definition.ablation:
+        reporter.say(f"See its cells with: eegsweep table {sweep.name}")
     if winner := sweep.winner():
         for notice in undertrained(sweep.trials(), winner):
             reporter.warn(notice)

@@ -87,20 +87,21 @@ def _page(uri: str, home: Home, sweep: Sweep | None) -> tuple[str, str]:
         if (found := _with_views(client, sweep)) is None:
             raise InputError(f"MLflow has no run of it. Run: eegsweep resume {sweep.name}")
         return client.tracking_uri, view_path(found, sweep.definition)
-    newest: dict[float, str] = {}
+    sweeps: dict[float, Sweep] = {}
     for name in home.names():
         with suppress(InputError):
-            if found := _with_views(client, each := home.open(name)):
-                newest[each.definition.created] = found
-    if newest:
-        return client.tracking_uri, view_path(newest[max(newest)])
+            each = home.open(name)
+            sweeps[each.definition.created] = each
+    for created in sorted(sweeps, reverse=True):
+        if found := _with_views(client, sweeps[created]):
+            return client.tracking_uri, view_path(found)
     experiment = client.get_experiment_by_name(experiment_name(None, uri))
     page = f"/#/experiments/{experiment.experiment_id}/runs" if experiment else "/#/"
     return client.tracking_uri, f"{page}?workflowType=machine_learning"
 
 
 def _with_views(client: "MlflowClient", sweep: Sweep) -> str | None:
-    """Its experiment. A format 1 sweep has no views yet."""
+    """Its experiment. An older sweep has no view of its own until then."""
     run = find_run(client, sweep.run_ids().get("sweep"))
     if run is None or run.info.lifecycle_stage == "deleted":
         return None

@@ -7,7 +7,7 @@ from types import FrameType
 
 from eegsweep._environment import collect_less_often
 from eegsweep._errors import InputError, SweepError
-from eegsweep.cli import _cluster, _datasets, _inspecting, _models, _running  # noqa: F401 (in the order of --help)
+from eegsweep.cli import _cluster, _datasets, _inspecting, _models, _reviewing, _running  # noqa: F401 (in the order of --help)
 from eegsweep.cli._app import app
 
 

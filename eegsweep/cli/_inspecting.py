@@ -8,7 +8,7 @@ from typer import Argument, Option
 import eegsweep
 from eegsweep._results.comparisons import Comparison, PairedDifference
 from eegsweep._results.spaces import SpaceDescription
-from eegsweep._results.sweeps import ExportedTrials, SweepOverview, WrittenReport
+from eegsweep._results.sweeps import ExportedTrials, SweepOverview
 from eegsweep._wording import interval, metric_name
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
@@ -54,12 +54,17 @@ def compare(
 def report(
     name: options.Name,
     out: Annotated[str | None, Option(metavar="FILE", help="Else NAME.html.")] = None,
+    figures: options.Figures = None,
     home: options.Home = None,
     tracking_uri: options.UnusedTrackingUri = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Write a sweep's report as one HTML file that works offline."""
-    answer(lambda: eegsweep.write_report(name, out=out, home=home), as_json, print_path)
+    answer(
+        lambda: eegsweep.write_report(name, out=out, figures=figures, home=home),
+        as_json,
+        lambda written: print(written["path"], *written["figures"], sep="\n"),
+    )
 
 
 @app.command()
@@ -172,7 +177,7 @@ def _outcome(paired: PairedDifference | None) -> str:
     )
 
 
-def print_path(written: WrittenReport | ExportedTrials) -> None:
+def print_path(written: ExportedTrials) -> None:
     print(written["path"])
 
 

@@ -65,3 +65,6 @@ MaxWorkers = Annotated[
     int | None,
     Option(metavar="N", min=0, help="The most trials at once to ask an autoscaler for. Else 16."),
 ]
+Figures = Annotated[
+    str | None, Option(metavar="DIR", help="Also save each figure there, as SVG and PDF.")
+]

@@ -1,6 +1,7 @@
 """What a sweep has to show, read once. It may still be running."""
 
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any
 
 from eegsweep._files import naming_damage, read_json
@@ -45,6 +46,10 @@ class Results:
     @cached_property
     def split(self) -> Split:
         return Split.from_dict(self._problem["split"])
+
+    @property
+    def starts(self) -> list[dict[str, Any]]:
+        return list(self._problem.get("starts", ()))
 
     @cached_property
     def _problem(self) -> dict[str, Any]:
@@ -95,6 +100,18 @@ class Results:
         if split["by"] == "source":  # its folds name sources, and its groups are still patients
             return len(self.split.groups)
         return sum(map(len, split["folds"])) if split["nested"] else len(split["test"])
+
+    @property
+    def method(self) -> str:
+        """What it searched, with no path."""
+        space, source = self.space, self.definition.space_source
+        return (
+            PurePath(source).stem if space.families and source else PurePath(space.trainable).name
+        )
+
+    @property
+    def data_name(self) -> str:
+        return ", ".join(self.definition.sources or [self.definition.first_source])
 
     @property
     def group_noun(self) -> str:

@@ -3,6 +3,7 @@
 import csv
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from io import StringIO
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from eegsweep._results.scores import SourceScores
 from eegsweep.data import Corpus
-from eegsweep.evaluation import Predictions, Scores
+from eegsweep.evaluation import Predictions, Scores, Split
 from eegsweep.store import COMPLETE, Sweep, TrialRecord
 
 Row = dict[str, Any]
@@ -51,6 +52,27 @@ def write_predictions(predictions: Predictions, corpus: Corpus, path: Path) -> N
     _write(path, header, rows)
 
 
+def predictions_columns(predictions: Predictions, corpus: Corpus, split: Split) -> dict[str, Any]:
+    """The columns of a DataFrame, with a row for each unit of scoring."""
+    starts, classes = predictions.ranges[:, 0], np.array(corpus.classes, dtype=object)
+    recordings, groups = corpus.recording_at(starts), split.group_at(starts)
+    seconds = (predictions.ranges - corpus.bounds[recordings, None]) / corpus.sfreq
+    folds = np.zeros(len(split.groups), int)
+    for number, fold in enumerate(split.folds):
+        folds[fold.scored] = number
+    owners = np.array([(e.name, e.patient, e.source) for e in corpus.entries], object)[recordings]
+    return {
+        **dict(zip(("recording", "patient", "source"), owners.T, strict=True)),
+        "group": np.array(split.groups, dtype=object)[groups],
+        "fold": folds[groups],
+        "start": seconds[:, 0],
+        "stop": seconds[:, 1],
+        "label": classes[predictions.labels],
+        "predicted": classes[predictions.probabilities.argmax(axis=1)],
+        **{f"p_{name}": p for name, p in zip(classes, predictions.probabilities.T, strict=True)},
+    }
+
+
 def write_patients(patients: Mapping[str, Scores], path: Path) -> None:
     if patients:
         metrics = list(next(iter(patients.values())))
@@ -86,9 +108,17 @@ def all_trials(sweep: Sweep) -> tuple[list[str], list[Row]]:
 
 def write_rows(header: list[str], rows: Iterable[Row], path: Path) -> None:
     """A cell is empty where the row lacks the key, which a parameter's `null` is not."""
-    _write(
-        path, header, ([_cell(row[key]) if key in row else "" for key in header] for row in rows)
-    )
+    _write(path, header, _cells(header, rows))
+
+
+def csv_text(header: list[str], rows: Iterable[Row]) -> str:
+    """As `write_rows` writes them, for printing."""
+    csv.writer(text := StringIO(), lineterminator="\n").writerows([header, *_cells(header, rows)])
+    return text.getvalue()
+
+
+def _cells(header: list[str], rows: Iterable[Row]) -> Iterable[list[str]]:
+    return ([_cell(row[key]) if key in row else "" for key in header] for row in rows)
 
 
 def cause_of(record: TrialRecord) -> str | None:

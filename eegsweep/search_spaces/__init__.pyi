@@ -1,3 +1,4 @@
+from ._around import grid_around as grid_around
 from ._conditions import (
     requirements as requirements,
     setting_with as setting_with,
@@ -5,7 +6,12 @@ from ._conditions import (
 )
 from ._load import load_space as load_space, shipped_spaces as shipped_spaces
 from ._overrides import parse_overrides as parse_overrides
-from ._papers import Experiment as Experiment, Paper as Paper, load_paper as load_paper
+from ._papers import (
+    Experiment as Experiment,
+    Paper as Paper,
+    load_paper as load_paper,
+    papers as papers,
+)
 from ._params import Choices as Choices, Param as Param, Range as Range
 from ._space import FAMILY as FAMILY, MAX_SEEDS as MAX_SEEDS, Space as Space
 from ._starts import (

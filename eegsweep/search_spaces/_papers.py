@@ -1,5 +1,6 @@
 """The experiments of each paper, as `reproduce` runs them."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -8,6 +9,11 @@ from pydantic import BaseModel
 from eegsweep._errors import InputError, suggest
 from eegsweep.search_spaces._sections import STRICT
 from eegsweep.search_spaces._yaml import read_yaml
+
+# Patients and hours that a copy must have to count as the published set. CHB-MIT's summaries
+# leave out some files, and so do many copies.
+_WHOLE = {"bonn": (0, 3.27), "chbmit": (23, 950), "siena": (14, 120)}
+_LEAST_HOURS_A_CASE = 18
 
 
 class Experiment(BaseModel):
@@ -32,6 +38,15 @@ class Paper(BaseModel):
     set: dict[str, Any] = {}
     departures: list[str] = []  # of every experiment, besides those of its training budget
     experiments: list[Experiment]
+
+    def is_whole(
+        self, experiment: Experiment, hours: Mapping[Any, float], share: float = 1
+    ) -> bool:
+        """Whether these hours, by patient, are the published set, or that `share` of it."""
+        if cases := (self.set | experiment.set).get("patients"):
+            return all(hours.get(case, 0) >= _LEAST_HOURS_A_CASE for case in cases)
+        patients, total = _WHOLE[experiment.data]
+        return len(hours) >= patients and sum(hours.values()) >= share * total
 
 
 def papers() -> dict[str, Path]:

@@ -8,6 +8,7 @@ from eegsweep._errors import InputError
 from eegsweep.search_spaces._values import Setting, plain, show
 from eegsweep.search_spaces._yaml import read_yaml
 
+_QUOTED = r"""'[^']*'|"(?:[^"\\]|\\.)*["]"""
 _EXAMPLE = "Write it like 'heads=6,l1=0.125', with a point in decimals."
 
 
@@ -44,21 +45,18 @@ def _named(text: str) -> tuple[str, str]:
 
 def _assigns(text: str) -> bool:
     """Whether a value runs on into another parameter's."""
-    return "=" in re.sub(r"'[^']*'|\"[^\"]*\"", "", text)
+    return "=" in re.sub(_QUOTED, "", text)
 
 
 def _parts(text: str) -> list[str]:
     """Between the commas that are in no brackets or quotes."""
-    parts, depth, quote = [""], 0, ""
-    for letter in text:
-        if quote or letter in "'\"":
-            quote = "" if letter == quote else quote or letter
-        else:
-            depth += (letter in "[{") - (letter in "]}")
-        if letter == "," and not depth and not quote:
+    parts, depth = [""], 0
+    for piece in re.findall(f"{_QUOTED}|.", text, re.DOTALL):
+        depth += (piece in "[{") - (piece in "]}")
+        if piece == "," and not depth:
             parts.append("")
         else:
-            parts[-1] += letter
+            parts[-1] += piece
     return [part.strip() for part in parts if part.strip()]
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from eegsweep._errors import InputError, suggest
 from eegsweep._files import locked, partial_path
-from eegsweep.store._records import RUNNING, Definition, Status
+from eegsweep.store._records import RUNNING, Definition, Status, TrialRecord, ranked
 from eegsweep.store._sweep import Sweep
 
 PathLike = str | os.PathLike[str]
@@ -102,6 +102,18 @@ class Home:
             remedy = suggest(name, names) if names else "Run one, or give another --home."
             raise InputError(f"There is no sweep '{name}' in {self.folder}. {remedy}")
         return Sweep(self.folder / "sweeps" / name)
+
+    def open_trial(self, reference: str) -> tuple[Sweep, TrialRecord | None]:
+        """A sweep, and the complete trial of it that `SWEEP:3` names, if any."""
+        name, colon, number = reference.partition(":")
+        sweep = self.open(name)
+        if not colon:
+            return sweep, None
+        for record in (leaders := ranked(sweep.trials())):
+            if str(record.number) == number.strip():
+                return sweep, record
+        best = ", ".join(str(record.number) for record in leaders[:10]) or "none yet"
+        raise InputError(f"Sweep '{name}' has no complete trial '{number}'. Its best are: {best}.")
 
     def new_name(self, stem: str) -> str:
         stem, names = re.sub(r"[^\w+-]+", "-", stem).strip("+-")[:70] or "sweep", self.names()

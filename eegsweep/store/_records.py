@@ -36,6 +36,9 @@ class Definition:
     experiment: str = DEFAULT_EXPERIMENT  # in MLflow
     started_from: str | None = None  # the sweep whose best settings it tries first
     test_is_seen: bool = False  # by that sweep
+    # If `ablate` made it: the sweep it is `of`, that one's `trial`, `rivals` and `seed_noise`, and
+    # the parameters that are `varied`. The trial's own cell is the first of its problem's starts.
+    ablation: dict[str, Any] | None = None
 
     @property
     def first_source(self) -> str:

@@ -5,6 +5,7 @@ The casts are of records read from JSON. Tests check real results against their 
 
 from typing import cast
 
+from eegsweep._results.brief import BriefSweep
 from eegsweep._results.scores import (
     EnsembleSummary,
     EventSettings,
@@ -71,13 +72,18 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
             + " Each outer fold tried it too. If the sweep's scores prompted it, they flatter it."
             * definition.split["nested"]
         )
+    if definition.ablation:
+        notices.append(
+            f"This is an ablation of {definition.ablation['of']}. "
+            f"See its cells with: eegsweep table {sweep.name}"
+        )
     extended = bool(winner and winner.test and winner.refits > 1)
     if winner and extended:
         notices.append(
             f"The sweep was extended, so its test data has scored {winner.refits} winners. "
             "Report the last score, and do not choose among them by it."
         )
-    return {
+    summary: SweepSummary = {
         "name": sweep.name,
         "state": status.state,
         "created": definition.created,
@@ -102,6 +108,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
         "notices": notices,
         "error": status.error,
     }
+    return cast(SweepSummary, BriefSweep(summary))
 
 
 def _positive_of_old(sweep: Sweep) -> str | None:

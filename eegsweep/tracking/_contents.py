@@ -72,10 +72,15 @@ def add_sources(
 
 
 def trial_contents(
-    sweep: Sweep, search: Sweep, corpus: Corpus, record: TrialRecord, folder: Path
+    sweep: Sweep,
+    search: Sweep,
+    corpus: Corpus,
+    record: TrialRecord,
+    params: Mapping[str, Any],
+    folder: Path,
 ) -> Contents:
     contents = Contents()
-    contents.add_params(record.params)
+    contents.add_params(params)
     contents.add_metrics({"seconds": record.seconds, "folds": len(record.folds), **record.cost})
     contents.add_metrics(record.memory)
     for rung in record.rungs:

@@ -31,6 +31,7 @@ from eegsweep.tracking._contents import (
     trial_contents,
 )
 from eegsweep.tracking._database import Database, FoundRun
+from eegsweep.tracking._in_force import InForce
 from eegsweep.tracking._views import save_views
 
 if TYPE_CHECKING:
@@ -51,7 +52,8 @@ class SweepRuns:
 
     def __init__(self, home: Home, sweep: Sweep) -> None:
         self._home, self._sweep = home, sweep
-        self._corpus = Corpus.from_dict(sweep.problem()["corpus"])
+        self._corpus = Corpus.from_dict((stored := sweep.problem())["corpus"])
+        self._in_force = InForce(sweep, stored, self._corpus)
         self._client = connect(home.tracking_uri_of(sweep.definition), home)
         self.experiment_id = find_experiment(self._client, home, sweep)
         self._database = Database.behind(self._client, self.experiment_id)
@@ -104,7 +106,8 @@ class SweepRuns:
         if key in self.run_ids:
             self._retag(self.run_ids[key], tags)
         tags[_PARENT], ended = parent, record.started + record.seconds
-        fill = partial(trial_contents, self._sweep, search, self._corpus, record)
+        params = self._in_force(record.params)
+        fill = partial(trial_contents, self._sweep, search, self._corpus, record, params)
         status = "FAILED" if record.state == FAILED else "FINISHED"
         if self._database and key not in self.run_ids:
             # A fixed id, so that the artifacts of an attempt that was killed are written over.

@@ -34,6 +34,7 @@ IN_ORDER = (
     *("run", "resume", "show", "list_sweeps", "trials", "export", "write_report", "leakage"),
     *("compare", "promote", "load_model", "predict_proba", "simulate", "predict"),
     *("evaluate", "save", "stream", "calibrate", "rollback", "stop"),
+    *("out_of_fold", "table", "ablate"),
 )
 BLOCKING = ("serve", "ui", "node")
 WITH_OWN_TEST = ("doctor", "download", "demo", "reproduce")

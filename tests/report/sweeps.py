@@ -30,6 +30,7 @@ def _drive_here(home, sweep, problem, status, *_):
 def in_process():
     with (
         patch("eegsweep.api._run.drive", _drive_here),
+        patch("eegsweep.api._ablate.drive", _drive_here),
         patch("eegsweep.evaluation._scores.bootstrap._RESAMPLES", 50),
         patch("os.fsync"),
     ):

@@ -41,12 +41,13 @@ def test_mlflow_shows_the_sweep_compares_two_trials_and_lists_the_champion(tmp_p
     sweep = run_here(tmp_path, "tiny", space, "simulated")
     summary = eegsweep.resume("tiny", home=tmp_path, quiet=True)  # which only writes to MLflow
     eegsweep.promote("tiny", model="detector", home=tmp_path)
-    with mlflow_ui(tmp_path) as address, open_page() as page:
+    with mlflow_ui(tmp_path) as address, open_page(1700) as page:
         page.goto(address)
         page.get_by_role("link", name="tiny", exact=True).wait_for()
         tested = summary["test"]["scores"]["balanced_accuracy"]
         page.get_by_role("gridcell").filter(has_text=f"{tested:.4f}"[:4]).first.wait_for()
         page.get_by_role("gridcell").filter(has_text="simulated").first.wait_for()
+        page.get_by_text("Group: data.task").first.wait_for()
         page.screenshot(path=tmp_path / "sweeps.png")
 
         page.goto("about:blank")
@@ -56,6 +57,8 @@ def test_mlflow_shows_the_sweep_compares_two_trials_and_lists_the_champion(tmp_p
         assert links.all_inner_texts() == best_first
         for column in ("val_balanced_accuracy", "power"):
             page.get_by_role("columnheader").filter(has_text=column).first.wait_for()
+        column = page.get_by_role("columnheader").filter(has_text="power").first.bounding_box()
+        assert column["x"] < 600  # so neither the date nor the data set takes room
         page.screenshot(path=tmp_path / "trials.png")
         page.goto("about:blank")
         page.goto(f"{trials}&compareRunsMode=CHART")

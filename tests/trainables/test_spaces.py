@@ -7,16 +7,16 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from benchmarks.parameters import contrasts
 from eegsweep._wording import plain_setting
 from eegsweep.data._core.recording import ArraySignal
 from eegsweep.data._open import open_dataset
 from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.search._problem.messages import Job
 from eegsweep.search._problem.problem import divide
-from eegsweep.search_spaces._conditions import settings
+from eegsweep.search_spaces._conditions import requirements, setting_with, settings
 from eegsweep.search_spaces._load import load_space, shipped_spaces
 from eegsweep.search_spaces._papers import papers
+from eegsweep.search_spaces._values import is_number
 from eegsweep.trainables._catalog.registry import get_method
 from eegsweep.trainables._graph.step import SignalSpec
 from tests.support import pose, worker_for
@@ -57,6 +57,15 @@ def stays(tmp_path_factory):
         )
 
     return holding(signals), holding(np.nextafter(each, 0) for each in signals)
+
+
+def contrasts(space):
+    """For each searched parameter, a setting for each end of its range, or for each choice."""
+    for name, needed in requirements(space.params).items():
+        if len(values := space.params[name].extremes()) > 1:
+            values = [min(values), max(values)] if all(map(is_number, values)) else values
+            held = space.first_setting() | {parent: own[0] for parent, own in needed.items()}
+            yield name, [setting_with(space.params, held | {name: value}) for value in values]
 
 
 # The ablation with stages has no class to leave out here: its own test is in test_cnn_lstm.

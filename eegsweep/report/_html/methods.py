@@ -11,7 +11,7 @@ from eegsweep._wording import counted, one_sided_scores
 from eegsweep.data import IN_MEMORY
 from eegsweep.report._markup import Html, caption, folded, section, tag, words
 from eegsweep.report._results import Results
-from eegsweep.search_spaces import read_yaml
+from eegsweep.search_spaces import Space, read_yaml
 from eegsweep.store import Definition, Status, without_password
 
 _SPACE_FILE = "space.yaml"
@@ -26,7 +26,7 @@ _SAMPLERS = {
 def methods_section(results: Results) -> Html:
     definition = results.definition
     lead = "To repeat the sweep"
-    if definition.space_source is None:
+    if definition.space_source is None and not definition.ablation:
         lead += f", save the search space below as {_SPACE_FILE} and run"
     versions = ", ".join(f"{name} {version}" for name, version in definition.versions.items())
     sentences = [part(results) for part in (_data, _sources, _augmenting, _search, _test)]
@@ -42,6 +42,8 @@ def methods_section(results: Results) -> Html:
 
 def repeating_command(definition: Definition, status: Status) -> str:
     """For a shell; or in Python, if the data came from memory. It leaves MLflow's address out."""
+    if definition.ablation:
+        return _ablating_command(definition, definition.ablation)
     # A space that was a mapping is saved with its overrides already in it.
     overrides = definition.overrides if definition.space_source else {}
     space = definition.space_source or _SPACE_FILE
@@ -68,6 +70,15 @@ def repeating_command(definition: Definition, status: Status) -> str:
     for key, value in overrides.items():
         parts += ["--set", f"{key}={_written(value)}"]
     return shlex.join(map(without_password, parts))
+
+
+def _ablating_command(definition: Definition, origin: dict[str, Any]) -> str:
+    params = Space.from_dict(definition.space).params
+    parts = ["eegsweep", "ablate", f"{origin['of']}:{origin['trial']}"]
+    for name in origin["varied"]:
+        values = (json.dumps(value, ensure_ascii=False) for value in params[name].values())
+        parts += ["--vary", f"{name}={','.join(values)}"]
+    return shlex.join(map(without_password, [*parts, "--seeds", str(definition.space["seeds"])]))
 
 
 def _written(value: Any) -> str:

@@ -200,6 +200,7 @@ class Problem:
             "rungs": [*map(asdict, self.rungs)],
             "starts": self.starts,
             "edition": self.edition,
+            "defaults": {name: each.defaults() for name, each in self.trainables.items()},
             "checkpoints": {
                 name: [asdict(each) for each in trainable.checkpoints.values()]
                 for name, trainable in self.trainables.items()

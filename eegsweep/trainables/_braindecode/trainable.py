@@ -67,6 +67,11 @@ class Braindecode:
             ) from None
         _tried.add(key)
 
+    @property
+    def fixed(self) -> list[str]:
+        """Its arguments that the data or a checkpoint decides."""
+        return [*_OF_DATA, *(name for each in self.checkpoints.values() for name in each.config)]
+
     def hints(self) -> dict[str, Hint]:
         return hints_of(classifier(self.name))
 

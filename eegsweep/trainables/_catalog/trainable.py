@@ -15,11 +15,12 @@ from eegsweep.data import WindowOptions
 from eegsweep.trainables._braindecode.checkpoint import Checkpoint
 from eegsweep.trainables._braindecode.library import PREFIX, classifier
 from eegsweep.trainables._braindecode.trainable import Braindecode
+from eegsweep.trainables._catalog.defaults import of_fields, of_signature
 from eegsweep.trainables._catalog.registry import get_method
 from eegsweep.trainables._graph.step import EDITION, Method, Node, SignalSpec
 from eegsweep.trainables._nn.network import NetworkMethod
 from eegsweep.trainables._nn.options import TrainingOptions
-from eegsweep.trainables._users.calling import check_call, takes_any
+from eegsweep.trainables._users.calling import check_call, provided, takes_any
 from eegsweep.trainables._users.estimator import UserEstimator, may_be_bare, wants_gpu
 from eegsweep.trainables._users.function import UserFunction
 from eegsweep.trainables._users.hints import Hint
@@ -115,6 +116,16 @@ class Trainable:
             return params
         with self._running():
             return self._method(params).model_dump(mode="json")
+
+    def defaults(self) -> dict[str, Any]:
+        """The value of each parameter that a setting may leave out, as JSON."""
+        if model := self._braindecode:
+            loop = {name: value for name, value in of_fields(Loop).items() if name != "epochs"}
+            return of_signature(classifier(model.name), model.fixed) | loop
+        if self.function and self._is_function:
+            return of_signature(self.function.load(), provided(self.function))
+        with self._running():
+            return of_fields(self._method_type())
 
     def nodes(self, params: dict[str, Any], spec: SignalSpec) -> list[Node]:
         """Unfitted nodes. Raises InputError if the parameters do not suit the method or windows."""

@@ -27,10 +27,10 @@ def keywords(
         spec.n_samples,
     )
     known = dict(zip((*_PROVIDED, *_PROVIDED_IF_NEEDED), values, strict=True))
-    return {name: known[name] for name in _provided(function)}
+    return {name: known[name] for name in provided(function)}
 
 
-def _provided(function: UserFunction) -> list[str]:
+def provided(function: UserFunction) -> list[str]:
     return [
         name
         for name, each in function.parameters().items()
@@ -53,7 +53,7 @@ def check_call(
             known = [*named, *others]
             raise InputError(f"{where} has no parameter '{name}'. {suggest(name, known)}")
     try:
-        inspect.signature(function.load()).bind(**dict.fromkeys(_provided(function)) | own)
+        inspect.signature(function.load()).bind(**dict.fromkeys(provided(function)) | own)
     except TypeError as error:
         raise InputError(
             f"{where} cannot be called: {error}. "

@@ -1,0 +1,1 @@
+"""Tables for a paper: as Markdown, LaTeX and CSV."""
