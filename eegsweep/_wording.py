@@ -5,6 +5,7 @@ from typing import Any
 
 ANNOTATED_TASKS = ("detection", "prediction", "stages")
 ANNOTATED_WINDOW = 4
+CONFOUNDED = "The source alone predicts the label"  # how that notice starts
 
 
 def plain_setting(params: Mapping[str, Any], task: str) -> dict[str, Any]:

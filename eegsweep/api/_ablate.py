@@ -103,6 +103,8 @@ def ablate(
         notices.append(
             f"Its winner is an ensemble, so this varies trial {record.number}, the best."
         )
+    own_notices = [each for each in notices if each not in parent.definition.notices]
+    status.trials = problem.space.size()
     with joined(status.address):
         restage(parent, place, reporter)
         request = Request(status.cpus_per_trial, status.gpus_per_trial)
@@ -121,7 +123,8 @@ def ablate(
             overrides={},
             started_from=None,
             test_is_seen=False,
-            ablation=_origin(parent, searched, record) | {"varied": [*varied]},
+            ablation=_origin(parent, searched, record)
+            | {"varied": [*varied], "notices": own_notices},
         )
         stored = problem.to_dict() | {"chosen_on": parent.problem().get("chosen_on", [])}
         stem = "-".join([parent.name, *varied])

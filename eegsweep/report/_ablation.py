@@ -64,7 +64,7 @@ def _row(
 def _notices(
     results: Results, origin: dict[str, Any], own: TrialRecord | None, tests: Sequence[Difference]
 ) -> list[str]:
-    found = []
+    found = list(origin.get("notices", ()))
     for record in (each for each in results.records if each.state == FAILED):
         cell = " ".join(
             assignments({k: record.params[k] for k in origin["varied"] if k in record.params})

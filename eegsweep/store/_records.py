@@ -37,7 +37,7 @@ class Definition:
     started_from: str | None = None  # the sweep whose best settings it tries first
     test_is_seen: bool = False  # by that sweep
     # If `ablate` made it: the sweep it is `of`, that one's `trial`, `rivals` and `seed_noise`, and
-    # the parameters that are `varied`. The trial's own cell is the first of its problem's starts.
+    # the grid's `varied` parameters and `notices`. The trial's cell is its problem's one start.
     ablation: dict[str, Any] | None = None
 
     @property

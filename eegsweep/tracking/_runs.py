@@ -196,6 +196,8 @@ class SweepRuns:
         tags |= {"mlflow.source.name": Path(source).name, "mlflow.source.type": "LOCAL"}
         if definition.split["leaky"]:
             tags["eegsweep.leaky"] = "true"
+        if definition.ablation:
+            tags["eegsweep.ablation_of"] = definition.ablation["of"]
         if definition.test_is_seen:
             tags["eegsweep.test_seen_by"] = str(definition.started_from)
         return tags | {"eegsweep.key": key, **own}

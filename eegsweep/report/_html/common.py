@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from eegsweep._results.scores import SourceScores
-from eegsweep._wording import counted, has_interval
+from eegsweep._wording import CONFOUNDED, counted, has_interval
 from eegsweep.data import AlarmCurve, Corpus, EventRule
 from eegsweep.evaluation import Predictions, Scores
 from eegsweep.report._figures.alarms import alarms_figure
@@ -11,7 +11,6 @@ from eegsweep.report._figures.scores import confusion_figure, curve_figures, pat
 from eegsweep.report._markup import Html, caption, decimal, folded, join, section, table, tag, words
 
 ALARMS = "Seizures found against false alarms"
-_CONFOUNDED = "The source alone predicts the label"
 _BY_SOURCE = ("sensitivity", "specificity", "event_f1", "false_alarms_per_day", "detection_delay")
 
 
@@ -36,7 +35,7 @@ def banner(title: str, facts: Sequence[str], brand: str) -> Html:
 
 def verdict_section(score: Sequence[Html], listing: Html | None, notices: Sequence[str]) -> Html:
     """A source that gives the label away undoes the score, so that notice comes before it."""
-    grave = [text for text in notices if text.startswith(_CONFOUNDED)]
+    grave = [text for text in notices if text.startswith(CONFOUNDED)]
     rest = [tag("li", text) for text in notices if text not in grave]
     return tag(
         "section",

@@ -20,7 +20,8 @@ _SYMBOLS = {"circle": "o", "diamond": "D", "x-thin-open": "x", "circle-open": "o
 _LETTERS_ACROSS = 70  # that fit beneath a plot
 
 
-def draw_plot(spec: Spec) -> Figure:
+def draw_plot(spec: Spec, title: str) -> Figure:
+    """The title names an x axis that has no name, and is otherwise left to a caption."""
     layout = spec["layout"]
     height = max(2.2, layout["height"] / _PIXELS_AN_INCH)
     is_parallel = not layout.get("yaxis", {}).get("visible", True)
@@ -36,6 +37,7 @@ def draw_plot(spec: Spec) -> Figure:
         axes.text(mark["x"], mark["y"], _text(mark["text"]), ha=side, va="center", bbox=box)
     for side in "xy":
         _axis(axes, side, layout.get(f"{side}axis", {}))
+    axes.set_xlabel(axes.get_xlabel() or title.replace("$", r"\$"))
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
     if layout.get("showlegend", len(spec["data"]) > 1):

@@ -30,16 +30,16 @@ def save_figures(parts: Iterable[Html], folder: Path, prefix: str = "") -> list[
     saved = []
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG still has the letter
-        for name, plot, trace in _figures("".join(parts)):
-            figure = draw_plot(json.loads(plot)) if plot else draw_trace(trace)
+        for name, title, plot, trace in _figures("".join(parts)):
+            figure = draw_plot(json.loads(plot), title) if plot else draw_trace(trace)
             for path in (folder / f"{prefix}{name}.{suffix}" for suffix in ("svg", "pdf")):
                 figure.savefig(path)
                 saved.append(path)
     return saved
 
 
-def _figures(page: str) -> Iterator[tuple[str, str, str]]:
-    """Each one's name, with its Plotly JSON or else its SVG."""
+def _figures(page: str) -> Iterator[tuple[str, str, str, str]]:
+    """Each one's file name and title, with its Plotly JSON or else its SVG."""
     headings, counts = dict[str, str](), Counter[str]()
     for kind, text, plot, trace in _PARTS.findall(page.encode(errors="replace").decode()):
         if kind:
@@ -48,4 +48,4 @@ def _figures(page: str) -> Iterator[tuple[str, str, str]]:
         titles = [headings.get("h2", ""), headings.get("h3", ""), headings.pop("figcaption", "")]
         name = "-".join(re.findall(r"\w+", " ".join(titles).lower(), re.ASCII))[:_LONGEST_NAME]
         counts[name] += 1
-        yield name + (f".{counts[name]}" if counts[name] > 1 else ""), plot, trace
+        yield name + (f".{counts[name]}" if counts[name] > 1 else ""), titles[-1], plot, trace

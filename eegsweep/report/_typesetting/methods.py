@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from eegsweep._results.tables import TableScore
-from eegsweep._wording import has_interval, metric_name
+from eegsweep._wording import CONFOUNDED, has_interval, metric_name
 from eegsweep.evaluation import FEW_TEST_GROUPS
 from eegsweep.report._markup import words
 from eegsweep.report._results import Results
@@ -118,6 +118,9 @@ def _notes(
         "The split is by window, and so leaky, in {}.": [r.summary["leaky"] for r in sweeps],
         f"The test is rough, with under {FEW_TEST_GROUPS} groups, in {{}}.": [
             r.test and r.test_groups < FEW_TEST_GROUPS for r in sweeps
+        ],
+        f"{CONFOUNDED} in {{}}.": [
+            any(text.startswith(CONFOUNDED) for text in r.definition.notices) for r in sweeps
         ],
         "The test has scored more than one winner in {}.": [r.summary["extended"] for r in sweeps],
         "An earlier sweep chose settings on the test data of {}.": [
