@@ -26,6 +26,7 @@ def test_the_report_draws_every_figure_with_no_request_and_no_error(tmp_path):
         page.screenshot(path=tmp_path / "report.png", full_page=True)
         marks = [plot.locator(MARKS).count() for plot in page.locator(".plot").all()]
         labels = page.locator(".xtick text").all_text_contents()
+        hidden = page.locator(".xtick text[style*='display: none']").all_text_contents()
         waves = page.eval_on_selector_all(".wave", "all => all.map(w => w.getBBox().width)")
     assert waves
     assert set(waves) == {255}  # a step for each sample, so the browser read the whole path
@@ -34,6 +35,7 @@ def test_the_report_draws_every_figure_with_no_request_and_no_error(tmp_path):
     assert len(marks) >= 15
     assert all(marks)
     assert MARKUP in labels
+    assert hidden == []
 
 
 def test_mlflow_shows_the_sweep_compares_two_trials_and_lists_the_champion(tmp_path):

@@ -16,6 +16,7 @@ MOST_POINTS = 500
 _LONGEST_TICK = 24
 _AXIS = {
     "automargin": True,
+    "ticklabeloverflow": "allow",  # or Plotly hides a long label at an end of the axis
     "minorloglabels": "complete",
     "gridcolor": "#e9edf2",
     "zeroline": False,
