@@ -18,6 +18,10 @@ from ._results.data import (
 )
 from ._results.diagnosis import Diagnosis as Diagnosis, Finding as Finding
 from ._results.evaluations import Evaluation as Evaluation, PromotionCheck as PromotionCheck
+from ._results.findings import (
+    ParameterImportance as ParameterImportance,
+    ReferenceSetting as ReferenceSetting,
+)
 from ._results.leakage import LeakageScores as LeakageScores, LeakageSummary as LeakageSummary
 from ._results.models import (
     Alarm as Alarm,

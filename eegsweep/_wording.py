@@ -61,3 +61,16 @@ def rule_phrase(threshold: float, smoothing: int, min_duration: int) -> str:
         f"It raises an alarm when the probability of a seizure, averaged over {smoothing} s, "
         f"stays above a threshold of {threshold:g} for {min_duration} s."
     )
+
+
+def trial_marks(number: int, ties: Sequence[int], reference: Mapping[str, Any] | None) -> list[str]:
+    """What a leaderboard says beside a trial's number."""
+    marks = ["tie"] * (number in ties)
+    if reference and reference["trial"] == number:
+        marks.append("paper" if reference["is_papers"] else "first")
+    return marks
+
+
+def listed(parts: Sequence[str]) -> str:
+    """As in a sentence: a, b and c."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

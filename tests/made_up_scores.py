@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from eegsweep.store._records import COMPLETE, TrialRecord
+from eegsweep.search._optuna.study import Study
+from eegsweep.search_spaces._load import load_space
+from eegsweep.store._records import COMPLETE, PRUNED, TrialRecord
 
 
 def made_up_trial(rng, number=0, params=None, mean=0.7, seeds=1, groups=12, **noise):
@@ -30,3 +32,35 @@ def made_up_trial(rng, number=0, params=None, mean=0.7, seeds=1, groups=12, **no
         jackknives=((by_group.sum(axis=1, keepdims=True) - by_group) / (groups - 1)).tolist(),
         is_random=bool(sizes["of_seed"] or sizes["of_both"]),
     )
+
+
+SIX_PARAMETERS = {
+    "rate": {"low": 0.001, "high": 1.0, "log": True},
+    "sigma": {"low": 1.0, "high": 10.0},
+    "width": [8, 16, 32, 64],
+    "fusion": ["attention", "concat", "mean"],
+    "heads": {"choices": [2, 4, 8], "when": {"fusion": "attention"}},
+    "centred": [True, False],
+}
+NOISE = 0.02
+
+
+def made_up_sweep(seed, effect=lambda params: 0, trials=20, folds=5, **keys):
+    """The real sampler and pruner on scores of pure noise, plus an `effect` in deviations of it."""
+    space = load_space({"trainable": "own.py:build", "params": SIX_PARAMETERS} | keys)
+    study, rng, records = Study(space, None, seed, []), np.random.default_rng(seed), []
+    for _ in range(trials):
+        number, params = study.ask()
+        mean = 0.7 + NOISE * effect(params)
+        record = made_up_trial(rng, number, params, mean, groups=4 * folds, of_both=NOISE)
+        left_out = np.array(record.jackknives[0])
+        by_group = len(left_out) * record.score - (len(left_out) - 1) * left_out
+        record.fold_scores = [by_group[: 4 * n].mean() for n in range(1, folds + 1)]
+        for fold, score in enumerate(record.fold_scores[:-1]):
+            if study.report(number, fold, score):
+                record.state, record.score, record.jackknives = PRUNED, score, []
+                del record.fold_scores[fold + 1 :]
+                break
+        study.tell(record)
+        records.append(record)
+    return space, records

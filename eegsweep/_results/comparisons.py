@@ -10,7 +10,7 @@ class ComparedSweep(TypedDict):
     """One sweep of a comparison.
 
     Attributes:
-        name: Its name in the home.
+        name: Its name in the home, or `SWEEP:3` for a trial.
         state: `running`, `interrupted`, `failed` or `finished`.
         trainable: The method that it searches.
         data: What it ran on.
@@ -20,8 +20,8 @@ class ComparedSweep(TypedDict):
         seconds: How long it has run in all.
         notices: What a reader of its scores should know.
         split_by: `source`, `patient`, `record`, `time` or `window`.
-        validation: The metrics of its winner or best trial so far; None if it has neither.
-        test: The winner's test; None until it finishes, or if it keeps no test.
+        validation: The metrics of the trial, the winner or the best so far; None if there is none.
+        test: The winner's test; None for a trial, until it finishes, or if it keeps no test.
     """
 
     name: str
@@ -46,9 +46,11 @@ class PairedDifference(TypedDict):
         metric: What was compared.
         difference: This sweep's score less the first's.
         interval: The two ends of the difference's 95% interval.
-        p: The two-sided p, from swapping the sweeps within groups.
+        p: The two-sided p, from swapping the sweeps within groups, and from their seeds' noise.
         exact: Whether every swap was tried, and not a sample of them.
         groups: How many groups there are.
+        counts_seeds: Whether `p` and `interval` hold the seed's noise of each random side. If not,
+            another seed might turn the result.
         significant: Whether `p` is below 0.05, with no correction for other tests.
     """
 
@@ -59,6 +61,7 @@ class PairedDifference(TypedDict):
     p: float
     exact: bool
     groups: int
+    counts_seeds: bool
     significant: bool
 
 

@@ -2,6 +2,7 @@
 
 from typing import Literal, TypedDict
 
+from eegsweep._results.findings import ParameterImportance, ReferenceSetting
 from eegsweep._results.leakage import LeakageScores
 from eegsweep._results.scores import EnsembleSummary, HeldOutSummary, TrialSummary
 
@@ -118,10 +119,19 @@ class SweepSummary(SweepOverview):
     Attributes:
         split: How it divided its data.
         leaderboard: Up to ten complete trials, best first.
+        ties: The other complete trials that the data cannot tell from the best, best first.
+        reference: The paper's or the first setting against the best; None if no trial had it.
+        importance: For each parameter that varied, the largest first. With families, a name is
+            `family.parameter`.
+        conclusions: What `ties`, `reference` and `importance` show, in sentences.
     """
 
     split: SplitSummary
     leaderboard: list[TrialSummary]
+    ties: list[int]
+    reference: ReferenceSetting | None
+    importance: dict[str, ParameterImportance]
+    conclusions: list[str]
 
 
 class WrittenReport(TypedDict):

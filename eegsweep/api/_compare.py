@@ -6,7 +6,7 @@ from eegsweep._errors import InputError
 from eegsweep._results.brief import brief
 from eegsweep._results.comparisons import ComparedSweep, Comparison
 from eegsweep._results.scores import HeldOutScores
-from eegsweep.report import Results, set_against
+from eegsweep.report import Contender, Results, set_against
 from eegsweep.store import Home, PathLike
 
 
@@ -15,7 +15,7 @@ def compare(*names: str | Sequence[str], home: PathLike | None = None) -> Compar
     """Set each sweep against the first, with a paired test over groups where one is sound.
 
     Args:
-        names: Two or more sweeps, one by one or as a list.
+        names: Two or more sweeps, or trials as `SWEEP:3`, one by one or as a list.
         home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
 
     Returns:
@@ -23,7 +23,7 @@ def compare(*names: str | Sequence[str], home: PathLike | None = None) -> Compar
         `difference`, its `interval` and `p`; or it is None, and `notes` say why.
 
     Raises:
-        InputError: There are fewer than two names, or one is no sweep.
+        InputError: There are fewer than two names, or one is no sweep or complete trial.
 
     Examples:
         >>> import eegsweep
@@ -37,17 +37,18 @@ def compare(*names: str | Sequence[str], home: PathLike | None = None) -> Compar
     if len(listed) < 2:
         raise InputError("A comparison needs two sweeps or more: eegsweep compare NAME NAME...")
     place = Home.find(home)
-    first, *others = sweeps = [Results(place, place.open(name)) for name in listed]
+    opened = map(place.open_trial, listed)
+    first, *others = sweeps = [Contender(Results(place, sweep), trial) for sweep, trial in opened]
     return {
         "sweeps": [_side(each) for each in sweeps],
         "comparisons": [set_against(first, other) for other in others],
     }
 
 
-def _side(results: Results) -> ComparedSweep:
-    summary, chosen, test = results.summary, results.chosen, results.test
+def _side(side: Contender) -> ComparedSweep:
+    results, summary, test = side.results, side.results.summary, side.test
     return {
-        "name": summary["name"],
+        "name": side.name,
         "state": summary["state"],
         "trainable": summary["trainable"],
         "data": summary["data"],
@@ -57,7 +58,7 @@ def _side(results: Results) -> ComparedSweep:
         "seconds": summary["seconds"],
         "notices": summary["notices"],
         "split_by": results.split.by,
-        "validation": chosen["validation"] if chosen else None,
+        "validation": side.validation,
         "test": _headline(test) if test else None,
     }
 

@@ -28,8 +28,10 @@ def show(name: str, *, home: PathLike | None = None) -> SweepSummary:
         >>> sweep["split"]["by"], sweep["data"]["classes"]
         ('patient', ['background', 'seizure'])
     """
+    from eegsweep.report import Results  # which `list_sweeps` need not wait for
+
     place = Home.find(home)
-    return summarise(place, place.open(name))
+    return Results(place, place.open(name)).summary
 
 
 def list_sweeps(*, home: PathLike | None = None) -> list[SweepOverview]:

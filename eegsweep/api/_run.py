@@ -25,6 +25,7 @@ from eegsweep.api._sweeping.parameters import parameter_warnings
 from eegsweep.api._sweeping.staging import label, restage, stage, stored_paths
 from eegsweep.api._sweeping.versions import versions
 from eegsweep.data import IN_MEMORY, READING, DataSource, open_data, reading_warnings, some_of
+from eegsweep.report import Results
 from eegsweep.search import (
     Problem,
     Request,
@@ -51,7 +52,6 @@ from eegsweep.store import (
     Status,
     Sweep,
     named_tracking_uri,
-    summarise,
     undertrained,
 )
 from eegsweep.tracking import experiment_name, require_writable
@@ -302,7 +302,7 @@ def _conclude(home: Home, sweep: Sweep, reporter: Reporter) -> SweepSummary:
     if winner := sweep.winner():
         for notice in undertrained(sweep.trials(), winner):
             reporter.warn(notice)
-    return summarise(home, sweep)
+    return Results(home, sweep).summary
 
 
 def _own_budget(space: Space) -> int | None:

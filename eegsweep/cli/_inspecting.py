@@ -12,7 +12,7 @@ from eegsweep._results.sweeps import ExportedTrials, SweepOverview
 from eegsweep._wording import interval, metric_name
 from eegsweep.cli import _options as options
 from eegsweep.cli._app import answer, app
-from eegsweep.cli._format import number, table
+from eegsweep.cli._format import number, paragraph, table
 from eegsweep.cli._summary import print_leakage, print_sweep, winner_of
 
 
@@ -40,13 +40,13 @@ def show(
 @app.command()
 def compare(
     names: Annotated[
-        list[str], Argument(metavar="NAME NAME...", help="Each is set against the first.")
+        list[str], Argument(metavar="NAME NAME...", help="Sweeps, or trials as SWEEP:3.")
     ],
     home: options.Home = None,
     tracking_uri: options.UnusedTrackingUri = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Set sweeps side by side, with a paired test over groups."""
+    """Set each sweep or trial against the first, with a paired test."""
     answer(lambda: eegsweep.compare(*names, home=home), as_json, print_comparison)
 
 
@@ -159,7 +159,7 @@ def print_comparison(found: Comparison) -> None:
     for pair in found["comparisons"]:
         print(f"\n{pair['name']} against {pair['against']}: {_outcome(pair['paired'])}")
         for note in pair["notes"]:
-            print(f"  {note}")
+            paragraph(note, "  ")
     if (tests := sum(bool(each["paired"]) for each in found["comparisons"])) > 1:
         print(f"\nNo p is corrected for there being {tests} tests.")
 
@@ -169,6 +169,7 @@ def _outcome(paired: PairedDifference | None) -> str:
         return "no paired test, because it would mislead."
     low, high = paired["interval"]
     verdict = "better" if paired["difference"] > 0 else "worse"
+    verdict += "" if paired["counts_seeds"] else " with these seeds"
     return (
         f"{verdict if paired['significant'] else 'no clear difference'}.\n"
         f"  {paired['on'].capitalize()} {paired['metric']} {paired['difference']:+.4f} "

@@ -2,8 +2,8 @@
 
 from eegsweep._results.leakage import LeakageScores
 from eegsweep._results.scores import EnsembleSummary, ModelCost, ScoresByMetric, TrialSummary
-from eegsweep._results.sweeps import SweepData, SweepOverview, SweepSummary
-from eegsweep._wording import interval, interval_phrase, metric_name, one_sided_scores
+from eegsweep._results.sweeps import SweepOverview, SweepSummary
+from eegsweep._wording import interval, interval_phrase, metric_name, one_sided_scores, trial_marks
 from eegsweep.cli._evaluation import print_sources
 from eegsweep.cli._format import duration, number, paragraph, setting, table
 
@@ -64,11 +64,14 @@ def _scores(summary: SweepSummary) -> None:
         paragraph(summary["ended_early"], "  ")
     if not (winner := winner_of(summary)):
         return
-    _leaders(summary["leaderboard"][:_LEADERS], metric, data)
+    _leaders(summary)
     if summary["pareto"]:
         _front(summary["pareto"], metric)
     _winner(summary, metric)
     print(f"  {_cost(winner['cost'])}\n")
+    if summary["conclusions"]:
+        paragraph(" ".join(summary["conclusions"]))
+        print()
     columns = [winner["validation"], test["scores"]] if test else [winner["validation"]]
     table(
         [["", "validation", "test"][: len(columns) + 1]]
@@ -99,18 +102,23 @@ def _scores(summary: SweepSummary) -> None:
         print("Report this one: validation chose the winner.")
 
 
-def _leaders(leaders: list[TrialSummary], metric: str, data: SweepData) -> None:
+def _leaders(summary: SweepSummary) -> None:
+    leaders, metric = summary["leaderboard"][:_LEADERS], summary["metric"]
     names = dict.fromkeys(name for trial in leaders for name in trial["params"])
     varied = [name for name in names if len({str(t["params"].get(name)) for t in leaders}) > 1]
+    rows = [["trial", f"validation {metric}", "differs in"]]
+    for each in leaders:
+        marks = trial_marks(each["trial"], summary["ties"], summary["reference"])
+        sd = "" if each["validation_sd"] is None else f" (sd {number(each['validation_sd'])})"
+        rows.append(
+            [
+                " ".join([str(each["trial"]), *marks]),
+                number(each["validation"][metric]) + sd,
+                setting(each["params"], varied, summary["data"]),
+            ]
+        )
     print()
-    table(
-        [["trial", f"validation {metric}", "differs in"]]
-        + [
-            [t["trial"], number(t["validation"][metric]), setting(t["params"], varied, data)]
-            for t in leaders
-        ],
-        wraps=True,
-    )
+    table(rows, wraps=True)
 
 
 def _front(front: list[TrialSummary], metric: str) -> None:

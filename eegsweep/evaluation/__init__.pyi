@@ -14,6 +14,7 @@ from ._blending import (
 )
 from ._caveats import caveats as caveats
 from ._evaluated import Evaluated as Evaluated
+from ._importance import effects as effects, term as term
 from ._paired import paired_event_test as paired_event_test, paired_test as paired_test
 from ._predictions import Predictions as Predictions
 from ._scores.curves import Curve as Curve, roc_and_precision_recall as roc_and_precision_recall
@@ -26,6 +27,7 @@ from ._scores.events import (
 from ._scores.metrics import Scores as Scores, confusion_matrix as confusion_matrix
 from ._scores.scorer import Scorer as Scorer, Validation as Validation
 from ._seeded import (
+    LEVEL as LEVEL,
     Difference as Difference,
     SeedNoise as SeedNoise,
     seed_noise as seed_noise,

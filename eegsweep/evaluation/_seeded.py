@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
+LEVEL = 0.05  # of every test
 _ROUNDING = 1e-9
 
 
@@ -77,6 +78,8 @@ def seeded_test(
     `noises` are each side's, from `seed_noise` of settings like it. A side's own seeds stand in
     where it has none, or where they vary more.
     """
+    if not (first.jackknives and second.jackknives):
+        return None
     one, two = (np.array(each.jackknives, dtype=float).mean(axis=0) for each in (first, second))
     if one.shape != two.shape or len(one) < 2 or np.isnan(two - one).any():
         return None

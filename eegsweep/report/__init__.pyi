@@ -1,5 +1,7 @@
 from ._ablation import ablation_of as ablation_of
 from ._comparison import set_against as set_against
+from ._contender import Contender as Contender
+from ._departures import training_departures as training_departures
 from ._html.ablation import ablation_section as ablation_section
 from ._html.document import document as document
 from ._html.evaluation import render_evaluation as render_evaluation
@@ -7,7 +9,6 @@ from ._html.page import render_report as render_report, report_parts as report_p
 from ._pictures.confusion import draw_confusion as draw_confusion
 from ._pictures.explanations import draw_explanation as draw_explanation
 from ._pictures.timeline import draw_timeline as draw_timeline, write_events as write_events
-from ._quiet import quiet_optuna as quiet_optuna
 from ._results import Results as Results
 from ._static.save import save_figures as save_figures
 from ._tables import (

@@ -5,14 +5,20 @@ from typing import Any
 
 from eegsweep._results.ablations import Ablation, AblationRow
 from eegsweep._wording import counted, plain_setting
-from eegsweep.evaluation import FEW_TEST_GROUPS, Difference, SeedNoise, seed_noise, seeded_test
+from eegsweep.evaluation import (
+    FEW_TEST_GROUPS,
+    LEVEL,
+    Difference,
+    SeedNoise,
+    seed_noise,
+    seeded_test,
+)
 from eegsweep.report._markup import assignments, spelt
 from eegsweep.report._results import Results
 from eegsweep.report._tables import cause_of
 from eegsweep.search_spaces import identity
 from eegsweep.store import COMPLETE, FAILED, TrialRecord
 
-LEVEL = 0.05
 INACTIVE = "–"
 
 

@@ -1,35 +1,66 @@
 """What a sweep has to show, read once. It may still be running."""
 
+from dataclasses import replace
 from functools import cached_property
 from pathlib import PurePath
-from typing import Any
+from typing import Any, cast
 
 from eegsweep._files import naming_damage, read_json
 from eegsweep._results.scores import EnsembleSummary, TrialSummary
+from eegsweep._results.sweeps import SweepSummary
 from eegsweep.data import AlarmCurve, Corpus, EventRule
-from eegsweep.evaluation import Predictions, Split
+from eegsweep.evaluation import Predictions, Scorer, Split, count_events
+from eegsweep.report._findings import findings
+from eegsweep.report._importance import importance
 from eegsweep.report._mistakes import Part
+from eegsweep.report._reference import Reference, find_reference
+from eegsweep.report._ties import Ties
 from eegsweep.search_spaces import Space
-from eegsweep.store import Home, Status, Sweep, TrialRecord, ranked, summarise
+from eegsweep.store import COMPLETE, Home, Status, Sweep, TrialRecord, ranked, summarise
 
 
 class Results:
     def __init__(self, home: Home, sweep: Sweep, status: Status | None = None) -> None:
         self.home, self.sweep, self.definition = home, sweep, sweep.definition
         self.status = status or sweep.status()
-        self.summary = summarise(home, sweep, self.status)
-        self.metric = self.summary["metric"]
-        self.test = self.summary["test"]
-        tried = self.summary["ensemble"]
+        self.records = sweep.trials()
+        self._summary = stored = summarise(home, sweep, self.status, self.records)
+        self.metric, self.test, tried = stored["metric"], stored["test"], stored["ensemble"]
         self.ensemble = tried if tried and tried["kept"] else None
         # The winner or, until there is one, the best trial so far.
-        self.chosen: EnsembleSummary | TrialSummary | None = self.ensemble or self.summary["best"]
+        self.chosen: EnsembleSummary | TrialSummary | None = self.ensemble or stored["best"]
         winner = sweep.winner()
         self._key = winner.key if winner else ""
 
     @cached_property
-    def records(self) -> list[TrialRecord]:
-        return self.sweep.trials()
+    def summary(self) -> SweepSummary:
+        shares = importance(self.space, self.records, self.definition.data["task"])
+        found = findings(self.ties, self.reference, shares, self._summary["leaky"])
+        cast(dict[str, Any], self._summary).update(found)
+        return cast(SweepSummary, self._summary)
+
+    @cached_property
+    def ties(self) -> Ties:
+        return Ties(self.space, [*map(self.with_jackknife, self.records)])
+
+    @cached_property
+    def reference(self) -> Reference | None:
+        return find_reference(self.space, self.records)
+
+    def with_jackknife(self, record: TrialRecord) -> TrialRecord:
+        """Up to format 4 a trial has none, and it is worked out from its predictions."""
+        if record.state != COMPLETE or record.jackknives:
+            return record
+        predictions, events = Predictions(**self.sweep.out_of_fold(record.number)), None
+        if record.event_rule and self.scorer.metric_needs_events:
+            events = count_events(predictions, self.corpus, [EventRule(**record.event_rule)])
+        jackknife = self.scorer.jackknife(predictions, events)
+        return replace(record, seed_scores=[record.score or 0.0], jackknives=[jackknife])
+
+    @cached_property
+    def scorer(self) -> Scorer:
+        has_events = self.metric.startswith("event_")
+        return Scorer(self.corpus, self.split, self.metric, has_events, self.space.max_false_alarms)
 
     @cached_property
     def leaders(self) -> list[TrialRecord]:
@@ -49,7 +80,11 @@ class Results:
 
     @property
     def starts(self) -> list[dict[str, Any]]:
-        return list(self._problem.get("starts", ()))
+        return list(self.stored("starts", ()))
+
+    def stored(self, key: str, default: Any) -> Any:
+        """A part of its problem, which an older format may lack."""
+        return self._problem.get(key, default)
 
     @cached_property
     def _problem(self) -> dict[str, Any]:

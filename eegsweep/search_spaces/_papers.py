@@ -36,7 +36,8 @@ class Paper(BaseModel):
     paper: str
     states_budget: bool = True
     set: dict[str, Any] = {}
-    departures: list[str] = []  # of every experiment, besides those of its training budget
+    departures: list[str] = []  # of the method in any sweep, besides its training budget
+    protocol_departures: list[str] = []  # of every experiment
     experiments: list[Experiment]
 
     def is_whole(

@@ -11,6 +11,7 @@ TRIAL_STATES = (COMPLETE, PRUNED, FAILED)
 RUNNING, INTERRUPTED, FINISHED = "running", "interrupted", "finished"
 DEFAULT_EXPERIMENT = "eegsweep"
 DEFAULT_MAX_WORKERS = 16
+_TIMING_NOISE = 1.3  # the slowest timing of one model over its fastest, on a busy machine
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,7 @@ class TrialRecord:
     seed_scores: list[float] = field(default_factory=list)
     # For each seed, the metric with each block of groups left out. Only once it is complete.
     jackknives: list[list[float | None]] = field(default_factory=list)
+    chosen_by: str | None = None  # given, random, variation, tpe, grid or stages
     is_random: bool | None = None  # whether its seed can change it; None if that was not noted
 
     @property
@@ -151,10 +153,14 @@ def ranked(records: list[TrialRecord]) -> list[TrialRecord]:
 
 
 def pareto_front(records: list[TrialRecord], objectives: list[str]) -> list[TrialRecord]:
-    """The complete trials that no other beats in the score and in every cost, best first."""
+    """The complete trials that no other beats in the score and in every cost, best first.
+
+    A trial is quicker than another only by more than timings of one model differ.
+    """
     front: list[TrialRecord] = []
     order = sorted(ranked(records), key=lambda r: (-(r.score or 0), *map(r.cost.get, objectives)))
     for record in order:
-        if not any(all(each.cost[n] <= record.cost[n] for n in objectives) for each in front):
+        most = {n: record.cost[n] * (_TIMING_NOISE if n == "predict_ms" else 1) for n in objectives}
+        if not any(all(each.cost[n] <= most[n] for n in objectives) for each in front):
             front.append(record)
     return front

@@ -1,5 +1,6 @@
 """A trial's scores under several seeds, as one record."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from statistics import fmean
 from typing import Any
@@ -29,7 +30,7 @@ def with_seed(record: TrialRecord, other: TrialRecord) -> TrialRecord:
 
 def _mean(of_n: Any, another: Any, n: int) -> Any:
     """A score that one seed leaves undefined has no mean."""
-    if isinstance(of_n, dict):
+    if isinstance(of_n, Mapping):
         return {name: _mean(value, another[name], n) for name, value in of_n.items()}
     if of_n is None or another is None:
         return None

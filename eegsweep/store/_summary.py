@@ -14,7 +14,7 @@ from eegsweep._results.scores import (
     ScoresByMetric,
     TrialSummary,
 )
-from eegsweep._results.sweeps import SplitSummary, SweepData, SweepSummary, TrialCounts
+from eegsweep._results.sweeps import SplitSummary, SweepData, SweepOverview, TrialCounts
 from eegsweep.store._home import Home, without_password
 from eegsweep.store._records import TRIAL_STATES, Status, TrialRecord, pareto_front, ranked
 from eegsweep.store._sweep import Sweep
@@ -23,9 +23,19 @@ from eegsweep.store._undertrained import undertrained
 _LEADERS = 10
 
 
-def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSummary:
+class StoredSummary(SweepOverview):
+    """All of a `SweepSummary` that takes no statistics."""
+
+    split: SplitSummary
+    leaderboard: list[TrialSummary]
+
+
+def summarise(
+    home: Home, sweep: Sweep, status: Status | None = None, records: list[TrialRecord] | None = None
+) -> StoredSummary:
+    """`records` are its trials, if those have been read already."""
     definition, status, winner = sweep.definition, status or sweep.status(), sweep.winner()
-    records, run_ids = sweep.trials(), sweep.run_ids()
+    records, run_ids = records or sweep.trials(), sweep.run_ids()
 
     def entry(record: TrialRecord) -> TrialSummary:
         return {
@@ -83,7 +93,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
             f"The sweep was extended, so its test data has scored {winner.refits} winners. "
             "Report the last score, and do not choose among them by it."
         )
-    summary: SweepSummary = {
+    summary: StoredSummary = {
         "name": sweep.name,
         "state": status.state,
         "created": definition.created,
@@ -108,7 +118,7 @@ def summarise(home: Home, sweep: Sweep, status: Status | None = None) -> SweepSu
         "notices": notices,
         "error": status.error,
     }
-    return cast(SweepSummary, BriefSweep(summary))
+    return cast(StoredSummary, BriefSweep(summary))
 
 
 def _positive_of_old(sweep: Sweep) -> str | None:

@@ -88,7 +88,11 @@ def trial_contents(
             {sweep.definition.space["metric"]: rung["score"]}, f"rung{rung['rung']}/"
         )
     # A pruned trial's scores cover fewer folds, so they must not sort among the complete ones.
-    contents.add_metrics(record.validation, "val_" if record.state == COMPLETE else "partial_")
+    side = "val_" if record.state == COMPLETE else "partial_"
+    step = len(record.seed_scores[1:])  # a mean over more seeds supersedes the last
+    contents.add_metrics({**record.validation, "sd": record.score_sd}, side, step)
+    for number, score in enumerate(record.seed_scores if step else ()):
+        contents.add_metrics({sweep.definition.space["metric"]: score}, "seed/", number)
     for fold, (scores, epochs) in enumerate(zip(record.folds, record.epochs, strict=True)):
         contents.add_metrics(scores, "fold/", step=fold)
         for epoch, metrics in enumerate(epochs):
@@ -109,7 +113,7 @@ def trial_contents(
         out_of_fold = Predictions(**search.out_of_fold(record.number))
         write_predictions(out_of_fold, corpus, folder / "out_of_fold.csv")
         write_patients(record.patients, folder / "patients.csv")
-        add_sources(contents, record.sources, "val_", folder / "sources.csv")
+        add_sources(contents, record.sources, "val_", folder / "sources.csv", step)
     return contents
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from eegsweep.data import Corpus
+from eegsweep.report import Results
 from eegsweep.store import (
     FAILED,
     FINISHED,
@@ -32,6 +33,7 @@ from eegsweep.tracking._contents import (
 )
 from eegsweep.tracking._database import Database, FoundRun
 from eegsweep.tracking._in_force import InForce
+from eegsweep.tracking._marks import TIE, mark_trials
 from eegsweep.tracking._views import save_views
 
 if TYPE_CHECKING:
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
 _Fill = Callable[[Path], Contents]
 
 _PARENT = "mlflow.parentRunId"
+_STAGE = "eegsweep.rung", "eegsweep.seeds"  # a trial is written again when one of these changes
 _SWEEP_STATUS = {FINISHED: "FINISHED", INTERRUPTED: "KILLED", FAILED: "FAILED"}
 
 
@@ -60,7 +63,8 @@ class SweepRuns:
         self._datasets = datasets_of(sweep.definition)
         self._parents: dict[str, str] = {}  # of the sweep's children, by their ids
         self.run_ids: dict[str, str] = {}
-        self._ended: dict[str, str | None] = {}  # on which rung
+        self._ended: dict[str, list[str | None]] = {}  # at which stage
+        self._ties: set[str] = set()
         self._deleted: set[str] = set()
         for run in self._existing():
             key = run.tags["eegsweep.key"]
@@ -69,7 +73,9 @@ class SweepRuns:
                 self._deleted.add(key)
                 continue
             if run.status != "RUNNING":
-                self._ended[key] = run.tags.get("eegsweep.rung")
+                self._ended[key] = [*map(run.tags.get, _STAGE)]
+            if TIE in run.tags:
+                self._ties.add(key)
             if "/" not in key and key != "sweep":
                 self._parents[run.run_id] = run.tags.get(_PARENT, "")
 
@@ -97,11 +103,15 @@ class SweepRuns:
         known = {"eegsweep.pruned_for": record.pruned_for, "eegsweep.node": record.node}
         known["eegsweep.device"] = record.device
         known["eegsweep.reduced_batch_folds"] = " ".join(map(str, record.reduced_batch))
-        known["eegsweep.rung"] = rung = None if record.rung is None else str(record.rung)
+        known["eegsweep.rung"] = None if record.rung is None else str(record.rung)
+        known["eegsweep.seeds"] = str(len(record.seed_scores)) if record.seed_scores[1:] else None
         tags |= {name: value for name, value in known.items() if value}
-        if (key in self._ended and self._ended[key] == rung) or key in self._deleted:
+        stage = [*map(tags.get, _STAGE)]
+        if self._ended.get(key) == stage or key in self._deleted:
             return
-        if key in self._ended:  # it has climbed. It is open meanwhile, in case of a kill
+        if (
+            key in self._ended
+        ):  # it has climbed or was repeated. It is open meanwhile, in case of a kill
             self._client.update_run(self.run_ids[key], status="RUNNING")
         if key in self.run_ids:
             self._retag(self.run_ids[key], tags)
@@ -121,7 +131,7 @@ class SweepRuns:
             self.run_ids[key] = run_id
         else:
             self._end(self._run_id(key, name, record.started, tags), ended, fill, status)
-        self._ended[key] = rung
+        self._ended[key] = stage
 
     def _retag(self, run_id: str, tags: dict[str, str]) -> None:
         from mlflow.entities import RunTag
@@ -148,6 +158,9 @@ class SweepRuns:
 
     def close(self, status: Status) -> None:
         moment = self._sweep.definition.created + status.elapsed
+        live = {key: run_id for key, run_id in self.run_ids.items() if key not in self._deleted}
+        live["sweep"] = self.run_ids["sweep"]
+        mark_trials(self._client, Results(self._home, self._sweep, status), live, self._ties)
         fill = partial(closing_contents, self._home, self._sweep, self._corpus, status)
         self._end(self.run_ids["sweep"], moment, fill, _SWEEP_STATUS[status.state])
 
@@ -165,7 +178,7 @@ class SweepRuns:
         from mlflow.entities import ViewType
 
         if self._database:
-            wanted = "eegsweep.key", "eegsweep.rung", _PARENT
+            wanted = "eegsweep.key", *_STAGE, TIE, _PARENT
             yield from self._database.runs_tagged(
                 "eegsweep.sweep_id", self._sweep.definition.id, wanted
             )

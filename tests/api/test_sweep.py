@@ -76,6 +76,17 @@ def test_mlflow_has_the_sweep_and_its_trials(home, summary):
     assert parent.data.params["data.fingerprint"] == summary["data"]["fingerprint"]
 
 
+def test_mlflow_has_the_repeats_the_ties_and_the_papers_setting(summary):
+    runs, best = trial_runs(summary), summary["best"]
+    metrics = runs[best["trial"]].data.metrics
+    assert len(best["seed_scores"]) == 3
+    assert metrics["val_balanced_accuracy"] == pytest.approx(np.mean(best["seed_scores"]))
+    assert metrics["val_sd"] == best["validation_sd"]
+    tied = [n for n, run in enumerate(runs) if "eegsweep.tie" in run.data.tags]
+    assert tied == sorted(summary["ties"]) != []
+    assert [run.data.tags.get("eegsweep.reference") for run in runs] == ["paper", None, None]
+
+
 def test_plain_mlflow_loads_the_model_elsewhere_and_repeats_the_test(
     summary, promoted, tested, tmp_path
 ):

@@ -81,6 +81,66 @@ def test_leaky_sweeps_get_no_test(home):
     assert "not independent" in found["notes"][0]
 
 
+@pytest.fixture(scope="module")
+def moody(home):
+    """A model whose seed makes it good or bad for all patients at once."""
+    (home / "moody.py").write_text(
+        "import numpy as np\n"
+        "class Moody:\n"
+        "    def __init__(self, shift): self.shift = shift\n"
+        "    def fit(self, windows, labels): pass\n"
+        "    def predict_proba(self, windows):\n"
+        "        called = windows[:, 0, 0] > 1.25 + self.shift\n"
+        "        return np.c_[~called, called] * 1.0\n"
+        "def build(first, seed):\n"
+        "    return Moody([0, 2, 1][(first + seed) % 3] * 1.0)\n"
+    )
+
+    def run(name, first, **options):
+        space = {"trainable": f"{home}/moody.py:build", "params": {"first": first}}
+        space |= {"sampler": "grid", "test": "nested", "split": {"folds": 3}}
+        run_here(home, name, space, witnesses(), sfreq=16, **options)
+
+    run("seed0", 0, seed=0)
+    run("seed1", 0, seed=1)
+    run("once", [0, 1], seeds=1)
+    run("twice", [0, 1], seeds=2)
+    run("twice1", 1, seeds=2)
+    return home
+
+
+def test_a_setting_is_not_better_than_itself_under_another_seed(moody):
+    *_, found = compared(moody, "seed1", "seed0")
+    assert found["paired"]["difference"] > 0.2
+    assert (found["paired"]["significant"], found["paired"]["p"] > 0.3) == (False, True)
+    assert "same setting" in found["notes"][0]
+
+
+def test_a_random_model_is_called_better_only_with_a_caveat(moody, capsys):
+    *_, found = compared(moody, "once:1", "once:0")
+    assert (found["paired"]["significant"], found["paired"]["counts_seeds"]) == (True, False)
+    assert "leaves out the seed's noise in once:1 and once:0" in found["notes"][0]
+    app(["compare", "once:1", "once:0", "--home", str(moody)], standalone_mode=False)
+    assert "once:0 against once:1: better with these seeds." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("names", "basis"), [(("twice:1", "twice:0"), "validation"), (("twice1", "twice"), "test")]
+)
+def test_the_seeds_noise_is_counted_where_it_is_known(moody, names, basis):
+    first, second, found = compared(moody, *names)
+    paired, metric = found["paired"], first["metric"]
+    one, two = (s["test"]["scores"] if s["test"] else s["validation"] for s in (first, second))
+    assert paired["difference"] == pytest.approx(two[metric] - one[metric])
+    assert (paired["on"], paired["counts_seeds"], paired["significant"]) == (basis, True, False)
+    assert paired["interval"][0] < 0 < paired["difference"] < paired["interval"][1]
+
+
+def test_a_trial_that_is_not_complete_is_bad_input(moody):
+    with pytest.raises(eegsweep.InputError, match="no complete trial '7'"):
+        eegsweep.compare("once", "once:7", home=moody)
+
+
 def test_one_name_is_bad_input(home):
     with pytest.raises(eegsweep.InputError, match="two sweeps or more"):
         eegsweep.compare("keen", home=home)

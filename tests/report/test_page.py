@@ -9,15 +9,13 @@ from plotly.offline import get_plotlyjs
 import eegsweep
 from eegsweep.cli._app import app
 from eegsweep.data._prepare.corpus import Corpus
-from eegsweep.report._figures.dimensions import lanes
-from eegsweep.report._figures.importance import importances
 from eegsweep.report._figures.search import finishing_times
 from eegsweep.search_spaces._load import load_space
 from eegsweep.store._home import Home
-from eegsweep.store._records import TrialRecord, ranked
+from eegsweep.store._records import TrialRecord
 from eegsweep.tracking._contents import closing_contents
 from tests.report.sweeps import MARKUP, Page, in_process, one_channel, run_here, spread
-from tests.support import write_space
+from tests.support import two_rhythms, write_space
 
 
 @pytest.fixture(scope="module")
@@ -160,16 +158,26 @@ def test_a_fault_in_the_report_costs_the_run_nothing_else(full_home, tmp_path, m
     )
 
 
-def test_importance_finds_the_parameter_that_decides():
-    space = load_space(spread(idle=[0, 1, 2], decisive={"low": 0.0, "high": 1}, fixed=1))
-    settings = [{"idle": n % 3, "decisive": n / 60, "fixed": 1} for n in range(60)]
-    records = [TrialRecord(n, s, "complete", score=s["decisive"]) for n, s in enumerate(settings)]
-    shares = importances(*lanes(space, ranked(records), ""))
-    assert list(shares) == ["decisive", "idle"]
-    assert shares["decisive"] > 0.9
-    mostly_tied = [replace(each, score=max(each.score, 0.95)) for each in records]
-    assert next(iter(importances(*lanes(space, ranked(mostly_tied), "")))) == "decisive"
-    assert importances(*lanes(space, [replace(each, score=1.0) for each in records], "")) == {}
+def test_the_methods_say_how_each_trial_was_chosen_and_repeated(tmp_path):
+    data = two_rhythms(24, 128)
+    changes = {"params.trees": 2, "params.window": 1, "params.classifier": "extra_trees"}
+    changes |= {"split.folds": 2, "pruner": "none"}
+    run_here(tmp_path, "forest", "baseline", data, sfreq=128, trials=8, overrides=changes)
+    page = Page("forest", tmp_path)
+    assert "1 was given beforehand, 5 were drawn at random and 2 were proposed by the" in page.text
+    assert "of the leaders then with up to 3" in page.text
+    assert "first" in page.texts["span"]
+
+
+def test_the_methods_say_where_the_winner_departs_from_its_paper(tmp_path):
+    changes = {"params.epochs": 2, "params.gpca_landmarks": 64, "split.folds": 2, "test": "none"}
+    data = two_rhythms(12)
+    run_here(tmp_path, "own", "mmff", data, sfreq=128, trials=1, overrides=changes)
+    page = Page("own", tmp_path)
+    assert "departs from Huang et al. (2024). It trains for 2 epochs." in page.text
+    assert "Kernel PCA is over short frames" in page.text
+    assert "ten folds" not in page.text
+    assert "paper" in page.texts["span"]
 
 
 def test_the_clock_stops_between_a_kill_and_a_resume():

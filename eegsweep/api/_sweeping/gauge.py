@@ -39,6 +39,8 @@ class Gauge:
         text = f"{history.n_finished}{f' of {trials}' if trials else ''} trials"
         if outer := len(self._loop.problem.split.outer):
             text = f"{text} and {outer} outer folds"
+        if self._loop.repeats.running:
+            return f"{text}, repeating the leaders with other seeds"
         if self._loop.policy.is_over:
             return f"{text}, refitting the winner"
         if history.best:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from eegsweep.report._figures.dimensions import Dimension, Lane
+from eegsweep.report._dimensions import Dimension, Lane
 from eegsweep.report._figures.plotting import (
     BLUE,
     GREY,

@@ -102,6 +102,8 @@ def winner_section(results: Results) -> Html:
             f" Chosen without the fold that scores it, an ensemble validates at {blend:.3f} and "
             f"the best trial at {alone:.3f}."
         )
+    conclusions = " ".join(results.summary["conclusions"])
+    found = tag("p", conclusions) if conclusions else None
     if results.ensemble:
         members = results.ensemble["members"]
         rows = [
@@ -109,11 +111,12 @@ def winner_section(results: Results) -> Html:
             for m in members
         ]
         listing = table(["trial", "weight", "setting"], rows, text=(0, 2))
-        return section(f"Winner: an ensemble of {len(members)} trials", caption(text), listing)
+        title = f"Winner: an ensemble of {len(members)} trials"
+        return section(title, caption(text), listing, found)
     title = "Winner" if results.status.state == FINISHED else "Best so far"
     best = results.summary["leaderboard"][0]
     setting = tag("p", chips(best["params"], results.corpus.task))
-    return section(f"{title}: trial {best['trial']}", caption(text), setting)
+    return section(f"{title}: trial {best['trial']}", caption(text), setting, found)
 
 
 def _duration(seconds: float) -> str:

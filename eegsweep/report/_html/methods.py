@@ -3,24 +3,18 @@
 import json
 import shlex
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from eegsweep._errors import InputError
 from eegsweep._wording import counted, one_sided_scores
 from eegsweep.data import IN_MEMORY
-from eegsweep.report._markup import Html, caption, folded, section, tag, words
+from eegsweep.report._html.procedure import departure_sentences, search_sentences
+from eegsweep.report._markup import Html, caption, folded, section, tag
 from eegsweep.report._results import Results
 from eegsweep.search_spaces import Space, read_yaml
 from eegsweep.store import Definition, Status, without_password
 
 _SPACE_FILE = "space.yaml"
-_SAMPLERS = {
-    "tpe": "the tree-structured Parzen estimator",
-    "random": "random search",
-    "grid": "grid search",
-    "stages": "a grid search in stages",
-}
 
 
 def methods_section(results: Results) -> Html:
@@ -29,10 +23,11 @@ def methods_section(results: Results) -> Html:
     if definition.space_source is None and not definition.ablation:
         lead += f", save the search space below as {_SPACE_FILE} and run"
     versions = ", ".join(f"{name} {version}" for name, version in definition.versions.items())
-    sentences = [part(results) for part in (_data, _sources, _augmenting, _search, _test)]
+    sentences = [part(results) for part in (_data, _sources, _augmenting, search_sentences, _test)]
     return section(
         "Methods",
         tag("p", " ".join(filter(None, sentences))),
+        *(tag("p", each) for each in departure_sentences(results)),
         tag("p", f"{lead}:"),
         tag("pre", repeating_command(definition, results.status)),
         folded("The search space", tag("pre", without_password(results.space.to_yaml()))),
@@ -127,24 +122,6 @@ def _augmenting(results: Results) -> str:
     if not (share and changes):
         return ""
     return f"Of the training windows, {share:.0%} got a copy that {' and '.join(changes)}."
-
-
-def _search(results: Results) -> str:
-    space, split, counts = results.space, results.definition.split, results.summary["trials"]
-    searched = ", ".join(space.families) or Path(space.trainable).name
-    text = (
-        f"Settings of {searched} were chosen by {_SAMPLERS[space.sampler]} in "
-        f"{counted(sum(counts.values()), 'trial')} ({counts['pruned']:,} pruned, "
-        f"{counts['failed']:,} failed), for the best {words(results.metric)} over "
-        f"{counted(len(split['folds']), 'fold')} split by {split['by']}."
-    )
-    if space.starts:
-        text += " The first trials were a fixed portfolio of settings."
-    if split["per_patient"]:
-        text += " Each patient had a model of their own."
-    if results.ensemble:
-        text += " The best trials were blended by greedy selection on out-of-fold predictions."
-    return text
 
 
 def _test(results: Results) -> str:

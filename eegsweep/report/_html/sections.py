@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from eegsweep._wording import counted, interval
-from eegsweep.report._figures.dimensions import family_dimension, lanes
-from eegsweep.report._figures.importance import FEWEST_TRIALS, importance_figure
+from eegsweep._results.findings import ParameterImportance
+from eegsweep._wording import counted, interval, trial_marks
+from eegsweep.report._dimensions import family_dimension, lanes
+from eegsweep.report._figures.importance import importance_figure
 from eegsweep.report._figures.parameters import parallel_figure, slice_figure
 from eegsweep.report._figures.plotting import MOST_POINTS
 from eegsweep.report._figures.scores import intervals_figure
@@ -17,6 +18,7 @@ from eegsweep.report._markup import (
     chips,
     decimal,
     folded,
+    join,
     section,
     spelt,
     table,
@@ -55,8 +57,13 @@ def _trials(results: Results, records: Sequence[TrialRecord], costs: Sequence[st
     varied = {n for n in names if len({spelt(r.params.get(n)) for r in results.leaders}) > 1}
     rows = [
         [
-            str(record.number),
-            decimal(record.score),
+            join(
+                [
+                    str(record.number),
+                    *(tag("span", m, kind="mark") for m in _marks(results, record)),
+                ]
+            ),
+            decimal(record.score) + ("" if (sd := record.score_sd) is None else f" ± {sd:.3f}"),
             f"{record.seconds:,.1f}",
             *(f"{round(record.cost[name], 2):,}" for name in costs),
             chips(
@@ -70,12 +77,22 @@ def _trials(results: Results, records: Sequence[TrialRecord], costs: Sequence[st
     return table(header, rows, text=(0, len(header) - 1))
 
 
+def _marks(results: Results, record: TrialRecord) -> list[str]:
+    return trial_marks(record.number, results.summary["ties"], results.summary["reference"])
+
+
 def _leaderboard(results: Results) -> Html:
     leaders, parts = results.leaders, []
     if leaders:
         where = ", in the search on all the data" if results.definition.split["nested"] else ""
         text = f"By validation score, of {counted(len(leaders), 'complete trial')}{where}."
-        parts += [caption(text), _trials(results, leaders[:_LEADERS], ["parameters"])]
+        if results.summary["ties"]:
+            text += " A tie is a trial that the data cannot tell from the best."
+        if any(record.score_sd is not None for record in leaders):
+            text += " A score with ± is a mean over seeds, with its deviation."
+        reference = results.summary["reference"]
+        lower = [r for r in leaders[_LEADERS:] if reference and r.number == reference["trial"]]
+        parts += [caption(text), _trials(results, leaders[:_LEADERS] + lower, ["parameters"])]
     if causes := Counter(cause_of(r) or "" for r in results.records if r.state == FAILED):
         rows = [[f"{n:,}", cause] for cause, n in causes.most_common(_MOST_CAUSES)]
         listing = table(["trials", "cause"], rows, text=(0, 1))
@@ -86,14 +103,7 @@ def _leaderboard(results: Results) -> Html:
 def _parameters(results: Results) -> Iterator[Html]:
     leaders, metric = results.leaders, results.metric
     found = lanes(results.space, leaders, results.corpus.task)
-    if found:
-        bars = grid(map(importance_figure, found))
-        text = (
-            "How far each parameter sets the best trials apart from the rest, by PED-ANOVA."
-            if bars
-            else f"This needs {FEWEST_TRIALS} complete trials of a kind, with scores that differ."
-        )
-        yield section("Parameter importance", caption(text), bars)
+    yield _importance(results)
     crowded = [lane for lane in found if len(lane.leaders) >= _FEWEST_LINES]
     yield section("Parallel coordinates", *(parallel_figure(lane, metric) for lane in crowded))
     parts = []
@@ -107,6 +117,23 @@ def _parameters(results: Results) -> Iterator[Html]:
     if parts:
         text = "Validation scores of the complete trials. The best is orange."
         yield section("Score against each parameter", caption(text), *parts)
+
+
+def _importance(results: Results) -> Html:
+    by_family: dict[str, dict[str, ParameterImportance]] = {}
+    for key, each in results.summary["importance"].items():
+        family, _, name = key.rpartition(".")
+        by_family.setdefault(family, {})[name] = each
+    if not by_family:
+        return Html()
+    scores = "scores on the lowest rung" if results.summary["rungs"] else "validation scores"
+    text = (
+        f"The share of the variance in the {scores} that each parameter explains, pruned trials "
+        "included. A blue bar passes the band. Any other may be chance, or an effect too small for "
+        "so few trials."
+    )
+    figures = (importance_figure(family, own) for family, own in by_family.items())
+    return section("Parameter importance", caption(text), grid(figures))
 
 
 def _predictions(results: Results) -> Html:
@@ -151,9 +178,12 @@ def _pareto(results: Results) -> Html:
     if not (objectives := results.definition.space["objectives"]):
         return Html()
     front = pareto_front(results.records, objectives)
+    timing = " Times that differ by no more than their noise count as equal." * (
+        "predict_ms" in objectives
+    )
     return section(
         "Pareto front",
-        caption("No other trial beats these in the score and in every cost."),
+        caption(f"No other trial beats these in the score and in every cost.{timing}"),
         grid(pareto_figure(results.leaders, front, cost, results.metric) for cost in objectives),
         _trials(results, front, objectives),
     )

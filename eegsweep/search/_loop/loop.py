@@ -7,6 +7,7 @@ from typing import cast
 
 from eegsweep._errors import SweepError
 from eegsweep.evaluation import Predictions
+from eegsweep.search._loop.repeats import Repeats, as_first_scored
 from eegsweep.search._loop.winners import Winners
 from eegsweep.search._optuna.study import Study
 from eegsweep.search._policy.config import PolicyConfig
@@ -14,13 +15,13 @@ from eegsweep.search._policy.policy import CanRun, Policy
 from eegsweep.search._policy.search import as_told
 from eegsweep.search._problem.messages import FittedMember, Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
-from eegsweep.store import PRUNED, Status, Sweep, TrialRecord
+from eegsweep.store import PRUNED, RUNNING, Status, Sweep, TrialRecord
 
 
 class _Stored:
     def __init__(self, folder: Sweep, problem: Problem) -> None:
         self._folder, self.records = folder, folder.trials()
-        told = [as_told(problem, record) for record in self.records]
+        told = [as_told(problem, as_first_scored(record)) for record in self.records]
         self.study = Study(problem.space, folder.study_path, problem.seed, told)
 
     def predictions(self, number: int) -> Predictions:
@@ -28,7 +29,7 @@ class _Stored:
 
 
 class Loop:
-    """Gives a backend the policy's jobs and then the refits, and stores what comes back.
+    """Gives a backend the policy's jobs, the repeats and the refits, and stores what comes back.
 
     A backend asks for `next_job` whenever a worker is free, and reports each job with `on_result`,
     `on_lost` or `on_overdue`, until the loop is `finished`. Ray Tune is one, and so is the replay.
@@ -53,6 +54,7 @@ class Loop:
         stored = {n: _Stored(self._folders[n], problem) for n in self._winners.undecided}
         self.policy = Policy(problem, stored, status, clock(), config)
         self.policy.is_closed, self._status = self._winners.has_searched, status
+        self.repeats = Repeats(self._folders, problem, self.policy, status.seconds, on_trial)
         self.folds_done: dict[tuple[int | None, int], int] = {}  # of the trials that are running
         self._lost: set[tuple[object, ...]] = set()
         self._again: list[Job] = []
@@ -66,6 +68,7 @@ class Loop:
 
     def stop(self) -> None:
         """Open no more trials. Those that have begun become the budget of its status."""
+        self.repeats.is_closed = True
         if self.policy.is_closed or self.policy.is_over or self.finished:
             return
         self.policy.is_closed = True
@@ -79,11 +82,15 @@ class Loop:
         while self._again:
             if (job := self._again.pop(0)).refit:
                 return job
-            if job in self.policy.queue:
+            if job.repeat or job in self.policy.queue:
                 return replace(job, seconds=self.seconds_left(job))
         if self.finished:
             return None
+        if not self.policy.is_over:
+            self.repeats.reserve_time(workers)
         if (new := self.next_trial(workers, can_run)) or not self.policy.is_over or self.finished:
+            return new
+        if (new := self.repeats.next_job(self._clock(), can_run)) or self.repeats.running:
             return new
         return self._winners.next_job(self.policy, self._clock(), workers, can_run)
 
@@ -107,6 +114,10 @@ class Loop:
         if not isinstance(result, Scored):
             self._winners.on_result(job, result)
             return True
+        if job.repeat:
+            if is_over := result.record.state != RUNNING:
+                self.repeats.on_result(job, result)
+            return is_over
         if job not in self.policy.queue:
             return True
         key, folder = (job.outer, job.number), self._folders[job.outer]
@@ -114,7 +125,9 @@ class Loop:
             if job.share is None and not job.rung:
                 self.folds_done[key] = len(result.record.folds)
             return job.share is not None
-        record, predictions = verdict
+        (record, predictions), search = verdict, self.policy.searches[job.outer]
+        before = search.history.resting.get(job.number)
+        record.chosen_by = before.chosen_by if before else search.study.origin(job.params)
         folder.save_trial(record, vars(predictions) if predictions else None)
         self.policy.observe(job, record, lambda: cast(Predictions, predictions))
         self.folds_done.pop(key, None)
@@ -124,7 +137,9 @@ class Loop:
 
     def on_lost(self, job: Job, error: str) -> None:
         """The job's worker died, or the refit raised. It may not be its fault, so it runs again."""
-        if (key := (job.outer, job.number, job.rung, job.refit, job.share)) not in self._lost:
+        if (
+            key := (job.outer, job.number, job.rung, job.refit, job.share, job.repeat)
+        ) not in self._lost:
             self._lost.add(key)
             self._again.append(job)
         elif job.refit:

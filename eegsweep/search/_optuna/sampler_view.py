@@ -13,8 +13,8 @@ from optuna.storages import InMemoryStorage
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
-from eegsweep.report import quiet_optuna
 from eegsweep.search._optuna.encoding import setting_of
+from eegsweep.search._optuna.quiet import quiet_optuna
 from eegsweep.search_spaces import Setting
 
 BEST_TRIALS = 20

@@ -135,6 +135,15 @@ class Draws:
     def spent(self) -> bool:
         return self._leftovers is not None and self._leftovers.spent()
 
+    @property
+    def kind(self) -> str:
+        """How its next setting comes about. TPE is random until it has some results."""
+        if self._space.sampler != "tpe":
+            return "random"
+        if self._is_family and len(self._ledger.numbers) < STARTUP_TRIALS:
+            return "variation"
+        return "tpe" if len(self._ledger.history.for_sampler()) >= STARTUP_TRIALS else "random"
+
     def variations(
         self, setting: Setting, names: Collection[str], number: int
     ) -> Iterator[Setting]:

@@ -1,7 +1,7 @@
 """A persistent ask-and-tell study that maximises a score."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from copy import copy, deepcopy
 from functools import cached_property
 from pathlib import Path
@@ -63,6 +63,13 @@ class _Lane:
     ) -> Iterator[Setting]:
         return cast(Draws, self._sampler).variations(setting, names, number)
 
+    @property
+    def origin(self) -> str:
+        """Of the setting that it would propose now."""
+        if self._due() is not None:
+            return "given"
+        return self._sampler.kind if isinstance(self._sampler, Draws) else self.space.sampler
+
     def spent(self) -> bool:
         return self._due() is None and self._sampler.spent()
 
@@ -86,6 +93,7 @@ class Study:
             name: _Lane(lane, seed, name is not None) for name, lane in space.lanes().items()
         }
         self._running: dict[int, _Lane] = {}
+        self._origins: dict[Hashable, str] = {}  # by setting
         records = {}
         for outcome in sorted(finished, key=lambda outcome: outcome.number):
             params = self._lanes[space.family_of(outcome.params)].space.params
@@ -126,7 +134,10 @@ class Study:
 
     def draw(self, family: str | None) -> Setting | None:
         """What the family's sampler would try next. It is no trial until it is added."""
-        return self._lanes[family].propose(self._next_number)
+        lane = self._lanes[family]
+        if (setting := lane.propose(self._next_number)) is not None:
+            self._origins[identity(setting)] = lane.origin
+        return setting
 
     def variations(self, setting: Setting, names: Collection[str]) -> Iterator[Setting]:
         """Some untried settings that differ from that one in the named parameters alone.
@@ -134,11 +145,18 @@ class Study:
         Only for `tpe` and `random`.
         """
         lane = self._lanes[self._space.family_of(setting)]
-        return lane.variations(setting, names, self._next_number)
+        for each in lane.variations(setting, names, self._next_number):
+            self._origins[identity(each)] = "variation"
+            yield each
+
+    def origin(self, setting: Setting) -> str | None:
+        """A trial's `chosen_by`. None if an earlier run began it."""
+        return self._origins.get(identity(setting))
 
     def add(self, setting: Setting) -> int:
         """Begin a trial of an untried setting. Returns its number."""
         number = self._next_number
+        self._origins.setdefault(identity(setting), "given")
         self._journal.start(number, self._qualified(self._begin(number, deepcopy(setting))))
         del self._vacant[:1]
         return number

@@ -70,6 +70,7 @@ class Search:
         self._stopping = Stopping(problem, is_thrifty, config)
         self._proposals = Proposals(problem, self.study, self.costs, is_thrifty, config)
         self.spent = 0.0  # core-seconds of its own choices in this run, had it been alone
+        self.reserved = 0.0  # seconds that are kept from its trials, to repeat its leaders
         self._refits: dict[int, float] = {}  # the seconds, by complete trial
         for place, record in enumerate(stored.records, start=-len(stored.records)):
             is_costed = place >= -_LATEST_COSTED

@@ -43,6 +43,7 @@ class TimeBudget:
         selecting = search.costs.scoring * self.config.selection_in_scorings
         selecting += self.config.selection_seconds * bool(search.candidates.members)
         selecting *= self.n_searches
+        selecting += search.reserved
         return self._deadline - now - selecting - max([sum(refits) / self.workers, *refits])
 
     def for_trial(self, search: Search, now: float, divisible: bool = False) -> float:

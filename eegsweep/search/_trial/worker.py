@@ -103,6 +103,7 @@ class Worker:
             known = job.done.get(place)
             # A fit that two outer folds share may be the first of either's trial.
             measures = not record.cost or job.outer is not None
+            measures |= "predict_ms" in problem.space.objectives
             fit = known or self.fit(job, place, checkpoint, measures)
             given += known.seconds if known else 0
             rows = split.within(fit.predictions.ranges, fold.scored)
@@ -196,6 +197,9 @@ def _note_fit(record: TrialRecord, fit: Fit) -> None:
     if not record.folds:
         record.node, record.device = fit.node, fit.device
     record.cost, record.is_random = record.cost or fit.cost, record.is_random or fit.is_random
+    if fit.cost:  # of timings at several moments, the least was disturbed least
+        fastest = min(record.cost["predict_ms"], fit.cost["predict_ms"])
+        record.cost = record.cost | {"predict_ms": fastest}
     record.computed = list(dict.fromkeys(record.computed + fit.computed))
     record.epochs.append(fit.epochs)
     record.reduced_batch += [len(record.folds)] * fit.is_frugal

@@ -1,7 +1,8 @@
 paper: Huang et al. (2024)
 states_budget: false
-departures:
+protocol_departures:
   - It uses ten folds, where the paper leaves one record out, ten times over.
+departures:
   - Kernel PCA is over short frames, and attention runs across time within one example.
 experiments:
   - name: five classes

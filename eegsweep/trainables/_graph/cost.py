@@ -1,5 +1,6 @@
 """What a fitted model costs to keep and to run."""
 
+import resource
 import time
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -27,13 +28,21 @@ def step_cost(step: Step, window: list[np.ndarray]) -> Cost:
 
 
 def fastest_ms(call: Callable[[], object]) -> float:
-    """The least of a few timings, which other trials on the machine disturb least."""
+    """The least of a few timings, without the time that other processes held the core."""
     timings = []
     for _ in range(_REPEATS):
-        began = time.perf_counter()
+        waits, began, used = _waits(), time.perf_counter(), time.thread_time()
         call()
-        timings.append(time.perf_counter() - began)
+        used, passed = time.thread_time() - used, time.perf_counter() - began
+        # A call that waited for a GPU or for threads of its own took more than its core's time.
+        timings.append(used if waits is not None and waits == _waits() and used else passed)
     return 1000 * min(timings)
+
+
+def _waits() -> int | None:
+    """How often this thread has given up its core by itself. Only Linux says."""
+    thread = getattr(resource, "RUSAGE_THREAD", None)
+    return None if thread is None else resource.getrusage(thread).ru_nvcsw
 
 
 def total(costs: Iterable[Cost]) -> Cost:

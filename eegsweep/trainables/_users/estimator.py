@@ -21,7 +21,7 @@ from eegsweep.trainables._users.sandbox import as_written
 from eegsweep.trainables._users.seeding import all_seeded, streams
 
 _ROUNDING = 0.01  # of a row's sum, as in half precision
-_OTHER_GENERATORS = ("torch", "tensorflow", "keras", "jax", "default_rng", "RandomState", "Random(")
+_OTHER_GENERATORS = ("tensorflow", "keras", "jax", "default_rng", "RandomState", "Random(")
 
 
 @dataclass
@@ -49,10 +49,10 @@ class UserEstimator(FittedStep):
 
     def _drew(self, n_rows: int) -> bool:
         """Other generators cannot be watched, so code that could reach one counts as random."""
-        function = self.function
-        if self._has_drawn or self._module or not function or "seed" in function.parameters():
+        function, on_gpu = self.function, self._device != "cpu"
+        if self._has_drawn or on_gpu or not function or "seed" in function.parameters():
             return True
-        return any(map(function.mentions, _OTHER_GENERATORS))
+        return bool(self._module) or any(map(function.mentions, _OTHER_GENERATORS))
 
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
         if self.function is None:

@@ -35,9 +35,10 @@ def all_seeded(seed: int, device: str = "cpu") -> Iterator[None]:
 
 
 def streams() -> tuple[Any, ...]:
-    """Where Python's and NumPy's global generators stand. Any draw from them changes it."""
+    """Where the global generators on the CPU stand. Any draw from them changes it."""
     _, key, *place = np.random.get_state()  # noqa: NPY002
-    return random.getstate(), np.asarray(key).tobytes(), place
+    of_torch = (torch := sys.modules.get("torch")) and torch.get_rng_state().numpy().tobytes()
+    return random.getstate(), np.asarray(key).tobytes(), place, of_torch
 
 
 class _LateTorch:

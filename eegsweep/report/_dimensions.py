@@ -17,6 +17,7 @@ class Dimension:
     places: dict[int, float]  # by trial, where it was active: the value, or the choice's number
     choices: list[str] | None = None
     log: bool = False
+    is_ordered: bool = True
 
     def share(self, place: float, low: float, high: float) -> float:
         scale = math.log if self.log else float
@@ -62,4 +63,5 @@ def _listed(name: str, values: dict[int, Any]) -> Dimension:
     order = {spelt(v): (0, v, "") if is_number(v) else (1, 0, spelt(v)) for v in values.values()}
     choices = sorted(order, key=order.__getitem__)
     numbers = {choice: number for number, choice in enumerate(choices)}
-    return Dimension(name, {trial: numbers[spelt(v)] for trial, v in values.items()}, choices)
+    places: dict[int, float] = {trial: numbers[spelt(v)] for trial, v in values.items()}
+    return Dimension(name, places, choices, is_ordered=all(map(is_number, values.values())))
