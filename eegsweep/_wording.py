@@ -1,6 +1,7 @@
 """Values as the terminal, the report and a model's card all spell them."""
 
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from typing import Any
 
 ANNOTATED_TASKS = ("detection", "prediction", "stages")
@@ -74,3 +75,10 @@ def trial_marks(number: int, ties: Sequence[int], reference: Mapping[str, Any] |
 def listed(parts: Sequence[str]) -> str:
     """As in a sentence: a, b and c."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def duration(seconds: float) -> str:
+    """As `0:01:30`, `3 days, 4:00:00` or `317 years`."""
+    if (years := seconds / (365 * 86400)) >= 2:
+        return f"{years:,.0f} years"
+    return str(timedelta(seconds=round(seconds)))

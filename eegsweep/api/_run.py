@@ -17,6 +17,7 @@ from eegsweep.api._sweeping.arguments import (
     grid_size,
     parse_time,
 )
+from eegsweep.api._sweeping.budget import default_trials
 from eegsweep.api._sweeping.by_hand import new_settings
 from eegsweep.api._sweeping.drive import drive
 from eegsweep.api._sweeping.earlier import Earlier
@@ -36,9 +37,9 @@ from eegsweep.search import (
     plan_rungs,
     pose_narrowed,
     size_limit,
+    workers_found,
 )
 from eegsweep.search_spaces import (
-    Space,
     load_space,
     parse_overrides,
     shipped_spaces,
@@ -56,8 +57,6 @@ from eegsweep.store import (
 )
 from eegsweep.tracking import experiment_name, require_writable
 from eegsweep.trainables import refuse_while_importing
-
-_DEFAULT_TRIALS = 20
 
 
 def run(
@@ -164,7 +163,10 @@ def run(
             problem = Problem.pose(searched, trainables, corpus, seed)
         notices += [*problem.split.notices, *check(problem)]
         if trials is None and seconds is None:
-            trials = _own_budget(searched)
+            grows = space == "auto" and ("trials",) not in (change.key for change in changes)
+            workers = workers_found(cpus_per_trial) if grows else 1
+            if (trials := default_trials(searched, workers)) != default_trials(searched):
+                reporter.say(f"With {workers} workers, each search runs {trials} trials.")
         cells = grid_size(problem.space, is_limited=bool(trials or seconds))
         rungs = plan_rungs(problem, trials)
         problem = replace(problem, rungs=rungs, starts=shipped_starts(problem.space))
@@ -303,8 +305,3 @@ def _conclude(home: Home, sweep: Sweep, reporter: Reporter) -> SweepSummary:
         for notice in undertrained(sweep.trials(), winner):
             reporter.warn(notice)
     return Results(home, sweep).summary
-
-
-def _own_budget(space: Space) -> int | None:
-    """A grid or the stages end by themselves."""
-    return space.trials or (None if space.sampler in ("grid", "stages") else _DEFAULT_TRIALS)

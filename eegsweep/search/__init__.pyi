@@ -13,7 +13,7 @@ from ._ray.cluster import (
     parse_address as parse_address,
     reach as reach,
 )
-from ._ray.offer import Offer as Offer
+from ._ray.offer import Offer as Offer, workers_found as workers_found
 from ._ray.resources import Capacity as Capacity, Request as Request
 from ._ray.signal_transfer import DriverHome as DriverHome
 from ._ray.startup import (

@@ -5,6 +5,7 @@ import re
 from numbers import Integral
 
 from eegsweep._errors import InputError
+from eegsweep._wording import duration
 from eegsweep.search_spaces import MAX_SEEDS, Space
 
 _UNITS = {"d": 86400, "h": 3600, "m": 60, "min": 60, "s": 1}
@@ -18,8 +19,8 @@ def grid_size(space: Space, is_limited: bool) -> str | None:
         return None
     if size > _LARGEST_GRID and not is_limited:
         raise InputError(
-            f"The grid has {size:,} settings, which would never end. List fewer values, or give "
-            "--trials or --time with --set sampler=tpe."
+            f"The grid has {size:,} settings, which would take {duration(size / 10)} even at ten "
+            "trials a second. List fewer values, or give --trials or --time with --set sampler=tpe."
         )
     return f"The grid has {size:,} settings." if size > 1 else None
 

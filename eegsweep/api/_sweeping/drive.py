@@ -53,6 +53,8 @@ def drive(
             update(0, None, "waiting for a worker to join")
         else:
             update(*gauge.reading())
+        if forecast := gauge.forecast():
+            reporter.say(forecast)
         status.elapsed = elapsed()
         sweep.save_status(status)
 

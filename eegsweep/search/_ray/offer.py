@@ -4,6 +4,8 @@ import os
 from dataclasses import dataclass
 from functools import cache
 
+import ray
+
 from eegsweep.search._machine.allowance import allowed_cpus, shared_memory_bytes, store_bytes
 from eegsweep.search._machine.gpus import Gpu, probe_gpus, why_unused
 from eegsweep.search._ray import internals
@@ -32,6 +34,15 @@ class Offer:
             options["num_gpus"] = len(usable)
         variables = {"CUDA_VISIBLE_DEVICES": ",".join(usable)} if 0 < len(usable) < listed else {}
         return cls(cpus, len(usable), options, variables, why_unused(gpus, "this machine"))
+
+
+def workers_found(cpus_per_trial: float) -> int:
+    """How many trials the CPUs of the running Ray could hold, or else those of this machine."""
+    if ray.is_initialized():
+        cpus = [node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"]]
+    else:
+        cpus = [Offer.here(with_gpus=False).cpus]
+    return sum(int(each / cpus_per_trial + 1e-9) for each in cpus)
 
 
 @cache
