@@ -64,6 +64,7 @@ nav:
       - methods/channelwise.md
       - methods/rocket.md
       - methods/riemann.md
+      - methods/multiview.md
   - Reference:
       - reference/commands.md
       - reference/api.md

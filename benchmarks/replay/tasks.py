@@ -34,6 +34,12 @@ _FAMILIES = {
         svm_gamma=_when("svm", 1.0, 0.3),
         logistic_c=_when("logistic", 0.1, 0.01),
     ),
+    "multiview": _family(
+        "multiview",
+        window=[16, 8, 4],
+        views=load_space("multiview").params["views"].extremes(),
+        penalty=0.0003,
+    ),
     "minirocket": _family(
         "rocket",
         window=_WINDOWS,
@@ -146,6 +152,7 @@ _LONG = {
         name: _family(each["trainable"], **each["params"] | narrowed)
         for name, narrowed in {
             "baseline": {"svm_c": _when("svm", 10.0), "svm_gamma": _when("svm", 1.0)},
+            "multiview": {"window": [16, 8]},
             "minirocket": {"window": [4, 16], "normalise": False},
             "pooled_svm": {"window": [4, 16], "spectrum_frame": 0.5, "svm_c": 10.0},
             "pooled_trees": {},
@@ -207,7 +214,9 @@ REAL = {
     "bonn": Task(_AUTO, ("bonn.zip",), {}),
     "chbmit-clips": Task(_AUTO, ("chbmit-clips",), {}),
     "siena-clips": Task(_AUTO, ("siena-clips",), {}),
-    "four-sets": Task(_AUTO, FOUR_SETS, _FEWER_SVMS),
+    "four-sets": Task(
+        _AUTO, FOUR_SETS, _FEWER_SVMS | {"families.multiview.params.window": [16, 8]}
+    ),
     "guinea-bissau": Task(_AUTO, ("guinea-bissau",), {}),
     "adhd": Task(_AUTO, ("adhd",), {}),
 }

@@ -38,7 +38,10 @@ from ._rocket import (
 from ._spectral.covariances import (
     CLINICAL_EDGES as CLINICAL_EDGES,
     band_covariances as band_covariances,
+    log_covariances as log_covariances,
+    synchrony_features as synchrony_features,
 )
+from ._spectral.scattering import scattering_features as scattering_features
 from ._spectral.spectra import band_powers as band_powers, stft_amplitudes as stft_amplitudes
 from ._spectral.spectrogram import (
     hertz_spectrogram as hertz_spectrogram,

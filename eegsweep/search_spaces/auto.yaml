@@ -12,6 +12,7 @@ params:  # of every family
   balance: 5
 families:  # cheapest first
   baseline:
+  multiview:
   minirocket:
     space: rocket
     params: {variant: mini}

@@ -28,3 +28,27 @@ def band_covariances(
     covariances = np.stack([part @ part.mT for part in parts], axis=1) / samples
     variance = np.trace(covariances, axis1=-2, axis2=-1)[..., None, None] / channels
     return (1 - shrinkage) * covariances + (shrinkage * variance + _QUIETEST) * np.eye(channels)
+
+
+def log_covariances(covariances: np.ndarray) -> np.ndarray:
+    """(..., channels, channels) to float32 (..., pairs): the matrix logarithm's upper triangle.
+
+    That is the tangent space at the identity (Arsigny et al. 2007), which needs no fitting.
+    """
+    values, vectors = np.linalg.eigh(covariances)
+    logarithms = (vectors * np.log(values)[..., None, :]) @ vectors.mT
+    return logarithms[..., *np.triu_indices(covariances.shape[-1])].astype(np.float32)
+
+
+def synchrony_features(covariances: np.ndarray) -> np.ndarray:
+    """(..., channels, channels) to float32 (..., features) that no order of the channels changes.
+
+    They are the log eigenvalues of the covariances and of the correlations (Schindler et al. 2007),
+    and five quantiles of the correlations' sizes.
+    """
+    deviations = np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))
+    correlations = covariances / deviations[..., None] / deviations[..., None, :]
+    sizes = np.abs(correlations[..., *np.triu_indices(covariances.shape[-1], 1)])
+    quantiles = np.moveaxis(np.quantile(sizes, [0.1, 0.3, 0.5, 0.7, 0.9], axis=-1), 0, -1)
+    spectra = [np.log(np.linalg.eigvalsh(each)) for each in (covariances, correlations)]
+    return np.concatenate([*spectra, quantiles], axis=-1, dtype=np.float32)

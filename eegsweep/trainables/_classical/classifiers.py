@@ -32,11 +32,14 @@ class Classifier(FittedStep):
     @abstractmethod
     def _probabilities(self, features: np.ndarray) -> np.ndarray: ...
 
+    def _most_rows(self) -> int:
+        return self.max_rows
+
     def _draws(self, n_rows: int) -> bool:
         return self.is_random or n_rows > self.max_rows
 
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
-        rows = capped_rows(training.labels, self.max_rows, training.seed, training.sources)
+        rows = capped_rows(training.labels, self._most_rows(), training.seed, training.sources)
         present, labels = np.unique(training.labels[rows], return_inverse=True)
         self._state = {"present": np.isin(np.arange(training.n_classes), present)}
         if len(present) > 1:

@@ -30,14 +30,10 @@ class Ridge(Classifier):
 
     def _learn(self, features: np.ndarray, training: Training) -> State:
         labels, shares = training.labels, balanced_weights(training.labels, training.sources)
-        targets = 2 * np.eye(labels.max() + 1)[labels] - 1
-        targets = targets[:, 1:] if labels.max() == 1 else targets
+        targets = class_targets(labels)
         mean = (shares / len(labels)).astype(np.float32) @ features
         bias, root = shares @ targets / len(labels), np.sqrt(shares)[:, None]
-        deviation = features.std(axis=0)
-        # A feature that is constant but for rounding must not be blown up.
-        varies = deviation > 1e-4 * np.abs(mean) + 1e-6
-        scale = np.where(varies, deviation, np.inf) * np.float32(features.shape[1] ** 0.5)
+        scale = standardising_scale(features, mean) * np.float32(features.shape[1] ** 0.5)
         points = (features - mean) / scale * root.astype(np.float32)
         targets = (targets - bias) * root
 
@@ -54,6 +50,18 @@ class Ridge(Classifier):
 
     def _probabilities(self, features: np.ndarray) -> np.ndarray:
         return softmax(3 * self.scores(features))
+
+
+def class_targets(labels: np.ndarray) -> np.ndarray:
+    """A column of ±1 for each class. Two classes need only one, for the second."""
+    targets = 2 * np.eye(labels.max() + 1)[labels] - 1
+    return targets[:, 1:] if labels.max() == 1 else targets
+
+
+def standardising_scale(features: np.ndarray, mean: np.ndarray) -> np.ndarray:
+    """Each feature's deviation. It is infinite where a feature is constant but for rounding."""
+    deviation = features.std(axis=0)
+    return np.where(deviation > 1e-4 * np.abs(mean) + 1e-6, deviation, np.inf)
 
 
 def _principal_axes(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
