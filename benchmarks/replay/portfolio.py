@@ -13,7 +13,6 @@ from benchmarks.replay.record import Recording, settings_of
 from benchmarks.replay.simulation import Table
 from benchmarks.replay.tasks import FEW, NINE, REAL
 from eegsweep.evaluation import Predictions, calibrated_errors, greedy_weights
-from eegsweep.features import temper
 from eegsweep.search._policy.candidates import BlendSample
 from eegsweep.search_spaces import FAMILY, Known, Setting, identity, load_space
 
@@ -41,12 +40,10 @@ class Blends:
             inner, tested = [], []
             for setting, each in zip(self.settings, found, strict=True):
                 probabilities, test = each.probabilities[sample.rows], table.tested(setting, outer)
-                temperature, errors = calibrated_errors(
-                    probabilities, sample.labels, sample.weights
-                )
+                calibration, errors = calibrated_errors(probabilities, sample)
                 right = np.eye(probabilities.shape[1])[test.labels]
                 inner.append(errors.ravel())
-                tested.append(((temper(test.probabilities, temperature) - right).T * root).ravel())
+                tested.append(((calibration.apply(test.probabilities) - right).T * root).ravel())
             self._folds.append((np.inner(inner, inner), np.inner(tested, tested), sample.n_groups))
         self._at_chance = 1 - 1 / len(problem.corpus.classes)
         self._of_nine = self.brier(NINE)

@@ -10,7 +10,6 @@ import numpy as np
 
 from benchmarks.replay.record import Recording
 from eegsweep.evaluation import Predictions
-from eegsweep.features import temper
 from eegsweep.search import Job, Loop, Problem
 from eegsweep.search._policy.candidates import Candidates
 from eegsweep.search._policy.config import PolicyConfig
@@ -73,7 +72,7 @@ class Table:
         """The test's predictions. The blend's last temperature changes no class, so it has none."""
         parts = [(self.tested(t.params, outer), t, weight) for t, weight in candidates.shipped()]
         mean = sum(
-            w * temper(p.probabilities, candidates.temperatures[t.number]) for p, t, w in parts
+            w * candidates.calibrations[t.number].apply(p.probabilities) for p, t, w in parts
         )
         return replace(parts[0][0], probabilities=np.asarray(mean))
 

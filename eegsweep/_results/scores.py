@@ -107,12 +107,14 @@ class WinnerMember(TypedDict):
         params: Its setting.
         weight: Its share of the blend.
         temperature: What calibrates its probabilities. Only if an ensemble was tried.
+        biases: What is then added to each class's logit. Only where classes differ in size.
     """
 
     trial: int
     params: dict[str, Any]
     weight: float
     temperature: NotRequired[float]
+    biases: NotRequired[list[float]]
 
 
 class EnsembleSummary(TypedDict):

@@ -3,7 +3,14 @@
 from eegsweep._results.leakage import LeakageScores
 from eegsweep._results.scores import EnsembleSummary, ModelCost, ScoresByMetric, TrialSummary
 from eegsweep._results.sweeps import SweepOverview, SweepSummary
-from eegsweep._wording import interval, interval_phrase, metric_name, one_sided_scores, trial_marks
+from eegsweep._wording import (
+    counted,
+    interval,
+    interval_phrase,
+    metric_name,
+    one_sided_scores,
+    trial_marks,
+)
 from eegsweep.cli._evaluation import print_sources
 from eegsweep.cli._format import duration, number, paragraph, setting, table
 
@@ -136,7 +143,7 @@ def _winner(summary: SweepSummary, metric: str) -> None:
         chosen = setting(best["params"], best["params"], data)
         paragraph(f"trial {best['trial']}, {chosen}", "Winner: ")
     else:
-        print(f"\nWinner: an ensemble of {len(ensemble['members'])} trials")
+        print(f"\nWinner: an ensemble of {counted(len(ensemble['members']), 'trial')}")
         table(
             [
                 [

@@ -6,6 +6,8 @@ from ._background import (
 from ._blending import (
     MOST_MEMBERS as MOST_MEMBERS,
     Blend as Blend,
+    BlendTruth as BlendTruth,
+    Calibration as Calibration,
     calibrated_errors as calibrated_errors,
     choose_weights as choose_weights,
     fit_blend as fit_blend,

@@ -1,5 +1,9 @@
 from ._amplitudes import amplitude_features as amplitude_features
-from ._calibration import fit_temperature as fit_temperature, temper as temper
+from ._calibration import (
+    fit_biases as fit_biases,
+    fit_temperature as fit_temperature,
+    temper as temper,
+)
 from ._cleaning.filters import Filters as Filters
 from ._cleaning.ica import LEAST_SECONDS as LEAST_SECONDS, cleaning_matrix as cleaning_matrix
 from ._entropy import (

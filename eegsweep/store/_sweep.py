@@ -33,7 +33,7 @@ from eegsweep.store._records import (
 if TYPE_CHECKING:
     from numpy import ndarray
 
-FORMAT = 4
+FORMAT = 5
 _PATIENTS = "patients.json.gz"
 
 

@@ -111,7 +111,7 @@ def winner_section(results: Results) -> Html:
             for m in members
         ]
         listing = table(["trial", "weight", "setting"], rows, text=(0, 2))
-        title = f"Winner: an ensemble of {len(members)} trials"
+        title = f"Winner: an ensemble of {counted(len(members), 'trial')}"
         return section(title, caption(text), listing, found)
     title = "Winner" if results.status.state == FINISHED else "Best so far"
     best = results.summary["leaderboard"][0]

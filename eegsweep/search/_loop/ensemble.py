@@ -22,7 +22,7 @@ def choose_ensemble(
 ) -> dict[str, Any]:
     """The members to refit: a blend if it is `kept`, else the best trial alone, calibrated.
 
-    `validation` is the blend's, cross-fitted. For each fold, the candidates, their temperatures
+    `validation` is the blend's, cross-fitted. For each fold, the candidates, their calibrations
     and their weights all come from the other folds. So does the choice of best trial that it
     is set against, `best_trial`: a leader's own score chose it, and rises with more trials.
     """
@@ -38,11 +38,12 @@ def choose_ensemble(
     def probabilities(trials: Sequence[TrialRecord], rows: np.ndarray) -> list[np.ndarray]:
         return [np.asarray(out_of_fold(trial.number))[rows] for trial in trials]
 
-    def fit(trials: Sequence[TrialRecord], used: np.ndarray) -> Blend:
+    def fit(trials: Sequence[TrialRecord], used: np.ndarray, may_bias: bool = True) -> Blend:
         sample = BlendSample.of(problem, truth, used)
+        sample = replace(sample, is_uneven=sample.is_uneven and may_bias)
         found = probabilities(trials, sample.rows)
         is_trusted = [portfolio.trusts(trial.params) for trial in trials]
-        return fit_blend(found, sample.labels, sample.weights, sample.groups, is_trusted)
+        return fit_blend(found, sample, is_trusted)
 
     def candidates(without_fold: int | None) -> list[TrialRecord]:
         order = sorted(leaders, key=lambda trial: -_score_without(trial, without_fold, metric))
@@ -77,13 +78,16 @@ def choose_ensemble(
     is_better = metric in _FOLLOW_THE_BRIER_SCORE or (scores.get(metric) or 0) > (
         rival.get(metric) or 0
     )
-    kept = len(blend.members) > 1 and is_better and not problem.space.excess(cost)
+    is_new = len(blend.members) > 1 or blend.calibrations[0].biases is not None
+    kept = is_new and is_better and not problem.space.excess(cost)
     if not kept or scored is None:
-        trials, blend, cost = [best], fit([best], everything), best.cost
+        # With no biases, so that the trial's own scores hold for it.
+        trials, blend, cost = [best], fit([best], everything, may_bias=False), best.cost
         scored = validate(lambda _, rows: blend.apply(probabilities(trials, rows)))
     members = [
-        {"trial": trials[n].number, "params": trials[n].params, "weight": w, "temperature": t}
-        for n, w, t in zip(blend.members, blend.weights, blend.temperatures, strict=True)
+        {"trial": trials[n].number, "params": trials[n].params, "weight": w}
+        | {name: value for name, value in own._asdict().items() if value is not None}
+        for n, w, own in zip(blend.members, blend.weights, blend.calibrations, strict=True)
     ]
     pooled = replace(scored.pooled, probabilities=scored.pooled.probabilities.astype(np.float32))
     return {

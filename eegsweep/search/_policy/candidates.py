@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from eegsweep.evaluation import (
+    BlendTruth,
+    Calibration,
     Predictions,
     calibrated_errors,
     choose_weights,
@@ -22,6 +24,7 @@ from eegsweep.trainables import balanced_weights, capped_rows
 _MOST_OF_A_FAMILY = 3
 _MOST_OF_ONE_METHOD = 30
 _MOST_UNITS = 5000
+_UNEVEN = 1.5  # the largest class over the smallest
 
 
 def shortlist(
@@ -40,29 +43,23 @@ def shortlist(
     return chosen
 
 
-@dataclass(frozen=True, eq=False)
-class BlendSample:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BlendSample(BlendTruth):
     """The units that a blend is fitted on, weighted as the metric weighs them."""
 
     rows: np.ndarray
-    labels: np.ndarray
-    weights: np.ndarray
-    groups: np.ndarray  # numbered from 0 without a gap
 
     @classmethod
     def of(cls, problem: Problem, truth: Predictions, used: np.ndarray) -> "BlendSample":
         sources, rows = problem.corpus.source_at(truth.ranges[:, 0]), np.flatnonzero(used)
         rows = rows[capped_rows(truth.labels[rows], _MOST_UNITS, 0, sources[rows])]
-        labels = truth.labels[rows]
+        labels, counts = truth.labels[rows], np.bincount(truth.labels[used])
         weights = balanced_weights(labels, sources[rows])
         if problem.space.metric in ("accuracy", "kappa"):
-            weights = weights * np.bincount(truth.labels[used])[labels]
+            weights = weights * counts[labels]
         _, groups = np.unique(problem.split.group_at(truth.ranges[rows, 0]), return_inverse=True)
-        return cls(rows, labels, weights / weights.sum(), groups)
-
-    @property
-    def n_groups(self) -> int:
-        return int(self.groups.max()) + 1
+        is_uneven = bool(counts.max() >= _UNEVEN * counts.min())
+        return cls(labels, weights / weights.sum(), groups, is_uneven, rows=rows)
 
 
 class Candidates:
@@ -74,7 +71,7 @@ class Candidates:
         self._errors: dict[int, np.ndarray] = {}
         self._products: dict[tuple[int, int], float] = {}
         self._units: tuple[np.ndarray, BlendSample] | None = None
-        self.temperatures: dict[int, float] = {}
+        self.calibrations: dict[int, Calibration] = {}
         self.members: list[tuple[TrialRecord, float]] = []  # with their weights
 
     def leaders(self, best: TrialRecord | None) -> list[Setting]:
@@ -94,8 +91,8 @@ class Candidates:
         if not np.array_equal(found.ranges, ranges):  # scored by window, and with another window
             return False
         probabilities, before = found.probabilities[sample.rows], self._blended_errors()
-        temperature, errors = calibrated_errors(probabilities, sample.labels, sample.weights)
-        self.temperatures[record.number], self._errors[record.number] = temperature, errors
+        calibration, errors = calibrated_errors(probabilities, sample)
+        self.calibrations[record.number], self._errors[record.number] = calibration, errors
         self._keep(trials, record.number)
         numbers = [trial.number for trial in trials]
         products = np.array([[self._products[one, other] for other in numbers] for one in numbers])
@@ -117,7 +114,7 @@ class Candidates:
     def _keep(self, trials: list[TrialRecord], new: int) -> None:
         self.trials = trials
         for gone in self._errors.keys() - {trial.number for trial in trials}:
-            del self._errors[gone], self.temperatures[gone]
+            del self._errors[gone], self.calibrations[gone]
             self._products = {pair: v for pair, v in self._products.items() if gone not in pair}
         for number, errors in self._errors.items():
             product = float(np.vdot(errors, self._errors[new]))

@@ -41,7 +41,7 @@ def score_splits(
             if scored.predictions is None:
                 raise SweepError(f"The winner failed when split by {by}:\n{scored.record.error}")
             predictions = scored.predictions
-            own = temper(predictions.probabilities, member.get("temperature"))
+            own = temper(predictions.probabilities, member.get("temperature"), member.get("biases"))
             blended.append(member["weight"] * own)
         pooled = replace(predictions, probabilities=np.sum(blended, axis=0))
         tested = posed.scorer.test([pooled], [None])

@@ -27,7 +27,10 @@ def fit_share(data: FoldData, job: Job, share: int, is_frugal: bool) -> FittedMe
     part, chosen = problem.split.parts(problem.split.final)[place], job.members[number]
     member, pipeline = _fit_member(data, chosen["params"], part, is_frugal)
     member = replace(
-        member, weight=chosen.get("weight", 1.0), temperature=chosen.get("temperature")
+        member,
+        weight=chosen.get("weight", 1.0),
+        temperature=chosen.get("temperature"),
+        biases=chosen.get("biases"),
     )
     explanations = {}
     if job.outer is None and not place:
@@ -71,7 +74,8 @@ def join_shares(data: FoldData, job: Job, shares: Sequence[FittedMember]) -> Ref
 def blend_fits(data: FoldData, job: Job, fits: Sequence[Fit]) -> Refitted:
     """An outer fold's test, from what each member predicted for it. Its model is left empty."""
     mean = sum(
-        member.get("weight", 1.0) * temper(fit.predictions.probabilities, member.get("temperature"))
+        member.get("weight", 1.0)
+        * temper(fit.predictions.probabilities, member.get("temperature"), member.get("biases"))
         for member, fit in zip(job.members, fits, strict=True)
     )
     blended = temper(np.asarray(mean), job.ensemble["temperature"] if job.ensemble else None)

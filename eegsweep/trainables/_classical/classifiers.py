@@ -36,7 +36,7 @@ class Classifier(FittedStep):
         return self.max_rows
 
     def _draws(self, n_rows: int) -> bool:
-        return self.is_random or n_rows > self.max_rows
+        return self.is_random or n_rows > self._most_rows()
 
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
         rows = capped_rows(training.labels, self._most_rows(), training.seed, training.sources)

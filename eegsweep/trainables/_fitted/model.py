@@ -32,13 +32,15 @@ from eegsweep.trainables._users.function import UserFunction
 
 
 class _Fitted:
-    scores_ends = False  # for a model that an earlier release pickled
+    # For a model that an earlier release pickled.
+    scores_ends = False
+    biases: list[float] | None = None
 
     def __init__(self, member: Member, stored: StoredModel) -> None:
         self.patient, self.length, self._sfreq = member.patient, member.window_samples, stored.sfreq
         self._filters, self.ica = Filters(**member.filters), member.ica
         self.weight, self.temperature = member.weight, member.temperature
-        self.scores_ends = member.scores_ends
+        self.scores_ends, self.biases = member.scores_ends, member.biases
         spec = SignalSpec(stored.sfreq, tuple(stored.channels), self.length)
         function = UserFunction(**member.code) if member.code else None
         trainable = Trainable(member.trainable, function, is_stored=True, edition=member.edition)
@@ -198,8 +200,8 @@ class Model:
 
     def _blend(self, members: list[_Fitted], predicted: list[np.ndarray]) -> np.ndarray:
         pairs = zip(members, predicted, strict=True)
-        mean = np.sum([each.weight * temper(own, each.temperature) for each, own in pairs], axis=0)
-        return temper(mean, self._temperature)
+        parts = [each.weight * temper(own, each.temperature, each.biases) for each, own in pairs]
+        return temper(np.sum(parts, axis=0), self._temperature)
 
     def _members_for(self, patient: str | None) -> list[_Fitted]:
         if not self.patients or (patient is None and len(self.patients) == 1):

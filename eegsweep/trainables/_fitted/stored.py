@@ -11,7 +11,7 @@ from eegsweep._files import atomic_write, naming_damage, read_arrays, read_json,
 from eegsweep.data import EventRule
 from eegsweep.trainables._graph.step import State
 
-_FORMAT = 4
+_FORMAT = 5
 _REMEDY = (
     "Restore it from a copy. A sweep's own model is refitted if you delete the sweep's winner.json "
     "and resume it."
@@ -34,6 +34,7 @@ class Member:
     code: dict[str, Any] | None = None  # a user's own, as UserFunction holds it
     edition: int = 1  # of its method's arithmetic
     scores_ends: bool = False  # of labelled segments, where its windows leave a rest
+    biases: list[float] | None = None  # of each class's logit, after the temperature
 
 
 @dataclass(frozen=True, eq=False)

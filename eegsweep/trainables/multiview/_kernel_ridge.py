@@ -32,6 +32,9 @@ class KernelRidge(Classifier):
     inputs_of_views: tuple[int, ...]  # how many of the step's inputs each view has
     penalty: float
 
+    def __post_init__(self) -> None:
+        self._edges = np.array([0, _MOST_NUMBERS])  # of the views' features; the widest until a fit
+
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
         widths = [0, *(rows[:1].size for rows in inputs)]
         self._edges = np.cumsum(widths)[np.cumsum([0, *self.inputs_of_views])]

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import softmax
 
-from eegsweep.evaluation._blending import MOST_MEMBERS, fit_blend
-from eegsweep.features._calibration import fit_temperature, temper
+from eegsweep.evaluation._blending import MOST_MEMBERS, BlendTruth, fit_blend
+from eegsweep.features._calibration import fit_biases, fit_temperature, temper
 from eegsweep.search._loop.ensemble import choose_ensemble
 from eegsweep.store._records import COMPLETE, TrialRecord
 from tests.support import pose, segments, two_rhythms
@@ -16,6 +17,32 @@ def opinions(labels, skill, rng):
     """Calibrated: the log odds of a unit-variance score whose classes lie `skill` apart."""
     odds = np.exp(skill * (skill * (labels - 0.5) + rng.normal(size=len(labels))))
     return np.column_stack([np.ones_like(odds), odds]) / (1 + odds[:, None])
+
+
+def truth(labels, n_groups=None, is_uneven=False):
+    groups = np.arange(len(labels)) % (n_groups or len(labels))
+    return BlendTruth(labels, np.ones(len(labels)), groups, is_uneven)
+
+
+@pytest.mark.parametrize("shift", [[2.0, -2.0], [1.5, 0.0, -1.5]], ids=len)
+def test_a_bias_that_every_group_shows_is_undone(shift):
+    rng, labels = np.random.default_rng(0), np.arange(3000) % len(shift)
+    right = softmax(2 * (2 * np.eye(len(shift))[labels] + rng.normal(size=(3000, len(shift)))), 1)
+    leaning = temper(right, 1.0, shift)
+    plain, mended = (fit_blend([leaning], truth(labels, 7, uneven)) for uneven in (False, True))
+    assert plain.calibrations[0].biases is None
+    assert mended.calibrations[0].biases == pytest.approx(-np.array(shift), abs=0.3)
+    assert (mended.apply([leaning]).argmax(1) == right.argmax(1)).mean() > 0.98
+
+
+def test_a_bias_that_is_only_the_groups_own_is_mostly_left():
+    labels, groups, found = np.arange(1400) % 2, np.arange(1400) % 7, []
+    for rng in map(np.random.default_rng, range(30)):
+        odds = 3 * (labels - 0.5) + rng.normal(size=1400) + rng.normal(0, 1.5, 7)[groups]
+        given = softmax(np.column_stack([0 * odds, odds]), 1), labels, np.ones(1400)
+        found.append([fit_biases(*given, each) for each in (groups, np.arange(1400))])
+    by_group, by_row = (sum(each is not None for each in own) for own in zip(*found, strict=True))
+    assert by_group <= 14 < 25 <= by_row
 
 
 def test_the_temperature_undoes_overconfidence_and_keeps_the_leading_class():
@@ -31,14 +58,11 @@ def test_a_blend_shares_its_weight_among_the_skilled():
     rng = np.random.default_rng(0)
     labels = rng.integers(2, size=4000)
     candidates = [opinions(labels, skill, rng) for skill in (0.01, 1.5, 1.5)]
-    blend = fit_blend(candidates, labels, np.ones(len(labels)), np.arange(len(labels)))
+    blend = fit_blend(candidates, truth(labels))
     assert sorted(blend.members) == [1, 2]
     assert blend.weights == pytest.approx([0.5, 0.5], abs=0.06)
     many = [opinions(labels, 1, rng) for _ in range(20)]
-    assert (
-        len(fit_blend(many, labels, np.ones(len(labels)), np.arange(len(labels))).members)
-        == MOST_MEMBERS
-    )
+    assert len(fit_blend(many, truth(labels)).members) == MOST_MEMBERS
 
 
 @pytest.mark.parametrize(("skill", "joins"), [(0, False), (2.5, True)])
@@ -47,18 +71,19 @@ def test_tuned_trials_join_a_trusted_blend_only_for_a_real_gain(skill, joins):
     tuned = [
         opinions(labels, skill, rng) if skill else rng.dirichlet([9, 9], 200) for _ in range(30)
     ]
-    given = [opinions(labels, 0.8, rng), *tuned], labels, np.ones(200), np.arange(200)
+    given = [opinions(labels, 0.8, rng), *tuned], truth(labels)
     assert max(fit_blend(*given).members) > 0
     assert (max(fit_blend(*given, [True] + [False] * 30).members) > 0) == joins
 
 
-def test_with_a_handful_of_groups_the_blend_is_nearly_even():
+def test_with_a_handful_of_groups_the_blend_is_nearly_even_but_for_what_is_surely_worse():
     rng, labels = np.random.default_rng(0), np.arange(2000) % 2
-    candidates = [opinions(labels, skill, rng) for skill in (2, 1, 1, 1)]
-    few, many = (
-        fit_blend(candidates, labels, np.ones(2000), np.arange(2000) % n) for n in (5, 500)
-    )
-    assert max(few.weights) < 0.45 < 0.6 < max(many.weights)
+    skills = np.array([2.5, 1, 2.5, 1, 2.5])[np.arange(2000) % 5]
+    others = [opinions(labels, np.roll(skills, 1) - 0.3, rng) for _ in range(3)]
+    candidates = [opinions(labels, skills, rng), *others, opinions(labels, 0.1 * skills, rng)]
+    few = fit_blend(candidates, truth(labels, 5))
+    assert sorted(few.members) == [0, 1, 2, 3]
+    assert max(few.weights) < 0.36 < max(fit_blend(candidates, truth(labels)).weights)
 
 
 @pytest.fixture(scope="module")
