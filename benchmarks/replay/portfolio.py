@@ -1,6 +1,7 @@
 """Choose a portfolio: python -m benchmarks.replay.portfolio prints the content of `_starts.json`.
 
-It grows by the setting that most lowers the blend's Brier score on the outer folds for its cost,
+It begins with each set of views of `multiview`, which share their features. A handful of tasks
+cannot say which of those an unseen one will need. Then it grows by the setting that most lowers the blend's Brier score on the outer folds for its cost,
 on the mean of the tasks, as in TabRepo (Salinas and Erickson 2024).
 """
 
@@ -11,12 +12,12 @@ import numpy as np
 
 from benchmarks.replay.record import Recording, settings_of
 from benchmarks.replay.simulation import Table
-from benchmarks.replay.tasks import FEW, NINE, REAL
+from benchmarks.replay.tasks import FEW, NINE, REAL, VIEWS
 from eegsweep.evaluation import Predictions, calibrated_errors, greedy_weights
 from eegsweep.search._policy.candidates import BlendSample
 from eegsweep.search_spaces import FAMILY, Known, Setting, identity, load_space
 
-LENGTH = 12
+LENGTH = 14
 _FREE_SECONDS = 10  # or a trivial gain would win for being quick
 
 
@@ -82,7 +83,7 @@ def choose(tasks: Sequence[Blends]) -> list[Setting]:
     common = [
         s for s in everything.values() if sum(bool(t.own([s])) for t in tasks) >= len(tasks) - 1
     ]
-    chosen: list[Setting] = []
+    chosen = [*VIEWS, NINE[0]]
 
     def standing(settings: list[Setting]) -> np.ndarray:
         return np.mean([[task.loss(settings), task.seconds(settings)] for task in tasks], axis=0)
@@ -93,8 +94,7 @@ def choose(tasks: Sequence[Blends]) -> list[Setting]:
 
     while len(chosen) < LENGTH:
         before, left = standing(chosen), [each for each in common if each not in chosen]
-        is_due = len(chosen) == LENGTH // 2 and NINE[0] not in chosen
-        chosen.append(NINE[0] if is_due else max(left, key=worth))
+        chosen.append(max(left, key=worth))
     return chosen
 
 

@@ -36,9 +36,9 @@ _FAMILIES = {
     ),
     "multiview": _family(
         "multiview",
-        window=[16, 8, 4],
+        window=[16, 4],
         views=load_space("multiview").params["views"].extremes(),
-        penalty=0.0003,
+        penalty=0.05,
     ),
     "minirocket": _family(
         "rocket",
@@ -152,7 +152,7 @@ _LONG = {
         name: _family(each["trainable"], **each["params"] | narrowed)
         for name, narrowed in {
             "baseline": {"svm_c": _when("svm", 10.0), "svm_gamma": _when("svm", 1.0)},
-            "multiview": {"window": [16, 8]},
+            "multiview": {},
             "minirocket": {"window": [4, 16], "normalise": False},
             "pooled_svm": {"window": [4, 16], "spectrum_frame": 0.5, "svm_c": 10.0},
             "pooled_trees": {},
@@ -198,6 +198,7 @@ NINE = [
     _first("riemann"),
     _first("channelwise"),
 ]
+VIEWS = [_first("multiview", views=each) for each in _FAMILIES["multiview"]["params"]["views"]]
 
 
 class Task(NamedTuple):
@@ -214,9 +215,7 @@ REAL = {
     "bonn": Task(_AUTO, ("bonn.zip",), {}),
     "chbmit-clips": Task(_AUTO, ("chbmit-clips",), {}),
     "siena-clips": Task(_AUTO, ("siena-clips",), {}),
-    "four-sets": Task(
-        _AUTO, FOUR_SETS, _FEWER_SVMS | {"families.multiview.params.window": [16, 8]}
-    ),
+    "four-sets": Task(_AUTO, FOUR_SETS, _FEWER_SVMS),
     "guinea-bissau": Task(_AUTO, ("guinea-bissau",), {}),
     "adhd": Task(_AUTO, ("adhd",), {}),
 }

@@ -17,4 +17,4 @@ params:
     - [covariances, channels]
     - [covariances]
     - [rocket]
-  penalty: [0.0003, 0.00003, 0.003]
+  penalty: [0.05, 0.01, 0.5, 5.0]

@@ -14,7 +14,7 @@ from eegsweep.trainables.rocket import Rocket
 from tests.trainables.test_contract import SPEC, fit, rhythms
 
 
-def machine(views, labels, penalty=0.01):
+def machine(views, labels, penalty=0.4):
     step = KernelRidge((1,) * len(views), penalty)
     step.fit(views, Training(labels, np.arange(len(labels)), n_classes=2, seed=0))
     return step

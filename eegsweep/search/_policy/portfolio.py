@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from eegsweep.evaluation import MOST_MEMBERS
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search_spaces import Setting, identity
 
@@ -13,7 +14,7 @@ class Portfolio:
     """
 
     def __init__(self, problem: Problem) -> None:
-        space, self._is_shipped = problem.space, problem.space.starts
+        space = problem.space
         covered = {space.family_of(setting) for setting in problem.starts}
         firsts = [
             family.first_setting()
@@ -21,10 +22,14 @@ class Portfolio:
             if name is not None and name not in covered
         ]
         self._settings = {identity(each): each for each in [*problem.starts, *firsts]}
+        # Beside enough starts to fill a blend, the other shipped families mostly add noise.
+        if len(problem.starts) >= MOST_MEMBERS:
+            firsts = [each for each in firsts if problem.resolve(each).trainable.is_users]
+        self._trusted = {identity(each) for each in [*problem.starts, *firsts] if space.starts}
 
     def trusts(self, setting: Setting) -> bool:
-        """Whether it is in a portfolio that has proved itself elsewhere, as the shipped one has."""
-        return self._is_shipped and setting in self
+        """Whether a blend may have it with no proof that it gains."""
+        return identity(setting) in self._trusted
 
     def __len__(self) -> int:
         return len(self._settings)

@@ -33,7 +33,7 @@ class Multiview(Method):
         min_length=1,
         description="The views that are used. With one channel, those between channels are not.",
     )
-    penalty: float = Field(3e-4, ge=1e-5, description="The ridge penalty.")
+    penalty: float = Field(0.05, ge=0.005, description="The ridge penalty: a window's noise.")
     shrinkage: float = Field(
         0.003, ge=1e-4, lt=1, description="How far each covariance moves towards its mean variance."
     )

@@ -56,7 +56,7 @@ class KernelRidge(Classifier):
         means, bias = kernel @ shares, shares @ targets
         kernel -= means + (means[:, None] - shares @ means)
         kernel *= root * root.T
-        kernel[np.diag_indices(len(kernel))] += self.penalty
+        kernel[np.diag_indices(len(kernel))] += self.penalty / len(kernel)
         duals = root * solve(kernel, root * (targets - bias), assume_a="pos", check_finite=False)
         duals -= shares[:, None] * duals.sum(axis=0)
         return state | {"duals": duals, "bias": bias - means @ duals}
