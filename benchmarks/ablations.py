@@ -1,9 +1,9 @@
-"""What each of the papers' parameters does on Bonn, by `eegsweep ablate` and `eegsweep table`."""
+"""What each of the papers' parameters does on Bonn, by `ablate` and `table`."""
 
-import subprocess
 from pathlib import Path
 
-from benchmarks.measure import EEGSWEEP
+import eegsweep
+from eegsweep.search import ray_session
 
 # The parameters that are varied together, around the one trial of each method: its paper's setting.
 ABLATIONS = {
@@ -16,22 +16,19 @@ ABLATIONS = {
     },
     "transformer_lstm": {"features": ["top_k=10,15,20,25,30,null"]},
 }
-SEEDS = "3"
-_ONE_TRIAL = ("--trials", "1", "--seeds", "1", "--set", "split.folds=3")
+SEEDS = 3
+_ONE_TRIAL = {"trials": 1, "seeds": 1, "overrides": {"split.folds": 3}}
 
 
 def print_tables(home: Path, data: Path) -> None:
-    def eegsweep(*command: str, name: str) -> None:
-        command = (
-            ("resume", name) if (home / "sweeps" / name).exists() else (*command, "--name", name)
-        )
-        subprocess.run([*EEGSWEEP, *command, "--home", home], stdout=subprocess.DEVNULL, check=True)
+    def resumed(name: str) -> bool:
+        return (home / "sweeps" / name).exists() and bool(eegsweep.resume(name, home=home))
 
-    for method, ablations in ABLATIONS.items():
-        setting, bonn = f"{method}-setting", str(data / "bonn.zip")
-        eegsweep("run", method, "--data", bonn, *_ONE_TRIAL, name=setting)
-        for title, varied in ablations.items():
-            flags = [part for each in varied for part in ("--vary", each)]
-            eegsweep("ablate", setting, *flags, "--seeds", SEEDS, name=f"{method}-{title}")
-    names = [f"{method}-{title}" for method, own in ABLATIONS.items() for title in own]
-    subprocess.run([*EEGSWEEP, "table", *names, "--home", home], check=True)
+    with ray_session():
+        for method, ablations in ABLATIONS.items():
+            if not resumed(setting := f"{method}-setting"):
+                eegsweep.run(method, data / "bonn.zip", name=setting, home=home, **_ONE_TRIAL)
+            for title, varied in ablations.items():
+                if not resumed(name := f"{method}-{title}"):
+                    eegsweep.ablate(setting, varied, seeds=SEEDS, name=name, home=home)
+                print(eegsweep.table(name, home=home)["text"], flush=True)
