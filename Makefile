@@ -61,8 +61,8 @@ docs: install
 results: install
 	$(BIN)/python -m benchmarks.results $(ONLY)
 
-BENCHMARKS := replay.record replay empty_trials mmff_sweep features epochs latency long_recordings describe \
-	staging transfer many_trials serving stream rungs
+BENCHMARKS := replay.record replay replay.cluster workers driver mmff_sweep features epochs latency long_recordings describe \
+	staging transfer serving stream rungs
 
 # All of docs/benchmarks.md, or some: make bench ONLY="features epochs"
 bench: install

@@ -15,6 +15,7 @@ def tune_and_log(
     folder: Path,
     reuse_actors: bool,
     settings: list[dict] | None = None,
+    workers: int = 2,
 ) -> list[dict[str, Any]]:
     """Each trial's last result. Ray and MLflow start as in eegsweep, which keeps them offline."""
     uri = f"sqlite:///{folder / 'mlflow.db'}"
@@ -33,7 +34,7 @@ def tune_and_log(
                 metric="score",
                 mode="max",
                 num_samples=trials,
-                max_concurrent_trials=2,
+                max_concurrent_trials=workers,
                 reuse_actors=reuse_actors,
             ),
             run_config=tune.RunConfig(
