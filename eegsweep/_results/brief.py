@@ -21,7 +21,10 @@ _WHOLE = "dict(result) prints all of it."
 
 
 class Brief(dict[str, Any]):
-    """A long one prints a line for each key. It is pickled and written to YAML as a plain dict."""
+    """A result that is a dict, and prints a line for each key if it is long.
+
+    It is pickled and written to YAML as a plain dict.
+    """
 
     def __repr__(self) -> str:
         if self._is_short():
@@ -51,7 +54,7 @@ class Brief(dict[str, Any]):
 
 
 class BriefSweep(Brief):
-    """A sweep's summary prints its scores, its winner and its notices."""
+    """A sweep's summary, which prints its scores, its winner and its notices."""
 
     def _is_short(self) -> bool:
         return False

@@ -13,7 +13,10 @@ STRETCH_SECONDS = 32
 
 @dataclass(frozen=True, eq=False)
 class Stretches:
-    """A corpus cut into stretches. The vital ones hold a class other than the background."""
+    """A corpus cut into short stretches, from which the background is sampled.
+
+    The vital ones hold a class other than the background.
+    """
 
     corpus: Corpus
     split: Split
@@ -55,6 +58,8 @@ class Stretches:
 
 @dataclass(frozen=True, eq=False)
 class BackgroundSample:
+    """The stretches that are scored in place of whole recordings, with their weights."""
+
     stretches: Stretches
     weights: np.ndarray  # how many stretches each stands for; 0 if it is left out
 

@@ -12,6 +12,8 @@ from eegsweep.evaluation._predictions import Predictions
 
 @dataclass(frozen=True, eq=False)
 class Evaluated:
+    """An evaluation's result, with the recordings and the predictions behind it."""
+
     result: Evaluation
     corpus: Corpus
     predictions: Predictions

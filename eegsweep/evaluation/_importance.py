@@ -18,7 +18,7 @@ _ROUNDING = 1e-9
 
 
 class Effect(NamedTuple):
-    """One parameter's. Both numbers are shares of the variance of the scores."""
+    """One parameter's share of the scores' variance, and the share that chance could give."""
 
     share: float
     chance: float  # it would take more than this

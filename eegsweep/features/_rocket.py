@@ -24,6 +24,8 @@ _LONGEST_KERNEL = 1.0  # seconds
 
 
 class Kernels(NamedTuple):
+    """The dilations, biases and channels of a ROCKET transform's 84 kernels."""
+
     dilations: np.ndarray
     counts: np.ndarray  # of each kernel's biases, at each dilation
     biases: np.ndarray  # by dilation, then by kernel

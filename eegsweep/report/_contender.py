@@ -25,6 +25,8 @@ _OF_THE_SEARCH = (
 
 @dataclass(frozen=True, eq=False)
 class Contender:
+    """A sweep's winner or one of its trials, as one side of a paired comparison."""
+
     results: Results
     trial: TrialRecord | None = None  # if the user named one
 

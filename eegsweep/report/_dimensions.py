@@ -13,6 +13,8 @@ from eegsweep.store import TrialRecord
 
 @dataclass(frozen=True)
 class Dimension:
+    """A parameter that varied, as an axis with a place for each trial."""
+
     name: str
     places: dict[int, float]  # by trial, where it was active: the value, or the choice's number
     choices: list[str] | None = None

@@ -19,6 +19,8 @@ Part = tuple[Predictions, EventRule | None]
 
 @dataclass(frozen=True, eq=False)
 class Mistake:
+    """A stretch of a recording that a model got wrong, such as a missed seizure."""
+
     kind: str
     recording: int
     start: int  # these three are positions in the corpus

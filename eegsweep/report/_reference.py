@@ -11,6 +11,8 @@ from eegsweep.trainables import Trainable
 
 
 class Reference(NamedTuple):
+    """The trial that ran the paper's setting, or else the space's first."""
+
     record: TrialRecord
     is_papers: bool
     changes: dict[str, Any]

@@ -20,6 +20,8 @@ from eegsweep.store import COMPLETE, Home, Status, Sweep, TrialRecord, ranked, s
 
 
 class Results:
+    """A stored sweep as the reports read it: its summary, trials, split and predictions."""
+
     def __init__(self, home: Home, sweep: Sweep, status: Status | None = None) -> None:
         self.home, self.sweep, self.definition = home, sweep, sweep.definition
         self.status = status or sweep.status()

@@ -17,6 +17,8 @@ _LEAST_HOURS_A_CASE = 18
 
 
 class Experiment(BaseModel):
+    """One figure of a paper, with the data, the setting and the protocol behind it."""
+
     model_config = STRICT
 
     name: str
@@ -31,6 +33,8 @@ class Experiment(BaseModel):
 
 
 class Paper(BaseModel):
+    """A method's paper: its experiments, and where our method departs from it."""
+
     model_config = STRICT
 
     paper: str

@@ -21,7 +21,10 @@ _SWITCHES = {"yes": True, "on": True, "no": False, "off": False}
 
 @dataclass(frozen=True)
 class Param(ABC):
-    """A parameter is active when each parent in `when` is active and has a listed value."""
+    """One parameter of a search space, with the values that it may take.
+
+    It is active when each parent in `when` is active and has a listed value.
+    """
 
     when: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
 
@@ -126,6 +129,8 @@ class _Listed(Param):
 
 @dataclass(frozen=True)
 class Constant(_Listed):
+    """A parameter with one value."""
+
     value: Any
 
     def extremes(self) -> list[Any]:
@@ -137,6 +142,8 @@ class Constant(_Listed):
 
 @dataclass(frozen=True)
 class Choices(_Listed):
+    """A categorical parameter."""
+
     choices: list[Any]
 
     def __post_init__(self) -> None:
@@ -162,7 +169,10 @@ class Choices(_Listed):
 
 @dataclass(frozen=True)
 class Range(Param):
-    """Both ends are included; with a step, the last value is the last that fits."""
+    """A numeric parameter, on a linear or a logarithmic scale.
+
+    Both ends are included; with a step, the last value is the last that fits.
+    """
 
     low: float
     high: float

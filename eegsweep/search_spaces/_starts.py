@@ -11,6 +11,8 @@ from eegsweep.search_spaces._values import Setting, identity
 
 
 class Known(NamedTuple):
+    """A method's setting that did well elsewhere: in the portfolio or in an earlier sweep."""
+
     family: str | None
     trainable: str
     params: dict[str, Any]

@@ -23,6 +23,8 @@ _NAME = re.compile(r"\w[\w.+-]{0,79}")
 
 @dataclass(frozen=True)
 class Home:
+    """The folder of a user's sweeps, staged signals, cache and MLflow database."""
+
     folder: Path
 
     @classmethod

@@ -16,7 +16,7 @@ _TIMING_NOISE = 1.3  # the slowest timing of one model over its fastest, on a bu
 
 @dataclass(frozen=True)
 class Definition:
-    """What a sweep is. It never changes."""
+    """What a sweep was started with, which never changes."""
 
     id: str
     created: float
@@ -49,7 +49,7 @@ class Definition:
 
 @dataclass
 class Status:
-    """The budget, and how much of it is spent."""
+    """A sweep's state and budget, and how much of the budget is spent."""
 
     state: str
     trials: int | None
@@ -70,6 +70,8 @@ class Status:
 
 @dataclass
 class TrialRecord:
+    """One trial as it is stored: its setting, state, scores and cost."""
+
     number: int
     params: dict[str, Any]
     state: str = RUNNING

@@ -39,6 +39,8 @@ _PATIENTS = "patients.json.gz"
 
 @dataclass(frozen=True)
 class Sweep:
+    """A stored sweep: reads and writes its definition, status, trials and winner."""
+
     folder: Path
 
     @property

@@ -41,7 +41,7 @@ _Y_NEAR_ZERO = "y_near_zero"  # which mmff reports with its last epoch
 
 @dataclass
 class Contents:
-    """Beside the artifacts, which each function writes to the folder that it is given."""
+    """The parameters, metrics and tags of one MLflow run."""
 
     params: dict[str, str] = field(default_factory=dict)
     metrics: list[tuple[str, float, int]] = field(default_factory=list)  # key, value, step

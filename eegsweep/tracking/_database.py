@@ -18,6 +18,8 @@ _KNOWN_TABLES = "3.18."  # the tables are private, so other releases are left to
 
 
 class FoundRun(NamedTuple):
+    """A run that the database has already."""
+
     run_id: str
     status: str
     lifecycle_stage: str
@@ -25,6 +27,8 @@ class FoundRun(NamedTuple):
 
 
 class Database:
+    """MLflow's SQL store, read and written directly for speed."""
+
     def __init__(self, store: Any, experiment: str) -> None:
         self._engine, self._experiment = store.engine, experiment
         self._artifacts = store.get_experiment(experiment).artifact_location

@@ -48,9 +48,10 @@ _SWEEP_STATUS = {FINISHED: "FINISHED", INTERRUPTED: "KILLED", FAILED: "FAILED"}
 
 
 class SweepRuns:
-    """Runs are found by the tags that they are created with, and a trial's run is ended last.
+    """A sweep's parent run in MLflow, and a child run for each trial.
 
-    So after a kill, a run that is still open is written again, and no second one is made.
+    Runs are found by the tags that they are created with, and a trial's run is ended last. So after
+    a kill, a run that is still open is written again, and no second one is made.
     """
 
     def __init__(self, home: Home, sweep: Sweep) -> None:

@@ -15,7 +15,10 @@ _RUNS_FOR_EACH_PAUSE = 1000
 
 
 class RunWriter:
-    """Starts from the stored trials, so it also writes what an earlier process could not."""
+    """A thread that writes a sweep's trials to MLflow as they end.
+
+    It starts from the stored trials, so it also writes what an earlier process could not.
+    """
 
     def __init__(self, home: Home, sweep: Sweep) -> None:
         self._home, self._sweep = home, sweep

@@ -31,7 +31,7 @@ class Baseline(ClassicalMethod):
 
 @dataclass
 class ChannelFeatures(Step):
-    """Signal to (windows, channels, features)."""
+    """Each channel's band powers and statistics, as (windows, channels, features)."""
 
     sfreq: float
 

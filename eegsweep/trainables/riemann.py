@@ -55,6 +55,8 @@ class Riemann(ClassicalMethod):
 
 @dataclass
 class Covariances(Step):
+    """The covariance matrix of the channels in each band."""
+
     sfreq: float
     edges: tuple[float, ...]
     shrinkage: float

@@ -24,6 +24,8 @@ class Fit:
 
 @dataclass(frozen=True, eq=False)
 class Calibrator:
+    """Fits a model's calibration and event rule to an evaluation's predictions."""
+
     evaluated: Evaluated
     false_alarms: float | None
 

@@ -24,6 +24,8 @@ _FORCE = "Use another --alias, or --force to replace it."
 
 
 class Check:
+    """A paired test of a model against the one that holds an alias, before a promotion."""
+
     def __init__(
         self,
         client: "MlflowClient",

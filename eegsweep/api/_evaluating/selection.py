@@ -29,6 +29,8 @@ from eegsweep.trainables import Model
 
 @dataclass
 class Selection:
+    """The recordings that a model will be scored on, with warnings of those left out."""
+
     task: Task  # not yet conformed
     seen: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -13,6 +13,8 @@ from eegsweep.trainables import Model
 
 @dataclass(frozen=True)
 class Subject:
+    """A model under evaluation, with how its sweep scored it and what it was trained on."""
+
     name: str
     model: Model
     space: Space  # only its metric, positive, score_by, labels and traces

@@ -51,6 +51,8 @@ class Recording:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
+    """The recordings that a reader found, with their layout, classes and warnings."""
+
     layout: str
     recordings: tuple[Recording, ...]
     classes: tuple[str, ...] = ()  # of labelled segments, in the layout's usual order

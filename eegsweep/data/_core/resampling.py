@@ -14,6 +14,8 @@ _FILTER_REACH = 10  # SciPy's, in samples at the lower rate
 
 @dataclass(frozen=True)
 class Resampled:
+    """A signal at `up / down` times its rate, resampled as it is read."""
+
     source: Signal
     source_samples: int
     up: int

@@ -87,6 +87,8 @@ _SHORTHAND = {
 
 
 class Mark(Enum):
+    """What an annotation marks: a whole seizure, its onset or its end."""
+
     SEIZURE = auto()
     ONSET = auto()
     END = auto()

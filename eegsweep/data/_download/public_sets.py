@@ -15,7 +15,7 @@ from eegsweep.data._readers._chbmit import SAME_PATIENT
 
 @dataclass(frozen=True)
 class Source:
-    """A fixed list of files."""
+    """A public data set that is downloaded as a fixed list of files."""
 
     base_url: str
     files: tuple[RemoteFile, ...]

@@ -49,6 +49,8 @@ class Address:
 
 @dataclass(frozen=True)
 class File:
+    """One file of a data set, on disk or inside a zip."""
+
     path: PurePosixPath  # within the tree, where a zip counts as a folder
     location: str  # the whole path, for messages
     size: int  # of packed text, before it is unpacked
@@ -79,6 +81,8 @@ class File:
 
 @dataclass(frozen=True)
 class FileTree:
+    """All the files of a data set, whatever folders and zips hold them."""
+
     name: str  # of the innermost folder or zip that holds every file
     files: tuple[File, ...]  # sorted by path
 

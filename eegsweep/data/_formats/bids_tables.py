@@ -14,6 +14,8 @@ _TYPE_COLUMNS = tuple(dict.fromkeys(("eventtype", "trialtype", "value", *TYPE_CO
 
 
 class Events(NamedTuple):
+    """The seizures and the recording's times that one `events.tsv` gives."""
+
     marked: Marked
     types: set[str]
     is_szcore: bool  # that dialect has a table for every annotated file, seizures or none

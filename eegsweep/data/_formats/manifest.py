@@ -44,7 +44,7 @@ _Value = TypeVar("_Value")
 
 @dataclass(frozen=True, eq=False)
 class Listed:
-    """All that the table says of one file."""
+    """All that `recordings.csv` says of one file."""
 
     file: File
     where: str  # the table and the first line that lists the file, for messages

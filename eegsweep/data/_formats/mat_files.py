@@ -41,6 +41,8 @@ _COMPRESSED = 15  # the type of a variable that zlib has packed
 
 @dataclass(frozen=True)
 class MatSignal:
+    """The samples in a MATLAB file, with their channels and rate if it states them."""
+
     samples: np.ndarray  # (channels, samples)
     channels: tuple[str, ...] | None
     sfreq: float | None

@@ -86,6 +86,8 @@ def later_parts(file: File) -> list[Path]:
 
 @dataclass(frozen=True, eq=False)
 class _FileSignal:
+    """Some channels of a file, which MNE reads on demand."""
+
     path: Path
     rows: list[int]
     joins: list[int]  # MNE cannot read across those of a Nihon Kohden file

@@ -11,6 +11,8 @@ from eegsweep.data._core.seizures import Interval, with_seizures
 
 @dataclass(frozen=True, eq=False)
 class OpenedFile:
+    """A signal file's recordings and annotations, before they have a patient or labels."""
+
     stretches: tuple[Recording, ...]  # one, unless the file has pauses
     read_annotations: Callable[[], list[Event]] | None = None
     patient: str | None = None  # as the file's own header has it

@@ -26,7 +26,7 @@ _FEWEST_SAMPLES = 32
 
 @dataclass(frozen=True, eq=False)
 class Screen:
-    """The limits of EEG for one model."""
+    """The limits beyond which one model takes a signal for an artefact, and not for EEG."""
 
     least_uv: float
     most_uv: float

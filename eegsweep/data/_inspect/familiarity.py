@@ -31,6 +31,8 @@ _FLAT_SHARE, _SATURATED_SHARE = 0.25, 0.05
 
 @dataclass(frozen=True)
 class Familiarity:
+    """The range of amplitudes and band powers in a model's training recordings."""
+
     bands: list[list[float]]
     frame_seconds: float
     typical: list[float]  # the size, and then each band's share

@@ -13,6 +13,8 @@ from eegsweep.data._prepare.corpus import CorpusEntry
 
 @dataclass(frozen=True)
 class Provenance:
+    """Hashes of a model's training recordings and patients, to recognise them in other data."""
+
     # Samples, the signal's digest, and hashes of the source's name and of the owner's.
     recordings: list[tuple[int, str, str, str]]
     is_partial: bool = False  # it has those that the model was calibrated on, and no others

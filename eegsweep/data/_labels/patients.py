@@ -30,6 +30,8 @@ _Folder = tuple[int, str]  # its depth, and the personal part of its name
 
 
 class Patients(NamedTuple):
+    """Each file's patient, and the rule by which they were found."""
+
     names: list[str | None]  # one for each path
     rule: str | None
 

@@ -42,6 +42,8 @@ _MAY_HOLD_LABELS = re.compile(
 
 
 class Source(NamedTuple):
+    """One account of a file's seizures, such as its annotations or a table beside it."""
+
     name: str
     seizures: Sequence[Interval] | None  # None: it tells of a seizure, but not of its extent
 

@@ -17,10 +17,12 @@ _MOST_CLASSES = 10
 
 
 class NoEegError(InputError):
-    """A sound file of something else, such as a hypnogram. A folder can do without it."""
+    """A file is sound, but holds no EEG, as a hypnogram does. A folder can do without it."""
 
 
 class Picked(NamedTuple):
+    """The signals of a file that were taken as EEG, and why each other was left out."""
+
     rows: list[int]
     channels: tuple[str, ...]
     left_out: tuple[tuple[str, str], ...]  # as `Recording.left_out`
@@ -28,6 +30,8 @@ class Picked(NamedTuple):
 
 @dataclass(frozen=True)
 class Picking:
+    """Chooses a file's EEG channels, given what a sidecar says and what a model needs."""
+
     excluded: Mapping[str, str] = field(default_factory=dict)  # reasons by label, from a sidecar
     wanted: Collection[str] = ()  # a model's channels, which it gets whatever their labels say
     units: Mapping[str, str] = field(default_factory=dict)  # by label, from a sidecar

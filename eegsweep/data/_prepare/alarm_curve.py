@@ -10,7 +10,10 @@ _ALARMS_TO_VOUCH = 3  # none in a time when three were due puts the rate lower, 
 
 @dataclass(frozen=True)
 class AlarmCurve:
-    """One rule at falling thresholds. Neither count falls along the curve."""
+    """The seizures found and the false alarms of one event rule, at falling thresholds.
+
+    Neither count falls along the curve.
+    """
 
     thresholds: list[float]
     found: list[int]

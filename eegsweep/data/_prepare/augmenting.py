@@ -11,6 +11,8 @@ from eegsweep.data._core.neighbours import stand_ins
 
 @dataclass(frozen=True)
 class Augmentation:
+    """How training windows are augmented: by dropping channels and by changing the gain."""
+
     share: float = 0.0  # of the training windows, which get one changed copy each
     may_lack: int = 0  # a copy loses up to so many channels
     gain: float = 1.0  # and is up to so many times louder or quieter
@@ -24,6 +26,8 @@ def _without_channels(channels: Sequence[str], count: int, seed: Any) -> list[in
 
 @dataclass(frozen=True, eq=False)
 class AugmentedRows:
+    """Windows of which some are augmented as they are read."""
+
     source: Any  # rows of windows
     starts: np.ndarray
     is_changed: np.ndarray

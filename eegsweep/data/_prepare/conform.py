@@ -95,6 +95,8 @@ def _are_anonymous(labels: Sequence[str]) -> bool:
 
 @dataclass(frozen=True)
 class _Derived:
+    """A montage that is computed from a signal's channels as it is read."""
+
     source: Signal
     recipes: list[Recipe]
 

@@ -98,6 +98,8 @@ def _next_answer(waiting: SimpleQueue[tuple[int, bytes]], answers: SimpleQueue[_
 
 
 class _LightPickler(pickle.Pickler):
+    """A pickler that refuses large arrays."""
+
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, np.ndarray) and value.nbytes > _LARGEST_SENT_ARRAY:
             raise pickle.PicklingError("sending the samples costs more than copying them")

@@ -31,7 +31,10 @@ class CorpusEntry:
 
 @dataclass(frozen=True, eq=False)
 class Corpus:
-    """Everything about the data but the samples, which `open_signals` maps."""
+    """A task's staged recordings, end to end: their channels, rate, labels and places.
+
+    It holds no samples, which `open_signals` maps.
+    """
 
     task: str
     classes: list[str]

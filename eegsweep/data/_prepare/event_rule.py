@@ -11,6 +11,8 @@ MERGE_SECONDS = 90  # SzCORE's: closer events are one
 
 @dataclass(frozen=True)
 class EventRule:
+    """Makes events of each second's probability: smooths, thresholds, and drops brief runs."""
+
     threshold: float = 0.5
     smoothing: int = 5  # the seconds in a centred mean
     min_duration: int = 5

@@ -16,6 +16,8 @@ from eegsweep.data._prepare.task import Task
 
 @dataclass(frozen=True)
 class Montage:
+    """The channels and the rate that all recordings of a task are brought to."""
+
     channels: tuple[str, ...]
     sfreq: float
     may_lack: int = 0  # of the channels, in any one recording

@@ -16,6 +16,8 @@ _TOO_SHORT = "Use longer recordings, or shorten labels.gap, labels.horizon or la
 
 @dataclass(frozen=True, eq=False)
 class Task:
+    """A classification problem: its classes, and the labelled stretches of each recording."""
+
     name: str
     classes: tuple[str, ...]
     seizure_class: int | None  # the class that is looked for: ictal, or else preictal

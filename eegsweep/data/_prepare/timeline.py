@@ -21,7 +21,10 @@ _CLOCK_SLACK = 15.0  # seconds by which consecutive files may overlap, or part a
 
 @dataclass(frozen=True)
 class Rules:
-    """In seconds. None takes the task's own value."""
+    """The lengths of the preictal, postictal and unlabelled time around a seizure.
+
+    They are in seconds. None takes the task's own value.
+    """
 
     preictal: float = 1500
     horizon: float | None = None

@@ -11,6 +11,8 @@ from eegsweep.data._prepare.corpus import Corpus
 
 
 class WindowOptions(BaseModel):
+    """The parameters that say how windows are cut, filtered and balanced."""
+
     model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False)
 
     window: float | None = Field(None, gt=0)

@@ -118,7 +118,10 @@ def _safe(segments: list[_Segment], tree: FileTree, warnings: list[str]) -> Iter
 
 
 class _Hours:
-    """Segments cut from one hour are nearly alike, so they share a record."""
+    """Names each segment's record by the hour that it was cut from.
+
+    Segments of one hour are nearly alike, so a split must keep them together.
+    """
 
     def __init__(self) -> None:
         self._last: dict[str, tuple[str, int, int]] = {}  # a series' record, number and place

@@ -23,7 +23,10 @@ _NO_VALUE = ("", "na", "n.a.", "nan", "nat", "null", "none", "-", "--", "–", "
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Every method that takes a column's name takes it in any spelling that normalises alike."""
+    """A table of text with named columns.
+
+    Its methods take a column's name in any spelling that normalises alike.
+    """
 
     name: str
     header_line: int
@@ -46,6 +49,8 @@ class Table:
 
 @dataclass(frozen=True, eq=False)
 class Row:
+    """One row of a table, whose cells can be read as text, seconds or moments."""
+
     table: Table = field(repr=False)
     line: int
     cells: dict[str, str]

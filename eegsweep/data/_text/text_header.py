@@ -20,6 +20,8 @@ _LONE_NAME = re.compile(r"(EEG )?[\w.+-]{1,16}( ?[(\[].*)?", re.IGNORECASE)
 
 
 class Column(NamedTuple):
+    """One named column of a text signal, with its unit."""
+
     name: str
     microvolts: float = 1.0  # in one unit of its numbers
 

@@ -31,6 +31,8 @@ _MEANT_AS_NUMBER = re.compile(r"[+-]?[.,]?\d\S*")
 
 
 class TextSignal(NamedTuple):
+    """The numbers in a text file, with the names of their columns."""
+
     samples: np.ndarray  # float32 (columns, samples), times and row numbers included
     channels: tuple[str, ...] | None  # None where the file names none
     times: np.ndarray | None = None  # the column that is headed as a time, in its own unit

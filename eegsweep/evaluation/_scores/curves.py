@@ -8,6 +8,8 @@ _STEPS = 400
 
 
 class Curve(NamedTuple):
+    """A ROC or precision-recall curve, and the area under it."""
+
     x: np.ndarray
     y: np.ndarray
     area: float  # of the whole curve, before it was thinned

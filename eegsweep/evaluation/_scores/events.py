@@ -28,7 +28,10 @@ _THRESHOLDS = (2.0, *(1 / (1 + np.exp(-np.arange(9, -3.1, -0.2)))).round(5).toli
 
 @dataclass(frozen=True, eq=False)
 class EventCounts:
-    """For pieces of recordings that were scored without a break."""
+    """Seizures, detections and false alarms under each event rule.
+
+    They are counted for each piece of a recording that was scored without a break.
+    """
 
     counts: np.ndarray  # (rules, pieces, 4): seizures, those found, false alarms, seconds
     starts: np.ndarray  # each piece's place in the corpus

@@ -26,6 +26,8 @@ _COUNTS = ("seizures", "found", "false_alarms")
 
 @dataclass(frozen=True, eq=False)
 class Scorer:
+    """Computes a sweep's metrics from predictions: pooled, by patient and by source."""
+
     corpus: Corpus
     split: Split
     metric: str
@@ -163,7 +165,7 @@ class Scorer:
 
 
 class Validation:
-    """The scores of the folds so far."""
+    """A trial's cross-validation scores, over the folds that it has done so far."""
 
     def __init__(self, scorer: Scorer) -> None:
         self._scorer = scorer

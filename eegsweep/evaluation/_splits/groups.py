@@ -27,6 +27,8 @@ class Bundle:
 
 @dataclass(frozen=True)
 class Grouping:
+    """A corpus's division into groups, such as patients, that no split may cut."""
+
     names: list[str]
     spans: list[list[int]]  # start, stop and group
     patients: list[str | None]

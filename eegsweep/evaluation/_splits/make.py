@@ -23,6 +23,8 @@ _LEAKY = (
 
 @dataclass(frozen=True)
 class Plan:
+    """The split that is asked for: its kind of group, its folds, its test and its seed."""
+
     by: str = "auto"
     n_folds: int | None = 5  # None leaves one group out at a time
     test_fraction: float = 0.2  # 0 holds nothing out

@@ -21,6 +21,8 @@ class SplitError(InputError):
 
 @dataclass(frozen=True)
 class Fold:
+    """The groups that one model is trained on, and those that it is scored on."""
+
     train: list[int]  # numbers of groups
     scored: list[int]
     patient: str | None = None  # whose own model it fits
@@ -28,6 +30,8 @@ class Fold:
 
 @dataclass(frozen=True, eq=False)
 class Split:
+    """A corpus's groups, dealt out to the cross-validation folds and the test."""
+
     by: str
     groups: list[str]
     spans: list[list[int]]  # start, stop and group; in order, and covering the corpus

@@ -17,7 +17,10 @@ _LONGEST_NOTCH_FIT = 4.0  # seconds; a longer window is fitted in pieces
 
 @dataclass(frozen=True)
 class Filters:
-    """In Hz. None turns one off, and so does a frequency that the rate cannot hold."""
+    """The high-pass, low-pass and notch filters of a window.
+
+    They are in Hz. None turns one off, and so does a frequency that the rate cannot hold.
+    """
 
     highpass: float | None = None
     lowpass: float | None = None

@@ -19,6 +19,8 @@ from eegsweep.store import PRUNED, RUNNING, Status, Sweep, TrialRecord
 
 
 class _Stored:
+    """One search's records, study and predictions, from its folder."""
+
     def __init__(self, folder: Sweep, problem: Problem) -> None:
         self._folder, self.records = folder, folder.trials()
         told = [as_told(problem, as_first_scored(record)) for record in self.records]

@@ -16,6 +16,8 @@ from eegsweep.store import Sweep, Winner, ranked
 
 @dataclass(eq=False)
 class _Refit:
+    """One winner's refit, while its jobs run."""
+
     winner: Winner
     job: Job
     shares: list[int] = field(default_factory=list)  # that are still to be handed out

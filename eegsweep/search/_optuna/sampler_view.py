@@ -23,7 +23,7 @@ COMPLETE_BEFORE_PRUNING = 5
 
 
 class _Showing(InMemoryStorage):
-    """Answers with given trials, where adding them to a study would deep-copy each."""
+    """An Optuna storage that answers with given trials, where adding them would copy each."""
 
     def __init__(self, trials: Collection[FrozenTrial]) -> None:
         super().__init__()
@@ -46,6 +46,8 @@ def scratch_study(
 
 
 class SamplerView:
+    """The bounded part of a family's trials that Optuna's sampler and pruner learn from."""
+
     def __init__(self, n_costs: int = 0) -> None:
         self.n_costs, self._added = n_costs, 0
         self._best: list[tuple[int, FrozenTrial]] = []

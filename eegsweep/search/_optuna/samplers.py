@@ -37,6 +37,8 @@ class Ledger:
 
 
 class Sampler(Protocol):
+    """Proposes settings of one family, until it has no new one."""
+
     def propose(self, number: int) -> Setting | None:
         """A new setting for that trial, or None if there is none for now."""
 
@@ -54,6 +56,8 @@ def make_sampler(
 
 
 class _Grid:
+    """Grid search."""
+
     def __init__(self, cells: Iterator[Setting], ledger: Ledger) -> None:
         self._cells = cells
         self._ledger = ledger
@@ -69,7 +73,10 @@ class _Grid:
 
 
 class _Stages:
-    """Keeps nothing on disk: walking the stages over the finished trials finds its place again."""
+    """A grid search for each stage in turn, around the best setting of those before it.
+
+    It keeps nothing on disk: walking the stages over the finished trials finds its place again.
+    """
 
     def __init__(self, space: Space, ledger: Ledger) -> None:
         self._space = space

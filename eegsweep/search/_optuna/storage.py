@@ -22,6 +22,8 @@ _NOTES = 2, 3, 9  # the other attributes, which a dashboard may set
 
 @dataclass(slots=True)
 class _Stored:
+    """A trial as the journal has it."""
+
     state: int
     values: list[float] | None
     setting: Setting | None

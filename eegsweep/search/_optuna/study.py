@@ -19,6 +19,8 @@ _STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed
 
 
 class Outcome(Protocol):
+    """What a study is told of a trial that has ended."""
+
     @property
     def number(self) -> int: ...
 

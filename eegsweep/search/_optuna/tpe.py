@@ -9,10 +9,11 @@ _CANDIDATES = 24  # for each draw, as in Optuna
 
 
 class BatchTPESampler(TPESampler):
-    """Keeps `n_draws - 1` further draws, each the best of its own candidates, in `spares`.
+    """A TPE sampler that draws several settings from each fit.
 
-    Fitting costs far more than drawing, and Optuna has no public way to reuse a fit. If a release
-    drops the method that this overrides, the spares stay empty and every draw has its own fit.
+    Keeps `n_draws - 1` further draws, each the best of its own candidates, in `spares`. Fitting
+    costs far more than drawing, and Optuna has no public way to reuse a fit. If a release drops the
+    method that this overrides, the spares stay empty and every draw has its own fit.
     """
 
     def __init__(self, n_draws: int, **options: Any) -> None:

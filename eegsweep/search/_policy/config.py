@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class PolicyConfig:
-    """Each with its reason. `python -m benchmarks.replay ablations` shows what the rules gain."""
+    """The search's own hyperparameters, each with its reason.
+
+    `python -m benchmarks.replay ablations` shows what the rules gain.
+    """
 
     # What is searched after the portfolio.
     # A family that has no weight in the blend is searched as if it had this much.

@@ -13,6 +13,8 @@ _LOWEST_RUNG_ROWS = 3  # about so many of its windows train for each of a seizur
 
 
 class _Seconds(NamedTuple):
+    """What a step takes to fit, and to transform."""
+
     fit: float
     transform: float
 

@@ -11,6 +11,8 @@ Family = str | None  # a space with no families has the one family None
 
 @dataclass
 class _Account:
+    """One family's trials, and the effort that they took."""
+
     running: int = 0
     ended: int = 0
     failed: int = 0

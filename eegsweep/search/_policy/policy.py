@@ -19,7 +19,7 @@ CanRun = Callable[[Setting], bool]
 
 
 class Policy:
-    """Runs the portfolio in all searches at once, and then lets each choose for itself.
+    """Chooses a sweep's next job: first the portfolio, and then each search's own trials.
 
     A nested sweep has a search for each outer fold, beside its own. They run side by side and
     share fits, but no search's choice depends on another's scores.

@@ -8,9 +8,10 @@ from eegsweep.search_spaces import Setting, identity
 
 
 class Portfolio:
-    """An earlier sweep's best, the shipped starts, and the first of each family that those lack.
+    """The settings that every search runs first.
 
-    Their order depends on no label, so all outer folds run them together and share every fit.
+    They are an earlier sweep's best, the shipped starts, and the first of each family that those
+    lack. Their order depends on no label, so all outer folds run them together and share every fit.
     """
 
     def __init__(self, problem: Problem) -> None:

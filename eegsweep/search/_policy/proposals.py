@@ -14,6 +14,8 @@ from eegsweep.store import COMPLETE, TrialRecord
 
 @dataclass
 class _Leader:
+    """A family's best setting, while it is being varied."""
+
     setting: Setting
     left: int  # of its variations
     free: list[str] | None = None  # the parameters to vary, once they are worked out

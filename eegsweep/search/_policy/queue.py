@@ -15,6 +15,8 @@ _MOST_BYTES = 10**9  # of the predictions that are kept for other outer folds
 
 @dataclass(eq=False)
 class _Open:
+    """A trial that has begun and not ended."""
+
     job: Job
     key: Hashable  # the same for the trials of all searches that share its fits
     places: list[int]

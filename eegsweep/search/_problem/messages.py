@@ -58,7 +58,7 @@ class Fit:
 
 @dataclass(frozen=True, eq=False)
 class Scored:
-    """A trial so far."""
+    """A trial's record after its latest fold, as a worker reports it."""
 
     record: TrialRecord
     predictions: Predictions | None = None  # pooled, once the trial is complete
@@ -67,7 +67,7 @@ class Scored:
 
 @dataclass(frozen=True, eq=False)
 class FittedMember:
-    """A share of a refit."""
+    """One member of a winner, refitted and tested by a job of its own."""
 
     member: Member
     explanations: dict[str, dict[str, Any]]
@@ -76,6 +76,8 @@ class FittedMember:
 
 @dataclass(frozen=True, eq=False)
 class Refitted:
+    """A winner's fitted model, with its test's scores and predictions."""
+
     model: StoredModel
     test: dict[str, Any] | None
     predictions: Predictions | None

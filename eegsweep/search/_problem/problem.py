@@ -38,6 +38,8 @@ _MOST_PLANS = 2000
 
 
 class Resolved(NamedTuple):
+    """A setting, divided into its trainable, its window options and the method's parameters."""
+
     trainable: Trainable
     options: WindowOptions
     params: dict[str, Any]
@@ -45,6 +47,8 @@ class Resolved(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """What a sweep optimises: its space, its trainables, its data and their split."""
+
     space: Space
     trainables: Trainables
     corpus: Corpus

@@ -37,14 +37,17 @@ Result = Scored | FittedMember | Refitted | OSError
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """Sent once to each node."""
+    """A sweep's problem and where its signals are, which each node is sent once."""
 
     problem: Problem
     driver_home: DriverHome
 
 
 class Envelope:
-    """Tune copies and keeps every result, so the driver takes the contents out."""
+    """Carries a worker's results through Tune.
+
+    Tune copies and keeps every result, so the driver takes the contents out.
+    """
 
     def __init__(self, contents: list[Result]) -> None:
         self._contents = contents

@@ -13,6 +13,8 @@ from eegsweep.search._ray import internals
 
 @dataclass(frozen=True)
 class Offer:
+    """The CPUs, GPUs and memory that a Ray node on this machine is started with."""
+
     cpus: int
     gpus: int
     options: dict[str, int]  # for `ray.init`, where Ray would choose otherwise

@@ -22,6 +22,8 @@ class Flight:
 
 @dataclass(eq=False)
 class PooledWorker:
+    """The driver's view of one worker: its node, its GPUs and its job."""
+
     name: str
     gpus: float  # its shape, since all have the same CPUs
     since: float  # when it was asked for, and later when it last answered

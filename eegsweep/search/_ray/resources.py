@@ -21,6 +21,8 @@ _SWEEPS = internals.ClusterKeys(b"eegsweep")  # where the sweeps on a cluster fi
 
 @dataclass(frozen=True)
 class Request:
+    """The CPUs and GPUs that each trial asks for."""
+
     cpus: float
     gpus: float | None  # None gives a network one, if there are any
 

@@ -74,6 +74,8 @@ def run_on_tune(
 
 
 class _WorkerSearcher(Searcher):
+    """Tune's searcher, which suggests a worker whenever one should start."""
+
     def __init__(self, dispatch: Dispatch) -> None:
         super().__init__(metric="training_iteration", mode="max")
         self._dispatch = dispatch
@@ -91,6 +93,8 @@ class _WorkerSearcher(Searcher):
 
 
 class _ResultScheduler(FIFOScheduler):
+    """Tune's scheduler, which passes each worker's results and losses to the dispatch."""
+
     def __init__(self, dispatch: Dispatch) -> None:
         super().__init__()
         self._dispatch = dispatch
@@ -113,6 +117,8 @@ class _ResultScheduler(FIFOScheduler):
 
 
 class _Tending(tune.Callback):
+    """Tune's callback, which lets the dispatch hand out jobs after each event."""
+
     def __init__(self, dispatch: Dispatch) -> None:
         self._dispatch = dispatch
 

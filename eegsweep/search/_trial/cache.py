@@ -50,9 +50,10 @@ def _entries(folder: Path) -> list[tuple[float, int, Path]]:
 
 
 class StepCache:
-    """An entry is one file: the array's bytes, a JSON footer, and the footer's length.
+    """A cache of steps' results on disk, which workers share, up to a size limit.
 
-    With the footer last, rows are written as they come, and a cut file is never taken for whole.
+    An entry is one file: the array's bytes, a JSON footer, and the footer's length. With the footer
+    last, rows are written as they come, and a cut file is never taken for whole.
     """
 
     def __init__(self, folder: Path, limit: int) -> None:

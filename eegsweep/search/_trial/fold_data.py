@@ -23,6 +23,8 @@ from eegsweep.trainables import CleanedRows, FilteredRows, Rows, Training
 
 @dataclass(frozen=True, eq=False)
 class PreparedWindows:
+    """One setting's windows, raw and filtered, with the key that they are cached under."""
+
     examples: Examples
     raw: Rows
     filtered: FilteredRows
@@ -31,6 +33,8 @@ class PreparedWindows:
 
 
 class FoldData:
+    """Cuts a problem's signals into a setting's windows, and prepares each fold's fit."""
+
     def __init__(
         self,
         problem: Problem,

@@ -33,9 +33,10 @@ Timing = dict[str, float]  # the seconds of a step's `fit`, and those to transfo
 
 
 class FoldFit:
-    """A node with nothing fitted upstream is computed for every window, and serves all folds.
+    """One fit of a method's graph on one fold, through the cache.
 
-    Any other node is computed for this fold's training rows and then its scored rows.
+    A node with nothing fitted upstream is computed for every window, and serves all folds. Any
+    other node is computed for this fold's training rows and then its scored rows.
     """
 
     def __init__(

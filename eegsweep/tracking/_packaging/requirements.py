@@ -17,6 +17,8 @@ _IN_EVERY_ENVIRONMENT = ("pip", "setuptools")
 
 @dataclass(frozen=True)
 class Needs:
+    """The packages that a model must have installed, and the code to ship with it."""
+
     requirements: list[str]
     code: list[Path]  # modules and packages that no index has, such as an editable install
     unneeded: list[str]  # the top-level modules of everything else that is installed

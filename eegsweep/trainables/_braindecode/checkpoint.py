@@ -17,6 +17,8 @@ _SAFE, _TORCH = "model.safetensors", "pytorch_model.bin"
 
 @dataclass(frozen=True)
 class Checkpoint:
+    """A braindecode model's pretrained weights, with its configuration."""
+
     name: str
     config: dict[str, Any]
     weights: str  # safetensors, in base64

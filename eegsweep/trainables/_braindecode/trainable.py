@@ -27,6 +27,8 @@ _tried: set[tuple[str, str, SignalSpec]] = set()
 
 @dataclass(frozen=True)
 class Braindecode:
+    """One of braindecode's models, as a trainable."""
+
     name: str
     checkpoints: Mapping[str, Checkpoint]  # empty in a stored model, which has its own weights
 

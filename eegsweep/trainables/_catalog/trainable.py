@@ -34,6 +34,8 @@ _Parameters = TypeVar("_Parameters", bound=BaseModel)
 
 @dataclass(frozen=True)
 class Trainable:
+    """What a space trains: a shipped method, a user's code or a braindecode model."""
+
     name: str
     function: UserFunction | None = None
     is_stored: bool = False  # in a fitted model, which is checked already and reads no file

@@ -63,6 +63,8 @@ class Classifier(FittedStep):
 
 @dataclass
 class ExtraTrees(Classifier):
+    """A forest of extremely randomised trees."""
+
     is_random: ClassVar[bool] = True
 
     trees: int = 200

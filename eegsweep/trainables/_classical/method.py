@@ -12,6 +12,8 @@ ClassifierKind = Literal["extra_trees", "svm", "logistic", "ridge"]
 
 
 class ClassicalMethod(Method):
+    """A method whose features go to a classical classifier, which is one of its parameters."""
+
     classifier: ClassifierKind = Field(
         "extra_trees", description="The classifier over the features."
     )

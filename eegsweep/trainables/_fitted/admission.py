@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Admitted:
+    """A user's recording at a model's channels and rate, with any warnings about it."""
+
     recording: Recording  # conformed
     unfamiliar: bool
     warnings: list[str]

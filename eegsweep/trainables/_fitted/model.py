@@ -32,6 +32,8 @@ from eegsweep.trainables._users.function import UserFunction
 
 
 class _Fitted:
+    """One member of a model, loaded and ready to predict."""
+
     # For a model that an earlier release pickled.
     scores_ends = False
     biases: list[float] | None = None

@@ -14,7 +14,10 @@ _MOST_ROWS = 20_000
 
 @dataclass(frozen=True)
 class Recalibration:
-    """A slope and each class's bias, on the logarithms. Of two classes, it keeps the ranking."""
+    """Platt's scaling: a slope and each class's bias, on the log probabilities.
+
+    Of two classes, it keeps the ranking.
+    """
 
     floor: float
     slope: float

@@ -20,7 +20,7 @@ _REMEDY = (
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """One fitted method."""
+    """One fitted method of a stored model, which has several if it is an ensemble."""
 
     trainable: str
     params: dict[str, Any]
@@ -39,6 +39,8 @@ class Member:
 
 @dataclass(frozen=True, eq=False)
 class StoredModel:
+    """A fitted model as plain values and arrays: its members, channels, rate and classes."""
+
     classes: list[str]
     channels: list[str]
     sfreq: float

@@ -13,6 +13,8 @@ _REPEATS = 3
 
 
 class Cost(NamedTuple):
+    """A fitted model's size, and the time that it takes to predict."""
+
     parameters: int = 0
     model_bytes: int = 0
     predict_ms: float = 0.0  # for one window alone

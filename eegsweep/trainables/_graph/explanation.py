@@ -8,7 +8,10 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Explanation:
-    """`bars` and `lines` draw each series over the ticks. For `scalp`, the ticks are channels."""
+    """The data of one picture of what a fitted step has learnt.
+
+    `bars` and `lines` draw each series over the ticks. For `scalp`, the ticks are channels.
+    """
 
     name: str  # the stem of the picture's file
     kind: Literal["bars", "lines", "scalp"]
@@ -21,7 +24,7 @@ class Explanation:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Some training windows, apart from their signals."""
+    """The labels and channels of the training windows that a step explains itself on."""
 
     labels: np.ndarray
     classes: list[str]

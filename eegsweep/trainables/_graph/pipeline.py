@@ -24,7 +24,10 @@ def chunks(*inputs: Rows) -> Iterator[slice]:
 
 @dataclass(frozen=True, eq=False)
 class FilteredRows:
-    """Filtered as they are read: caching them would copy the whole signal for each setting."""
+    """Windows that are filtered as they are read.
+
+    Caching them would copy the whole signal for each setting.
+    """
 
     source: Rows
     filters: Filters
@@ -43,7 +46,7 @@ class FilteredRows:
 
 @dataclass(frozen=True, eq=False)
 class CleanedRows:
-    """Each window times its recording's matrix from ICA."""
+    """Windows that are cleaned as they are read, each by its recording's matrix from ICA."""
 
     source: Rows
     matrices: np.ndarray
@@ -61,6 +64,8 @@ class CleanedRows:
 
 
 class Pipeline:
+    """A method's graph of fitted steps, which turns windows into probabilities."""
+
     def __init__(self, nodes: Sequence[Node]) -> None:
         self.nodes = list(nodes)
 

@@ -34,7 +34,7 @@ class Rows(Protocol):
 
 @dataclass(frozen=True)
 class SignalSpec:
-    """The windows that a model takes."""
+    """The rate, the channels and the length of the windows that a model takes."""
 
     sfreq: float
     channels: tuple[str, ...]
@@ -68,10 +68,11 @@ class Training:
 
 
 class Step(ABC):
-    """Arrays to an array, row by row: no row's result depends on the other rows.
+    """One stage of a method, which turns arrays into an array.
 
-    A step is a dataclass. Its constructor's fields are plain values or dataclasses of them, just
-    those that it reads, because they make its cache key. Learnt state is kept apart from them.
+    No row's result depends on the other rows. A step is a dataclass. Its constructor's fields are
+    plain values or dataclasses of them, just those that it reads, because they make its cache key.
+    Learnt state is kept apart from them.
     """
 
     version: ClassVar[int] = 1  # raise it when the step's results change
@@ -120,9 +121,10 @@ class Node:
 
 
 class Method(BaseModel, ABC):
-    """A trainable. Its fields are its parameters, and their defaults follow its paper.
+    """A kind of model, as a graph of steps that its parameters shape.
 
-    Stored models name their method, parameters, nodes and state arrays: keep those names.
+    Its fields are its parameters, and their defaults follow its paper. Stored models name their
+    method, parameters, nodes and state arrays: keep those names.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)

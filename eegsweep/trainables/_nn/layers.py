@@ -20,7 +20,10 @@ def to_tensor(array: np.ndarray, device: torch.device | str) -> Tensor:
 
 
 class Network(nn.Module, ABC):
-    """`forward` takes a tensor for each of the step's inputs, and gives the step's output."""
+    """A torch module that the shared training loop can train.
+
+    `forward` takes a tensor for each of the step's inputs, and gives the step's output.
+    """
 
     @abstractmethod
     def losses(self, inputs: Sequence[Tensor], labels: Tensor) -> Tensor:
@@ -51,7 +54,7 @@ class Network(nn.Module, ABC):
 
 
 class ClassifyingNetwork(Network):
-    """`forward` gives logits, which are trained by cross-entropy and come out as probabilities."""
+    """A network whose `forward` gives logits, which are trained by cross-entropy."""
 
     def losses(self, inputs: Sequence[Tensor], labels: Tensor) -> Tensor:
         return nn.functional.cross_entropy(self(*inputs), labels, reduction="none")

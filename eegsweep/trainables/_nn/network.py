@@ -67,7 +67,7 @@ class NetworkMethod(LoopParameters, Method):
 
 @dataclass
 class NetworkStep(FittedStep):
-    """A subclass says which network to build."""
+    """A step that trains a network and runs it. A subclass says which network to build."""
 
     can_go_on: ClassVar[bool] = True  # from a snapshot: all that it learns is in its weights
 

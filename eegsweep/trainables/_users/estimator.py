@@ -26,6 +26,8 @@ _OTHER_GENERATORS = ("tensorflow", "keras", "jax", "default_rng", "RandomState",
 
 @dataclass
 class UserEstimator(FittedStep):
+    """The step that builds, fits and runs what a user's function returns."""
+
     function: UserFunction | None  # None in a format 1 model, whose pickle holds all of its code
     params: dict[str, Any]
     spec: SignalSpec

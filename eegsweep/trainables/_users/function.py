@@ -41,7 +41,10 @@ def refuse_while_importing() -> None:
 
 @dataclass(frozen=True)
 class UserFunction:
-    """Every trial runs the code that its sweep began with, on nodes that lack the files too."""
+    """A user's function or method, with a copy of its code and its data files.
+
+    Every trial runs the code that its sweep began with, on nodes that lack the files too.
+    """
 
     path: str
     name: str

@@ -11,7 +11,10 @@ from typing import Annotated, Any, Union, get_args, get_origin
 
 @dataclass(frozen=True)
 class Hint:
-    """With no `kinds`, nothing is known."""
+    """The types that a parameter of a user's function may have.
+
+    With no `kinds`, nothing is known.
+    """
 
     kinds: tuple[Any, ...] = ()  # the members of a union
     is_declared: bool = False  # a default is only an example: `1` does not rule out 0.5 or "sqrt"

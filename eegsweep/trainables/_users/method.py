@@ -57,6 +57,8 @@ def sandboxed(nodes_of: Callable[[UserFunction], list[Node]], function: UserFunc
 
 @dataclass
 class _OwnStep(Step):
+    """A step of a user's method, which runs in that user's sandbox."""
+
     key: list[Any]
     inner: Any = field(init=False)
     function: UserFunction = field(init=False)
@@ -76,6 +78,8 @@ class _OwnStep(Step):
 
 
 class _OwnFittedStep(_OwnStep, FittedStep):
+    """A step of a user's method that learns."""
+
     def fit(self, inputs: Sequence[Rows], training: Training) -> None:
         self._make_anew(afresh(self.function, _FIXED_SEED))
         with self.function.running(), all_seeded(training.seed, training.device):

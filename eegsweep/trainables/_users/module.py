@@ -20,7 +20,7 @@ _LEAST_STEPS = 400  # unless the space gives `epochs`
 
 
 class Loop(LoopParameters):
-    """With defaults for a small module."""
+    """The parameters of a bare module's training, with defaults for a small one."""
 
     epochs: int = Field(20, ge=1)
     learning_rate: float = Field(3e-3, gt=0)
@@ -38,7 +38,10 @@ LOOP_PARAMETERS = tuple(Loop.model_fields)
 
 @dataclass
 class ModuleStep(NetworkStep):
-    """`make` gives a new module for so many classes. Only its weights are stored."""
+    """The step that trains a bare PyTorch module.
+
+    `make` gives a new module for so many classes. Only its weights are stored.
+    """
 
     can_go_on: ClassVar[bool] = False
 

@@ -40,7 +40,10 @@ def as_written(text: str) -> str:
 
 
 class Sandbox:
-    """The copies lie under `root` at their absolute paths, so relative ones between them hold."""
+    """A copy of one user's code and files, imported apart from all other users' code.
+
+    The copies lie under `root` at their absolute paths, so relative ones between them hold.
+    """
 
     def __init__(self, folder: Path, cwd: Path, files: Mapping[str, bytes]) -> None:
         self.root = Path(tempfile.mkdtemp(prefix="eegsweep-code")).resolve()

@@ -60,6 +60,8 @@ class Channelwise(NetworkMethod):
 
 @dataclass
 class PooledChannels(NetworkStep):
+    """The step that trains the network which all channels share."""
+
     width: int
     noise: float
     relearn: bool

@@ -12,7 +12,10 @@ _DROPOUT = 0.2
 
 
 class ChannelwiseNetwork(ClassifyingNetwork):
-    """Takes groups of (batch, channels, features)."""
+    """A network that reads each channel with the same weights, and pools the readings.
+
+    Takes groups of (batch, channels, features).
+    """
 
     mean: Tensor
     scale: Tensor

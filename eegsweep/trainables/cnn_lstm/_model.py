@@ -12,7 +12,7 @@ _FORGET_BIAS = 2.0
 
 
 class CnnLstmNetwork(ClassifyingNetwork):
-    """Takes (batch, frames, bins, channels)."""
+    """Convolutions along frequency and an LSTM over time, of (batch, frames, bins, channels)."""
 
     mean: Tensor
     scale: Tensor

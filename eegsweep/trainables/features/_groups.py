@@ -25,6 +25,8 @@ _HIGHEST_HZ = 128
 
 @dataclass
 class MultiDomain(Step):
+    """The 33 features of Yuan et al. (2026): of time, the spectrum and wavelets."""
+
     sfreq: float
     centred: bool = False
 
@@ -35,7 +37,10 @@ class MultiDomain(Step):
 
 @dataclass
 class Amplitudes(Step):
-    """Of the signal and of its slope, without which they cannot tell slow from fast."""
+    """Statistics and entropies of the signal's amplitudes, and of its slope.
+
+    Without the slope they cannot tell slow from fast.
+    """
 
     centred: bool = False
 
@@ -47,7 +52,7 @@ class Amplitudes(Step):
 
 @dataclass
 class SampleEntropy(Step):
-    """Its mean and deviation over frames."""
+    """Sample entropy, as its mean and deviation over frames."""
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         (signal,) = inputs
@@ -73,6 +78,8 @@ class LogSpectrum(Step):
 
 @dataclass
 class Rhythm(Step):
+    """Features of how rhythmic each channel is."""
+
     sfreq: float
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:

@@ -17,6 +17,8 @@ from eegsweep.trainables.mmff._model import Branch, MmffNetwork
 
 
 class QuickMmffNetwork(MmffNetwork):
+    """MMFF's network, which on a CPU works out its own gradients."""
+
     def cpu_backprop(self) -> Backprop:
         return _MmffBackprop(self)
 

@@ -61,6 +61,8 @@ class KernelPcaTokens(FittedStep):
 
 @dataclass
 class StftTokens(Step):
+    """The log amplitudes of the short-time Fourier transform, pooled over spans of time."""
+
     window: int
     step: int
     tokens: int
@@ -82,6 +84,8 @@ class StftTokens(Step):
 
 @dataclass
 class EntropyTokens(Step):
+    """The sample entropy of sliding frames, pooled over spans of time."""
+
     window: int
     step: int
     r: float

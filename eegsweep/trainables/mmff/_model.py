@@ -14,6 +14,8 @@ _DROPOUT = 0.1
 
 
 class Branch(nn.Module):
+    """One modality's encoder: whitening, an embedding and self-attention."""
+
     def __init__(self, features: int, width: int, noise: float) -> None:
         super().__init__()
         self.noise = noise
@@ -32,6 +34,8 @@ class Branch(nn.Module):
 
 
 class MmffNetwork(Network):
+    """A branch for each modality, and the fusion of their outputs."""
+
     def __init__(
         self,
         features: Sequence[int],

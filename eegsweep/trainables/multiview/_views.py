@@ -20,7 +20,7 @@ _SYNCHRONY_SHRINKAGE = 0.02
 
 @dataclass
 class Scattering(Step):
-    """Signal to (windows, channels, features)."""
+    """Each channel's wavelet scattering, as (windows, channels, features)."""
 
     sfreq: float
 
@@ -30,7 +30,7 @@ class Scattering(Step):
 
 @dataclass
 class LogCovariances(Step):
-    """Signal to (windows, bands, pairs of channels)."""
+    """The logarithm of each band's covariance matrix, as (windows, bands, pairs of channels)."""
 
     sfreq: float
     shrinkage: float
@@ -42,7 +42,7 @@ class LogCovariances(Step):
 
 @dataclass
 class Synchrony(Step):
-    """Signal to (windows, bands, features)."""
+    """How alike the channels are in each band, as (windows, bands, features)."""
 
     sfreq: float
 

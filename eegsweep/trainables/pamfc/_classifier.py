@@ -24,7 +24,10 @@ _BATCH = 128  # pieces at a time in prediction: their maps stay in the processor
 
 @dataclass
 class PieceClassifier(NetworkStep):
-    """(windows, 1, values) to probabilities. Each piece of `length` values is an example."""
+    """The step that trains PAMFC-InfoNet on (windows, 1, values).
+
+    Each piece of `length` values is an example.
+    """
 
     length: int
     pre_emphasis: bool

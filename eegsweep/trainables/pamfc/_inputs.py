@@ -30,7 +30,7 @@ class AmplitudeFeatures(Step):
 
 @dataclass
 class PrincipalComponents(FittedStep):
-    """Tables of features, side by side, to (windows, 1, components).
+    """The principal components of some tables of features, as (windows, 1, components).
 
     Features are compressed and standardised first, or the variances of a few artefacts would
     take every component. Components beyond the rank of the training windows are zero.

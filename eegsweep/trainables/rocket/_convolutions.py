@@ -46,7 +46,10 @@ class _Convolutions:
 
 @dataclass
 class GenericConvolutions(_Convolutions, Step):
-    """It learns nothing, so one result serves every fold, nested ones included."""
+    """ROCKET's features from kernels that depend on no data.
+
+    It learns nothing, so one result serves every fold, nested ones included.
+    """
 
     sfreq: float
 
@@ -58,7 +61,10 @@ class GenericConvolutions(_Convolutions, Step):
 
 @dataclass
 class FittedConvolutions(_Convolutions, FittedStep):
-    """aeon chooses dilations, channels and biases, which it does alike for both variants."""
+    """ROCKET's features from kernels that are fitted to the training windows.
+
+    aeon chooses dilations, channels and biases, which it does alike for both variants.
+    """
 
     mixes: bool
 

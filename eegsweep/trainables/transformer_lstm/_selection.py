@@ -62,6 +62,8 @@ class MicRanking(FittedStep):
 
 @dataclass
 class FirstTokens(Step):
+    """Keeps the first `count` tokens of a ranking."""
+
     count: int
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:

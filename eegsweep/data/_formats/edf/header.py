@@ -18,6 +18,8 @@ _ANONYMOUS_START = datetime(1985, 1, 1, tzinfo=UTC)
 
 
 class Channel(NamedTuple):
+    """One signal, as an EDF header describes it."""
+
     label: str
     unit: str
     limits: tuple[str, ...]  # physical minimum and maximum, then digital, as they are written
@@ -31,6 +33,8 @@ class Channel(NamedTuple):
 
 @dataclass(frozen=True)
 class Header:
+    """An EDF file's header: its signals, its start, and the layout of its data records."""
+
     channels: tuple[Channel, ...]
     sample_bytes: int
     record_bytes: int
