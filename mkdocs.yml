@@ -31,22 +31,21 @@ nav:
   - index.md
   - tutorial.md
   - glossary.md
+  - Guides:
+      - Run a large sweep: cluster.md
+      - Answer a reviewer: reviewer.md
+      - Hand a model over: handover.md
   - How to:
       - Read your data: data.md
       - Check the reading: checking-data.md
-      - Use public data: public-data.md
       - Run a sweep: commands.md
       - Search across models: auto.md
-      - Write a search space: search-spaces.md
       - Bring your own model: own-models.md
       - Train on several sources: sources.md
       - Report and compare: reports.md
-      - Answer a reviewer: reviewer.md
       - Work with MLflow: mlflow.md
       - Use a model elsewhere: other-hospitals.md
-      - Hand a model over: handover.md
       - Serve a model: serving.md
-      - Run on a cluster: cluster.md
   - Background:
       - How scores are made: evaluation.md
       - results.md
@@ -69,5 +68,8 @@ nav:
       - reference/commands.md
       - reference/api.md
       - reference/json.md
+      - Search spaces: search-spaces.md
+      - Public data sets: public-data.md
+      - Paths and tables: reading.md
       - File formats: recordings.md
       - Tasks, channels and windows: tasks.md
