@@ -18,12 +18,12 @@ def plain_setting(params: Mapping[str, Any], task: str) -> dict[str, Any]:
 
 
 def rounded(value: float, digits: int) -> str:
-    """A parameter's value. 1.0 keeps its point, since a model may tell it from 1."""
+    """A parameter's value as text. 1.0 keeps its point, since a model may tell it from 1."""
     return repr(value) if value.is_integer() and abs(value) < 1e6 else f"{value:.{digits}g}"
 
 
 def metric_name(metric: str, positive: str | None) -> str:
-    """With the class that it is about, where another class would give another score."""
+    """A metric's name, with its class where another class would give another score."""
     is_one_sided = positive and metric in ("sensitivity", "specificity", "precision")
     return f"{metric} for {positive}" if is_one_sided else metric
 
@@ -73,12 +73,12 @@ def trial_marks(number: int, ties: Sequence[int], reference: Mapping[str, Any] |
 
 
 def listed(parts: Sequence[str]) -> str:
-    """As in a sentence: a, b and c."""
+    """Phrases joined as in a sentence: a, b and c."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def duration(seconds: float) -> str:
-    """As `0:01:30`, `3 days, 4:00:00` or `317 years`."""
+    """Seconds as text: `0:01:30`, `3 days, 4:00:00` or `317 years`."""
     if (years := seconds / (365 * 86400)) >= 2:
         return f"{years:,.0f} years"
     return str(timedelta(seconds=round(seconds)))

@@ -72,7 +72,7 @@ for _dumper in (yaml.representer.SafeRepresenter, yaml.SafeDumper, yaml.Dumper):
 
 
 def brief(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """For a function whose result can be long."""
+    """Decorates a function whose result can be long, so that it prints briefly."""
 
     @wraps(function)
     def briefly(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:

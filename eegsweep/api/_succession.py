@@ -36,7 +36,10 @@ def require_successor(
 
 
 def breaks(present: StoredModel, new: StoredModel) -> Iterator[str]:
-    """Phrases. Arrays and the server's windows are taken as they come, so they count too."""
+    """The changes by which a new model would break the present one's users, as phrases.
+
+    Arrays and the server's windows are taken as they come, so they count too.
+    """
     if new.task != present.task:
         yield f"its task is {_task(new)}, not {_task(present)}"
     if [*new.classes] != [*present.classes]:

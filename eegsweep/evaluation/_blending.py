@@ -118,7 +118,10 @@ def is_real_gain(before: np.ndarray, after: np.ndarray, groups: np.ndarray) -> b
 
 
 def greedy_weights(products: np.ndarray, n_groups: int) -> np.ndarray:
-    """From the inner products of the errors, in which a blend's score is a quadratic form."""
+    """A blend's weights, by greedy ensemble selection.
+
+    It takes the inner products of the errors, in which a blend's score is a quadratic form.
+    """
     # It is known only to about 1 / √groups, so a ridge of that size spreads the weight. With a
     # handful of groups the ranking itself is chance, and the blend is all but even.
     ridge = max(1 / np.sqrt(n_groups), (_FEW_GROUPS / n_groups) ** 2)

@@ -47,10 +47,11 @@ def effects(
     jackknives: np.ndarray,
     level: float,
 ) -> dict[str, Effect]:
-    """Where no parameter matters, one is called beyond noise in a share `level` of sweeps.
+    """Each parameter's share of the scores' variance, tested against chance.
 
-    A trial's weight is the share of the folds that it ran. Its row of `jackknives` is how its
-    score moves with each block of groups left out, or zeros where that is not known.
+    Where no parameter matters, one is called beyond noise in a share `level` of sweeps. A trial's
+    weight is the share of the folds that it ran. Its row of `jackknives` is how its score moves
+    with each block of groups left out, or zeros where that is not known.
     """
     n, rng, found = len(scores), np.random.default_rng(0), dict[str, Effect]()
     root = np.sqrt(weights)[:, None]

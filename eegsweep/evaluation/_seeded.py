@@ -56,7 +56,10 @@ class Difference(NamedTuple):
 
 
 def seed_noise(settings: Iterable[Seeded]) -> SeedNoise | None:
-    """Pooled over the random settings that have several seeds. None if there is none."""
+    """The variance between seeds, pooled over the random settings that have several.
+
+    None if there is none.
+    """
     rows = []
     for each in settings:
         if (n := len(each.seed_scores)) > 1 and each.is_random:
@@ -103,5 +106,5 @@ def seeded_test(
 
 
 def jackknife_variance(left_out: np.ndarray) -> np.ndarray:
-    """Along the last axis."""
+    """A score's variance, from its values with each group left out, along the last axis."""
     return (left_out.shape[-1] - 1) * left_out.var(axis=-1)

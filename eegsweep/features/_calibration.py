@@ -62,9 +62,10 @@ def fit_temperature(
 def fit_biases(
     probabilities: np.ndarray, labels: np.ndarray, weights: np.ndarray, groups: np.ndarray
 ) -> list[float] | None:
-    """Those of Platt's scaling, each shrunk by its standard error over the groups (James-Stein).
+    """The class biases of Platt's scaling, each shrunk by its standard error (James-Stein).
 
-    None if no bias is larger than that error, or if the sample lacks a class.
+    The error is taken over the groups. None if no bias is larger than that error, or if the sample
+    lacks a class.
     """
     from scipy.optimize import minimize
 

@@ -23,7 +23,7 @@ INACTIVE = "–"
 
 
 def ablation_of(results: Results) -> Ablation:
-    """Of a sweep that `ablate` made. It may still be running."""
+    """The cells and the tests of a sweep that `ablate` made, which may still be running."""
     origin, space = results.definition.ablation or {}, results.space
     scored = {identity(r.params): r for r in results.records if r.state == COMPLETE}
     own = scored.get(identity(results.starts[0]))
@@ -105,7 +105,7 @@ def _notices(
 
 
 def cell_values(row: AblationRow, varied: Sequence[str], task: str) -> list[str]:
-    """As text, with a dash where a parameter is not active."""
+    """A cell's values as text, with a dash where a parameter is not active."""
     plain = plain_setting(row["params"], task)
     return [spelt(plain[name]) if name in plain else INACTIVE for name in varied]
 

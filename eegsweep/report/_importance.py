@@ -17,7 +17,10 @@ _MOST_TRIALS = 2000  # past it, an even sample
 def importance(
     space: Space, records: Sequence[TrialRecord], task: str
 ) -> dict[str, ParameterImportance]:
-    """The largest share first. In a space of families, a name is `family.parameter`."""
+    """Each parameter's importance, the largest first.
+
+    In a space of families, a name is `family.parameter`.
+    """
     trials = _comparable(records)
     trials = trials[:: len(trials) // _MOST_TRIALS + 1]
     parts = [(lane.family, lane.leaders, lane.dimensions) for lane in lanes(space, trials, task)]

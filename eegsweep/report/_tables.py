@@ -112,7 +112,7 @@ def write_rows(header: list[str], rows: Iterable[Row], path: Path) -> None:
 
 
 def csv_text(header: list[str], rows: Iterable[Row]) -> str:
-    """As `write_rows` writes them, for printing."""
+    """Rows as CSV text, as `write_rows` writes them."""
     csv.writer(text := StringIO(), lineterminator="\n").writerows([header, *_cells(header, rows)])
     return text.getvalue()
 

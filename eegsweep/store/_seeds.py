@@ -9,7 +9,7 @@ from eegsweep.store._records import TrialRecord
 
 
 def with_seed(record: TrialRecord, other: TrialRecord) -> TrialRecord:
-    """With the scores of `other`, which is the same setting under its next seed, in its means.
+    """A record whose means take in `other`, the same setting under its next seed.
 
     The folds, the counts and the event rule stay those of the first seed, which is refitted.
     """

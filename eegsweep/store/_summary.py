@@ -130,7 +130,10 @@ def _positive_of_old(sweep: Sweep) -> str | None:
 
 
 def with_hours(scores: ScoresByMetric, confusion: list[list[int]]) -> ScoresByMetric:
-    """Earlier releases kept a rate of false alarms without its hours. The units are seconds."""
+    """Scores with the hours that their false alarms were counted in.
+
+    Earlier releases kept a rate of false alarms without its hours. The units are seconds.
+    """
     if "false_alarms_per_day" not in scores or "hours_scored" in scores:
         return scores
     return scores | {"hours_scored": sum(map(sum, confusion)) / 3600}

@@ -6,7 +6,10 @@ _NEARLY_PERFECT = 0.98
 
 
 def undertrained(records: list[TrialRecord], winner: Winner | None) -> list[str]:
-    """A bare module marks its last epoch in each fold where its loss was still falling."""
+    """A notice, if the winner's network needed more epochs.
+
+    A bare module marks its last epoch in each fold where its loss was still falling.
+    """
     if not winner:
         return []
     members = winner.ensemble["members"] if winner.ensemble else [{"trial": winner.trial}]

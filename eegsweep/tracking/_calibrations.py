@@ -30,7 +30,10 @@ def register_calibrated(
     model: str,
     alias: str,
 ) -> tuple[AliasMove, str]:
-    """Returns the run's id too. The run goes beside its parent's, where there is one."""
+    """Registers a calibrated model as a new version, and returns its run's id too.
+
+    The run goes beside its parent's, where there is one.
+    """
     if parent := find_run(client, parent_run_id):
         experiment = restored(client, client.get_experiment(parent.info.experiment_id))
     else:

@@ -55,7 +55,7 @@ def model_card(
 
 
 def completed(card: str, model: StoredModel) -> str:
-    """With what the model itself can tell, where the card is missing or of an earlier release."""
+    """A card with what the model itself can tell, where it is missing or of an earlier release."""
     card = card.rstrip() or f"{_RESEARCH}\n\n- Its data and its scores did not come with it."
     lacking = [line for line in _own_lines(model) if line.partition(":**")[0] not in card]
     return "\n".join([card, *lacking])

@@ -67,7 +67,7 @@ def registry_uri(tracking_uri: str) -> str:
 
 
 def with_registry(uri: str, home: Home) -> "MlflowClient":
-    """For the runs at `uri` and the registry. A database that is missing is made."""
+    """A client for the runs at `uri` and the registry. A database that is missing is made."""
     client = require_reachable(uri, home)
     if (registry := registry_uri(uri)) != uri:
         with _reaching(registry, "MLFLOW_REGISTRY_URI"):

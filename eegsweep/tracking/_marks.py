@@ -15,7 +15,10 @@ _MOST_TIES = 100  # each takes a call
 def mark_trials(
     client: "MlflowClient", results: Results, run_ids: Mapping[str, str], marked: set[str]
 ) -> None:
-    """`marked` are the trials that have the tag of a tie already. It is kept up to date."""
+    """Tags the runs of a sweep's ties and of its paper's setting.
+
+    `marked` are the trials that have the tag of a tie already. It is kept up to date.
+    """
     summary = results.summary
     ties = {str(number) for number in summary["ties"][:_MOST_TIES]} & run_ids.keys()
     for key in sorted((ties ^ marked) & run_ids.keys()):

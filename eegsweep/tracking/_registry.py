@@ -84,7 +84,7 @@ def register(
 
 
 def require_editable(client: "MlflowClient", model: str) -> None:
-    """This changes nothing, but fails at once without the right to edit the model."""
+    """Fails at once without the right to edit the model, and changes nothing."""
     if registered := _find_model(client, model):
         client.update_registered_model(model, registered.description or "")
 

@@ -14,7 +14,7 @@ _LARGEST_GRID = 1_000_000  # at ten trials a second, more than a day
 
 
 def grid_size(space: Space, is_limited: bool) -> str | None:
-    """A sentence, if the space is a grid. Refuses an absurd one that has no budget."""
+    """A sentence on a grid's size, if the space is one. Refuses a huge one with no budget."""
     if space.sampler != "grid" or not (size := space.size()):
         return None
     if size > _LARGEST_GRID and not is_limited:

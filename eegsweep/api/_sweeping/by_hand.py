@@ -22,7 +22,10 @@ Tried = str | Mapping[str, Any]
 def new_settings(
     given: Tried | Sequence[Tried], sweep: Sweep, status: Status, reporter: Reporter
 ) -> list[Setting]:
-    """Those that the sweep has yet to score. What is not given is as in its best trial."""
+    """The settings given by hand that the sweep has yet to score.
+
+    What is not given is as in its best trial.
+    """
     if not (listed := [given] if isinstance(given, str | Mapping) else given):
         return []
     space, records = Space.from_dict(sweep.definition.space), sweep.trials()

@@ -16,7 +16,10 @@ def parameter_warnings(space: Space, trainables: Mapping[str, Trainable]) -> lis
 
 
 def values_to_check(param: Param) -> Sequence[Any]:
-    """A range of whole numbers is given as one, since it may have been meant as continuous."""
+    """The values of a parameter that are checked against a signature.
+
+    A range of whole numbers is given as one, since it may have been meant as continuous.
+    """
     if isinstance(param, Range) and param.integer and not param.step:
         return range(int(param.low), int(param.high) + 1)
     return param.extremes()

@@ -96,7 +96,10 @@ def is_on_a_clock(row: Row) -> bool:
 
 
 def past_midnight(events: Iterable[Event]) -> list[Event]:
-    """Of times on a clock, in their rows' order: 00:00:20 just after 23:59:50 is a day later."""
+    """Events timed by a clock, carried over midnight in their rows' order.
+
+    00:00:20 just after 23:59:50 is a day later.
+    """
     moved: list[Event] = []
     for event in events:
         gap = event.onset + DAY_SECONDS - moved[-1].onset if moved else 0

@@ -14,7 +14,10 @@ _EDF_PLUS = re.compile(r"(\S+) +[MFX] +(\S+) +(\S+)(?: .*)?", re.IGNORECASE)
 
 
 def patient_in_edf(field: str) -> str | None:
-    """EDF+ gives a code, the sex, the date of birth and a name. Plain EDF has free text."""
+    """The patient that an EDF header names.
+
+    EDF+ gives a code, the sex, the date of birth and a name. Plain EDF has free text.
+    """
     if parts := _EDF_PLUS.fullmatch(field):
         return header_patient(parts[1], parts[3], parts[2])
     is_code = re.fullmatch(r"\S*\d\S*", field)
@@ -22,7 +25,7 @@ def patient_in_edf(field: str) -> str | None:
 
 
 def header_patient(code: str, name: str, born: str = "") -> str | None:
-    """The code, or else a digest that stands for the name, which must not reach any output."""
+    """A patient's code, or else a digest of the name, which must not reach any output."""
     if _telling(code):
         return code
     return f"person-{digest(_telling(name), born.lower())[:8]}" if _telling(name) else None

@@ -30,7 +30,7 @@ class _Record(NamedTuple):
 
 
 def without_notes(text: str) -> tuple[str, tuple[str, ...]]:
-    """The text less such columns, with its lines' numbers kept, and the columns' names."""
+    """The text less its columns of notes, with its lines' numbers kept, and their names."""
     for delimiter in _DELIMITERS:
         if header := _header(text, delimiter):
             try:

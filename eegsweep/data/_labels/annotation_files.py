@@ -21,7 +21,7 @@ _ROLE = re.compile(
 def from_annotation_files(
     without_eeg: Sequence[File], recordings: Mapping[File, OpenedFile], warnings: list[str]
 ) -> dict[File, list[Source]]:
-    """What they say, by the recording that each belongs to. The rest are warned of."""
+    """The events in files of annotations, by recording. One that fits none is warned of."""
     found: dict[File, list[Source]] = defaultdict(list)
     names = {file: _words(file) for file in recordings} if without_eeg else {}
     for file in without_eeg:

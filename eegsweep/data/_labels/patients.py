@@ -93,7 +93,10 @@ def find_patients(
 
 
 def of_headers(names: Sequence[str | None]) -> Patients | None:
-    """None unless they tell some files apart: an anonymiser gives every file one code."""
+    """The patients that the files' headers name.
+
+    None unless they tell some files apart: an anonymiser gives every file one code.
+    """
     headers = Patients(list(names), "the files' headers")
     return headers if len(headers.people) > 1 else None
 

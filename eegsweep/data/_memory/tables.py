@@ -13,7 +13,10 @@ from eegsweep.data._picking.columns import pick_columns
 
 
 def table_channels(source: Any) -> tuple[str, ...]:
-    """The names on its columns, or else on its rows. Empty for anything but a named DataFrame."""
+    """A DataFrame's channels: the names on its columns, or else on its rows.
+
+    Empty for anything but a named DataFrame.
+    """
     table = _by_column(source)
     return () if table is None else tuple(str(name).strip() for name in table.columns)
 
@@ -21,7 +24,7 @@ def table_channels(source: Any) -> tuple[str, ...]:
 def table_recording(
     source: Any, sfreq: float, warnings: list[str], wanted: Collection[str]
 ) -> Recording:
-    """Its EEG is chosen as that of a CSV file is."""
+    """A DataFrame as a recording, whose EEG is chosen as that of a CSV file is."""
     table = _by_column(source).infer_objects()
     numbers = table.select_dtypes(["number", "bool"], exclude=["timedelta", "complex"])
     if numbers.empty:

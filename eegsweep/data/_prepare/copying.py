@@ -41,7 +41,7 @@ def staged_bytes(recording: Recording) -> int:
 
 
 def signal_digest(recording: Recording, copy: IO[bytes] | None = None) -> str:
-    """Reads all of it, and writes it to `copy` on the way."""
+    """The hash of a recording's samples, which are written to `copy` on the way."""
     hasher = hashlib.sha256()
     for block in read_in_blocks(recording):
         samples = np.ascontiguousarray(block.T, dtype="<f4").data
@@ -54,7 +54,7 @@ def signal_digest(recording: Recording, copy: IO[bytes] | None = None) -> str:
 def read_all(
     recordings: Sequence[Recording], copy: Path | None, progress: Callable[[int, int], None]
 ) -> list[str]:
-    """Each one's digest. They are laid end to end in `copy`, which must exist.
+    """The digest of each recording. They are laid end to end in `copy`, which must exist.
 
     What a helper fails on is read again here, so an error is the same as on one core.
     """

@@ -19,7 +19,10 @@ _CONVENTIONS = ({"0", "1"}, {"0.0", "1.0"}, {"false", "true"})
 
 
 def guess_positive(members: Sequence[Sequence[str]]) -> tuple[int, str | None]:
-    """Of two classes, each with the names that it joins. And why, unless that is plain."""
+    """The likelier positive of two classes, by the names that each joins.
+
+    It says why, unless that is plain.
+    """
     first, second = (sum(map(_leaning, names)) / len(names) for names in members)
     if {name.lower() for names in members for name in names} in _CONVENTIONS:
         return int(second > first), None

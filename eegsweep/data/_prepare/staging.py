@@ -101,7 +101,7 @@ def entry_of(recording: Recording, stretches: Sequence[Stretch], digest: str) ->
 
 
 def fault_of_copy(corpus: Corpus, folder: Path) -> str | None:
-    """None if the staged signals are whole. It reads them all."""
+    """What is wrong with the staged signals, or None if they are whole. It reads them all."""
     path, spans = corpus.signals_path(folder), (4 * len(corpus.channels) * corpus.ranges).tolist()
 
     def is_whole(entry: CorpusEntry, span: list[int]) -> bool:

@@ -32,7 +32,7 @@ def metric_jackknife(
 
 
 def event_jackknife(metric: str, events: EventCounts, groups: np.ndarray) -> Jackknife:
-    """`groups` are those of the events' pieces."""
+    """The jackknife of an event metric. `groups` are those of the events' pieces."""
     block, n = _blocks(groups)
     return _leave_out(lambda kept: events.scores(1.0 * kept[block])[metric][0], n)
 

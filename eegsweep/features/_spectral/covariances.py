@@ -31,7 +31,7 @@ def band_covariances(
 
 
 def log_covariances(covariances: np.ndarray) -> np.ndarray:
-    """(..., channels, channels) to float32 (..., pairs): the matrix logarithm's upper triangle.
+    """The upper triangle of each covariance matrix's logarithm, as float32 (..., pairs).
 
     That is the tangent space at the identity (Arsigny et al. 2007), which needs no fitting.
     """
@@ -41,10 +41,11 @@ def log_covariances(covariances: np.ndarray) -> np.ndarray:
 
 
 def synchrony_features(covariances: np.ndarray) -> np.ndarray:
-    """(..., channels, channels) to float32 (..., features) that no order of the channels changes.
+    """Features of covariance matrices that no order of the channels changes.
 
-    They are the log eigenvalues of the covariances and of the correlations (Schindler et al. 2007),
-    and five quantiles of the correlations' sizes.
+    It takes (..., channels, channels) to float32 (..., features). They are the log eigenvalues of
+    the covariances and of the correlations (Schindler et al. 2007), and five quantiles of the
+    correlations' sizes.
     """
     deviations = np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))
     correlations = covariances / deviations[..., None] / deviations[..., None, :]

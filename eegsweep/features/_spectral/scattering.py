@@ -17,7 +17,7 @@ _QUIET = 1e-3  # microvolts, and a share of an envelope's mean
 
 
 def scattering_features(signals: np.ndarray, sfreq: float) -> np.ndarray:
-    """(..., samples) to float32 (..., features), all of them logarithms.
+    """The log scattering coefficients of (..., samples), as float32 (..., features).
 
     Each band gives its envelope's mean, then four quantiles of the envelope and its size in each
     octave of modulation, both relative to that mean. Bands that the signal is too short or too

@@ -26,7 +26,7 @@ _LEAST_SPAN = 0.01
 
 
 def scores_figure(ablation: Ablation, task: str) -> Html | None:
-    """None for more than two parameters."""
+    """The cells' scores as a plot or a heatmap. None for more than two parameters."""
     cells = {tuple(cell_values(row, ablation["varied"], task)): row for row in ablation["rows"]}
     if len(ablation["varied"]) == 2:
         return _heatmap(ablation, cells)
@@ -96,7 +96,7 @@ def _cell_text(row: AblationRow) -> str:
 
 
 def differences_figure(ablation: Ablation, task: str) -> Html | None:
-    """None if no cell was tested."""
+    """A plot of each cell's difference from the winner's. None if no cell was tested."""
     rows = [row for row in ablation["rows"] if row["difference"] is not None]
     if not any(row["interval"] for row in rows):
         return None

@@ -21,7 +21,10 @@ _LETTERS_ACROSS = 70  # that fit beneath a plot
 
 
 def draw_plot(spec: Spec, title: str) -> Figure:
-    """The title names an x axis that has no name, and is otherwise left to a caption."""
+    """Draws one of the report's Plotly figures with Matplotlib.
+
+    The title names an x axis that has no name, and is otherwise left to a caption.
+    """
     layout = spec["layout"]
     height = max(2.2, layout["height"] / _PIXELS_AN_INCH)
     is_parallel = not layout.get("yaxis", {}).get("visible", True)

@@ -26,7 +26,7 @@ _LONGEST_NAME = 100
 
 
 def save_figures(parts: Iterable[Html], folder: Path, prefix: str = "") -> list[Path]:
-    """Each as SVG and PDF, named after its headings."""
+    """Saves each figure as SVG and PDF, named after its headings."""
     saved = []
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG still has the letter

@@ -27,7 +27,7 @@ def ablation_sheet(results: Results, ablation: Ablation) -> Sheet:
 
 
 def ablation_rows(ablation: Ablation) -> list[dict[str, Any]]:
-    """For CSV, with nothing rounded."""
+    """An ablation's rows for CSV, with nothing rounded."""
     rows = []
     for row in ablation["rows"]:
         low, high = row["interval"] or (None, None)

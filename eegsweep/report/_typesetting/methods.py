@@ -16,7 +16,7 @@ _VALIDATION = "validation"
 
 
 def score_of(results: Results) -> TableScore:
-    """Of a finished sweep."""
+    """A finished sweep's entry in a table of methods."""
     test, metric, paper = results.test, results.metric, papers_experiment(results)
     scores = test["scores"] if test else results.chosen["validation"] if results.chosen else {}
     return {
@@ -36,7 +36,7 @@ def score_of(results: Results) -> TableScore:
 
 
 def score_row(score: TableScore) -> dict[str, Any]:
-    """For CSV, with nothing rounded."""
+    """An entry's row for CSV, with nothing rounded."""
     row: dict[str, Any] = {}
     for key, value in score.items():
         ends = dict(zip(("low", "high"), score["interval"] or (), strict=False))
@@ -45,7 +45,10 @@ def score_row(score: TableScore) -> dict[str, Any]:
 
 
 def methods_sheet(sweeps: Sequence[Results], scores: Sequence[TableScore]) -> Sheet:
-    """Sweeps share a column only if their scores measure the same thing on the same data."""
+    """The table of methods against data sets and tasks.
+
+    Sweeps share a column only if their scores measure the same thing on the same data.
+    """
     columns: dict[Hashable, list[int]] = {}
     for place, results in enumerate(sweeps):
         columns.setdefault(_column_key(results), []).append(place)

@@ -9,7 +9,10 @@ _ALL_OF_BONN = "Z,O,N,F,S"
 
 
 def papers_experiment(results: Results) -> Experiment | None:
-    """None unless the sweep ran on the paper's whole set. The nearest in metric and split wins."""
+    """The paper's experiment that is nearest to a sweep in its metric and split.
+
+    None unless the sweep ran on the paper's whole set.
+    """
     data, method = results.definition.data, results.space.trainable
     if method not in papers():
         return None

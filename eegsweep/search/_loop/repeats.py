@@ -106,7 +106,7 @@ class Repeats:
 
 
 def as_first_scored(record: TrialRecord) -> TrialRecord:
-    """With the score that the search went by, before any repeat."""
+    """A trial's record with the score that the search went by, before any repeat."""
     return replace(record, score=record.fold_scores[-1]) if record.seed_scores[1:] else record
 
 

@@ -30,7 +30,10 @@ _UNEVEN = 1.5  # the largest class over the smallest
 def shortlist(
     problem: Problem, portfolio: Portfolio, best_first: Iterable[TrialRecord]
 ) -> list[TrialRecord]:
-    """The portfolio, and each family's few best besides: more would only fit the folds' noise."""
+    """The trials that a blend may draw on: the portfolio, and each family's few best.
+
+    More would only fit the folds' noise.
+    """
     most = _MOST_OF_A_FAMILY if problem.space.families else _MOST_OF_ONE_METHOD
     taken, chosen = Counter[str | None](), []
     for trial in best_first:

@@ -71,7 +71,10 @@ class History:
 
 
 def on_cheap_rung(record: TrialRecord) -> TrialRecord:
-    """As it is stored: with its scores under `rungs`, where none is taken for a full one."""
+    """A cheap rung's record as it is stored.
+
+    Its scores are under `rungs`, where none is taken for a full one.
+    """
     own = {"rung": record.rung, "score": record.score, "fold_scores": record.fold_scores}
     own |= {"seconds": record.seconds, "is_whole": record.state == COMPLETE}
     return replace(
@@ -92,7 +95,10 @@ def on_cheap_rung(record: TrialRecord) -> TrialRecord:
 
 
 def on_lowest_rung(record: TrialRecord) -> TrialRecord:
-    """What the sampler learns from, since every trial has been there."""
+    """A record with its score on the lowest rung, which the sampler learns from.
+
+    Every trial has been there.
+    """
     if not record.rungs:
         return record
     lowest = record.rungs[0]

@@ -37,7 +37,7 @@ class Stored(Protocol):
 
 
 def as_told(problem: Problem, record: TrialRecord) -> TrialRecord:
-    """To the sampler, a trial beyond the limits is the worse the further beyond it is."""
+    """A record as the sampler is told it: the further beyond the limits, the worse."""
     if record.pruned_for != "limits":
         return on_lowest_rung(record)
     return replace(record, score=None, fold_scores=[-problem.space.excess(record.cost)])

@@ -19,7 +19,10 @@ class PlannedStep(NamedTuple):
 def plan_steps(
     nodes: Sequence[Node], signal_key: str, fit_key: Callable[[FittedStep], Any]
 ) -> dict[str, PlannedStep]:
-    """By the names of the nodes. `fit_key` stands for what a step is fitted with."""
+    """Each node's step with its cache key, by name.
+
+    `fit_key` stands for what a step is fitted with.
+    """
     steps = {SIGNAL: PlannedStep(signal_key, "", True, False)}
     for node in nodes:
         learns, inputs = isinstance(node.step, FittedStep), [steps[name] for name in node.inputs]

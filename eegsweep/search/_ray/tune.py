@@ -40,7 +40,10 @@ def run_on_tune(
     on_look: Callable[[], None],
     warn: Callable[[str], None],
 ) -> None:
-    """`on_look` is called about once a second."""
+    """Runs a loop's jobs on Ray Tune until it is finished.
+
+    `on_look` is called about once a second.
+    """
     assignment = Assignment(loop.problem, driver_home)
     dispatch = Dispatch(loop, capacity, on_look, warn)
     with (

@@ -34,7 +34,7 @@ not malice. A model is code: load it only if you trust its sender.
 
 
 def write_folder(model_folder: Path, card: str, destination: Path) -> None:
-    """It appears whole or not at all."""
+    """Saves a model as a folder that stands alone. It appears whole or not at all."""
     if destination.exists() and (destination.is_file() or any(destination.iterdir())):
         raise InputError(f"{destination} exists, and is no empty folder. Give a new one with --to.")
     draft = partial_path(destination)
@@ -81,7 +81,7 @@ def require_whole(folder: Path) -> None:
 
 
 def card_in(folder: Path) -> str:
-    """Empty unless it is a saved model."""
+    """The card in a folder, which is empty unless that is a saved model."""
     text = (folder / _CARD).read_text(encoding="utf-8") if _is_saved(folder) else ""
     return text.partition("\n\n")[2].partition("\n\n## Use it")[0]
 

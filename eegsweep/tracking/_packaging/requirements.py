@@ -75,7 +75,10 @@ class Environment:
 
 
 def pinned(name: str) -> str:
-    """Without a build's suffix, such as +cpu, which other machines could not install."""
+    """A requirement on a package's installed version.
+
+    It has no build's suffix, such as +cpu, which other machines could not install.
+    """
     return f"{name}=={metadata.version(name).partition('+')[0]}"
 
 

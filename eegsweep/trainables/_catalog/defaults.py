@@ -18,7 +18,7 @@ def of_fields(kind: type[BaseModel]) -> dict[str, Any]:
 
 
 def of_signature(function: Callable[..., Any], provided: Collection[str]) -> dict[str, Any]:
-    """Without those that eegsweep fills in."""
+    """The defaults in a function's signature, without those that eegsweep fills in."""
     return {
         name: _as_json(each.default)
         for name, each in inspect.signature(function).parameters.items()

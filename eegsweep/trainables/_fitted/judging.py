@@ -57,9 +57,10 @@ def judge(
     units: np.ndarray | None = None,
     settled: int | None = None,
 ) -> Judged:
-    """Of a recording as it was read. `units` are some of its seconds, in the model's samples.
+    """Predicts a recording as it was read, passing over signal that cannot be EEG.
 
-    If it is still growing, only the whole windows within its `settled` samples are used.
+    `units` are some of its seconds, in the model's samples. If it is still growing, only the whole
+    windows within its `settled` samples are used.
     """
     recording = model._conform(recorded)
     unresampled = conform(recorded, model.channels, recorded.sfreq, model.may_lack)

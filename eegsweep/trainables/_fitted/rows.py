@@ -39,7 +39,7 @@ class RecordingRows:
 
 
 def cleaned(rows: RecordingRows, spans: np.ndarray) -> Rows:
-    """Each span is a whole recording to ICA."""
+    """Windows cleaned by ICA, to which each span is a whole recording."""
     recording = rows.recording
 
     def read(offset: int, start: int, stop: int) -> np.ndarray:

@@ -23,7 +23,7 @@ _kept: dict[str, tuple[int, UserFunction, list[Any]]] = {}
 
 
 def afresh(function: UserFunction, seed: int) -> UserFunction:
-    """A copy that no fit has changed, imported under this seed."""
+    """A copy of a user's function that no fit has changed, imported under this seed."""
     if kept := _kept.get(function.digest):
         old_seed, copy, contents = kept
         if old_seed == seed and _contents(copy) == contents:

@@ -39,7 +39,7 @@ class Hint:
 
 
 def hints_of(function: Callable[..., Any]) -> dict[str, Hint]:
-    """By parameter. That of `**keywords` is under `**`."""
+    """The types of a function's parameters, by name. That of `**keywords` is under `**`."""
     names = vars(typing) | _globals_of(function)
     hints = {}
     for name, each in inspect.signature(function).parameters.items():

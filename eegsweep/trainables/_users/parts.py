@@ -14,7 +14,7 @@ _as_first_seen: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 
 
 def count_numbers(estimator: Any) -> int:
-    """The weights of torch modules and the learnt arrays that it holds."""
+    """An estimator's size: the weights of its torch modules, and its learnt arrays."""
     count = 0
     for part in _parts(estimator, set(), _DEPTH):
         if isinstance(part, np.ndarray):
@@ -27,7 +27,10 @@ def count_numbers(estimator: Any) -> int:
 
 
 def require_untrained(made: Any, maker: str) -> None:
-    """The user's own modules are imported afresh for a fit, but an installed package is not."""
+    """Refuses an estimator with a part that an earlier fit has trained.
+
+    The user's own modules are imported afresh for a fit, but an installed package is not.
+    """
     for part in _parts(made, set(), _DEPTH):
         if is_torch_module(part):
             glimpses = {layer: _glimpse(layer) for layer in part.modules() if layer.__hash__}

@@ -13,7 +13,10 @@ import numpy as np
 
 @contextmanager
 def all_seeded(seed: int, device: str = "cpu") -> Iterator[None]:
-    """Puts the caller's streams back afterwards. It does not import torch, which takes seconds."""
+    """Seeds the global generators within a block.
+
+    Puts the caller's streams back afterwards. It does not import torch, which takes seconds.
+    """
     states = random.getstate(), np.random.get_state(legacy=False)  # noqa: NPY002
     of_torch: Any = nullcontext()
     if "torch" in sys.modules:
