@@ -75,10 +75,9 @@ def drive(
                 most = 0 if status.address in (None, "local") else status.max_workers
                 capacity = Capacity(request, bool(problem.space.families), most)
                 said.update(capacity.census.notices)  # as they were before the start
-                driver_home = DriverHome.here(
-                    home.folder, problem.corpus.signals_path(home.signals)
-                )
-                run_on_tune(loop, driver_home, capacity, on_look, reporter.warn)
+                signals = problem.corpus.signals_path(home.signals)
+                with DriverHome.here(home.folder, signals) as driver_home:
+                    run_on_tune(loop, driver_home, capacity, on_look, reporter.warn)
         loop.require_winner()
         status.state = FINISHED
         sweep.forget_stop()

@@ -7,10 +7,10 @@ import ray
 from eegsweep._errors import InputError
 from eegsweep._results.diagnosis import Finding
 from eegsweep.search._machine.checkup import examine_node, finding, own_versions
+from eegsweep.search._machine.node_home import node_home_path
 from eegsweep.search._ray.census import name_of, on_node
 from eegsweep.search._ray.cluster import joined
 from eegsweep.search._ray.offer import Offer
-from eegsweep.search._ray.signal_transfer import node_home_path
 from eegsweep.search._ray.startup import ray_session
 
 _ANSWER_SECONDS = 300

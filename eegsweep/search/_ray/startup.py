@@ -27,6 +27,7 @@ _STAY_LOCAL = NO_REPORTS | {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 # Or each worker leaves the doomed group, and under a subreaper never sees that its node is gone.
 ONE_GROUP = {"RAY_process_group_cleanup_enabled": "false"}
 _LONGEST_TEMP_FOLDER = 25  # socket paths end at about 105 bytes, and Ray adds most of them
+_private: list[str] = []  # the folder of the Ray that this process has started, while it runs
 
 
 @contextmanager
@@ -50,7 +51,14 @@ def ray_session() -> Iterator[None]:
         with internals.confined_node(group):
             place = internals.node_options("127.0.0.1", folder)
             connect(address="local", include_dashboard=False, **place, **offer.options)
+        _private.append(folder)
+        stack.callback(_private.pop)
         yield
+
+
+def is_private() -> bool:
+    """Whether the running Ray is one that no other machine can join."""
+    return bool(_private)
 
 
 def scratch_folder() -> str:
