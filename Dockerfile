@@ -13,4 +13,6 @@ RUN useradd --create-home --uid 1000 eegsweep \
     && install -d -o eegsweep -g eegsweep /srv/home /srv/node /srv/artifacts
 USER eegsweep
 WORKDIR /srv/home
+# GKE mounts the NVIDIA driver there, and tells no program of it.
+ENV LD_LIBRARY_PATH=/usr/local/nvidia/lib64 PATH=$PATH:/usr/local/nvidia/bin
 ENV MLFLOW_DISABLE_TELEMETRY=true RAY_USAGE_STATS_ENABLED=0

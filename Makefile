@@ -27,10 +27,12 @@ demo: $(RUNNABLE)
 test test-system test-lowest: export OMP_NUM_THREADS = 1
 
 test: install
-	$(BIN)/pytest -m 'not system' --numprocesses 2 --dist loadfile
+	$(BIN)/pytest -m 'not system' --numprocesses 2 --dist loadfile --ignore tests/gpu
+	$(BIN)/python -m tests.cuda_stand_in $(BIN)/pytest -m 'not system' tests/gpu
 
 test-system: install
-	$(BIN)/pytest -m system --numprocesses 2 --dist loadfile
+	$(BIN)/pytest -m system --numprocesses 2 --dist loadfile --ignore tests/gpu
+	$(BIN)/python -m tests.cuda_stand_in $(BIN)/pytest -m system tests/gpu
 
 # Each dependency at its lower bound, in an environment of its own.
 $(LOWEST)/installed: pyproject.toml

@@ -16,7 +16,8 @@ def doctor(
 ) -> Diagnosis:
     """Check each node's versions, disk, shared memory and GPUs, and the rights in MLflow.
 
-    Each GPU trains every shipped network for a few steps, against the CPU. Nothing is left behind.
+    Each GPU trains every shipped network for a few steps, against the CPU. On a node's first GPU,
+    it measures how many trials at once pay. Nothing is left behind.
 
     Args:
         address: A Ray head's HOST:PORT. By default, this machine is checked.

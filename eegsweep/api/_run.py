@@ -101,7 +101,7 @@ def run(
         start_from: An earlier sweep of this home, whose best settings are tried first.
         address: The HOST:PORT of a Ray cluster's head. By default, this machine alone.
         cpus_per_trial: The cores that a trial gets.
-        gpus_per_trial: By default, one for a network if there are any.
+        gpus_per_trial: By default, networks share the GPUs, and use free CPUs too.
         max_workers: The most trials at once to ask a cluster's autoscaler for. By default 16.
         home: Where state lives. By default `EEGSWEEP_HOME`, or else `./eegsweep-home`.
         tracking_uri: By default `MLFLOW_TRACKING_URI`, or else SQLite in the home.
@@ -140,7 +140,8 @@ def run(
     if name is not None:
         place.require_free(name)
     with joined(address):
-        unused = Request(cpus_per_trial, gpus_per_trial).check(trainables.values())
+        may_grow = address not in (None, "local") and max_workers != 0
+        unused = Request(cpus_per_trial, gpus_per_trial).check(trainables.values(), may_grow)
         size_limit()
         dataset, paths = open_data(data, sfreq, task), stored_paths(data)
         uri = named_tracking_uri(tracking_uri)
@@ -292,7 +293,8 @@ def resume(
         with joined(None if is_done else status.address):
             problem = restage(sweep, place, reporter)
             request = Request(status.cpus_per_trial, status.gpus_per_trial)
-            for notice in () if is_done else request.check(problem.trainables.values()):
+            trainables, may_grow = problem.trainables.values(), status.most_workers > 0
+            for notice in () if is_done else request.check(trainables, may_grow):
                 reporter.warn(notice)
             drive(place, sweep, problem, status, reporter, began)
     return _conclude(place, sweep, reporter)

@@ -63,6 +63,11 @@ class Status:
     tries: list[dict[str, Any]] = field(default_factory=list)  # the settings added by hand
 
     @property
+    def most_workers(self) -> int:
+        """To ask an autoscaler for. This machine alone has none."""
+        return 0 if self.address in (None, "local") else self.max_workers
+
+    @property
     def budget(self) -> list[float | None]:
         """A winner stands until this changes."""
         return [self.trials, self.seconds, *([len(self.tries)] if self.tries else [])]
@@ -89,7 +94,7 @@ class TrialRecord:
     cost: dict[str, float] = field(default_factory=dict)  # of the first fold's model
     computed: list[str] = field(default_factory=list)  # the steps that were not in the cache
     node: str | None = None  # the host name of its worker
-    device: str | None = None  # cpu, or cuda and the GPU's name
+    device: str | None = None  # cpu, or cuda and the GPU's name; " + " joins its folds'
     memory: dict[str, int] = field(default_factory=dict)  # peaks, in bytes
     reduced_batch: list[int] = field(default_factory=list)  # the folds that filled the GPU
     pruned_for: str | None = None  # score, rung, time or limits

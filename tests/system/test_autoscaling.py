@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+from functools import partial
 
 import pytest
 import ray
@@ -14,16 +15,17 @@ pytestmark = pytest.mark.system
 
 
 def test_it_asks_for_what_it_could_use_up_to_its_most_and_releases_it(tmp_path):
-    def waiting():
+    def waiting(shape):
         demands = get_cluster_status(address).resource_demands.ray_task_actor_demand
-        return sum(
-            n.count for each in demands for n in each.bundles_by_count if n.bundle == {"CPU": 1}
-        )
+        return sum(n.count for each in demands for n in each.bundles_by_count if n.bundle == shape)
 
     space = write_space(tmp_path, params={"power": {"low": 0.5, "high": 3}, "pause": 600})
     with ray_session():
         address, cpus = ray.get_runtime_context().gcs_address, int(ray.cluster_resources()["CPU"])
-        for trials, most, expected in ((99, cpus + 3, 3), (cpus + 1, 99, 1)):
+        # The last is the first GPU of a cluster that has CPUs.
+        cases = [(99, cpus + 3, 3, {}), (cpus + 1, 99, 1, {}), (99, 3, 2, {"GPU": 1})]
+        for trials, most, expected, gpus in cases:
+            asked = partial(waiting, {"CPU": 1} | gpus)
             command = [
                 "run",
                 space,
@@ -35,9 +37,10 @@ def test_it_asks_for_what_it_could_use_up_to_its_most_and_releases_it(tmp_path):
                 address,
             ]
             command += ["--trials", str(trials), "--max-workers", str(most)]
+            command += ["--gpus-per-trial", "1"] if gpus else []
             with subprocess.Popen([*EEGSWEEP, *command], env=os.environ) as driver:
                 try:
-                    wait_for(lambda expected=expected: waiting() == expected, pause=0.5)
+                    wait_for(lambda asked=asked, expected=expected: asked() == expected, pause=0.5)
                 finally:
                     driver.kill() if expected == 1 else driver.terminate()
-            wait_for(lambda: waiting() == 0, 30, pause=0.5)
+            wait_for(lambda asked=asked: asked() == 0, 30, pause=0.5)

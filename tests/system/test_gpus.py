@@ -57,7 +57,7 @@ def test_a_fraction_of_a_gpu_lets_trials_share_it(tmp_path):
 
 def test_networks_take_the_gpu_and_other_families_run_beside_them_without_it(tmp_path):
     families = {"network": family("on_device", 1), "trees": family("off_device", 0)}
-    records = run(tmp_path, {"families": families}, trials=10)
+    records = run(tmp_path, {"families": families}, trials=10, gpus_per_trial=1)
     assert most_at_once([r for r in records if r.params["family"] == "network"]) == 1
     assert any(
         a.params["family"] != b.params["family"] and most_at_once([a, b]) == 2

@@ -52,7 +52,8 @@ def drive(
         if capacity.is_empty:
             update(0, None, "waiting for a worker to join")
         else:
-            update(*gauge.reading())
+            done, total, text = gauge.reading()
+            update(done, total, text + ", waiting for a GPU to join" * capacity.lacks_gpu)
         if forecast := gauge.forecast():
             reporter.say(forecast)
         status.elapsed = elapsed()
@@ -72,8 +73,7 @@ def drive(
                 reporter.say(f"Settings are first tried {problem.rungs[0].describe()}.")
             with reporter.bar("Searching") as update, ray_session():
                 request = Request(status.cpus_per_trial, status.gpus_per_trial)
-                most = 0 if status.address in (None, "local") else status.max_workers
-                capacity = Capacity(request, bool(problem.space.families), most)
+                capacity = Capacity(request, status.most_workers)
                 said.update(capacity.census.notices)  # as they were before the start
                 signals = problem.corpus.signals_path(home.signals)
                 with DriverHome.here(home.folder, signals) as driver_home:

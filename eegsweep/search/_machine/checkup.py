@@ -9,8 +9,10 @@ from eegsweep._results.diagnosis import Finding
 from eegsweep.search._machine.allowance import shared_memory_bytes
 from eegsweep.search._machine.gpus import Gpu, probe_gpus
 from eegsweep.search._machine.network_check import fault_of, shipped_networks
+from eegsweep.search._machine.packing import advice, measure_paces
 
 LIBRARIES = ("eegsweep", "ray", "torch", "numpy", "scikit-learn", "scipy")
+_MOST_TRIED = 16  # trials at once on a GPU
 _LEAST_DISK_BYTES = 10**9
 _LEAST_SHARED_BYTES = 3 * 10**8
 
@@ -21,7 +23,9 @@ def own_versions() -> dict[str, str]:
     return {"python": platform.python_version(), **found}
 
 
-def examine_node(where: str, expected: dict[str, str], folder: Path, n_gpus: int) -> list[Finding]:
+def examine_node(
+    where: str, expected: dict[str, str], folder: Path, n_gpus: int, n_cpus: int
+) -> list[Finding]:
     own = own_versions()
     unlike = [f"{name} {v}" for name, v in expected.items() if own[name] != v]
     remedy = f"Install the driver's {', '.join(unlike)} on it." if unlike else None
@@ -34,7 +38,10 @@ def examine_node(where: str, expected: dict[str, str], folder: Path, n_gpus: int
             finding(where, "shared memory", _free(shared), remedy if is_small else None)
         )
     gpus = probe_gpus(n_gpus) if n_gpus else []
-    findings += [examine_gpu(where, gpu, f"cuda:{number}") for number, gpu in enumerate(gpus)]
+    of_gpus = [examine_gpu(where, gpu, f"cuda:{number}") for number, gpu in enumerate(gpus)]
+    findings += of_gpus
+    if gpus and n_cpus and of_gpus[0]["ok"]:
+        findings.append(examine_packing(where, "cuda:0", max(1, n_cpus // len(gpus))))
     return findings if gpus else [*findings, finding(where, "GPU", "none, so networks use CPUs")]
 
 
@@ -47,6 +54,14 @@ def examine_gpu(where: str, gpu: Gpu, device: str) -> Finding:
         remedy = "Try another driver or build of torch, or run with --gpus-per-trial 0."
         return finding(where, f"GPU {device}", f"{gpu.name}: {'; '.join(faults)}", remedy)
     return finding(where, f"GPU {device}", f"{gpu.name}: {len(names)} networks agree with the CPU")
+
+
+def examine_packing(where: str, device: str, most: int) -> Finding:
+    paces, of_cpu = measure_paces(device, min(most, _MOST_TRIED)), measure_paces("cpu", 1)
+    if not paces or not of_cpu:
+        remedy = "Check with nvidia-smi that the GPU is free, and run doctor again."
+        return finding(where, "trials at once", "a network could not be timed", remedy)
+    return finding(where, "trials at once", advice(paces, of_cpu[1]))
 
 
 def disk(where: str, folder: Path, alternative: str) -> Finding:

@@ -25,6 +25,7 @@ _FULL = (
 class Gpu:
     name: str
     fault: str | None  # why torch cannot use it, and the remedy
+    memory: int | None = None  # in bytes
 
 
 def probe_gpus(listed: int) -> list[Gpu]:
@@ -68,7 +69,7 @@ def _try(torch: Any, number: int) -> Gpu:
         capability = "{}.{}".format(*torch.cuda.get_device_capability(number))
         cause = str(error).partition("\n")[0]
         return Gpu(name, f"torch fails on it (capability {capability}: {cause}). {_OTHER_BUILD}")
-    return Gpu(name, None)
+    return Gpu(name, None, torch.cuda.get_device_properties(number).total_memory)
 
 
 def why_unused(gpus: Sequence[Gpu], where: str) -> list[str]:

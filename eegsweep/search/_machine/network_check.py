@@ -14,7 +14,7 @@ from eegsweep.trainables import (
     method_names,
 )
 
-_SPEC = SignalSpec(128.0, ("FP1-F7", "F7-T7", "FP2-F8", "F8-T8"), 512)
+SPEC = SignalSpec(128.0, ("FP1-F7", "F7-T7", "FP2-F8", "F8-T8"), 512)
 _BRIEF = {"epochs": 2, "patience": None, "batch_size": 8}
 _ANSWERS_APART = 0.05
 _LOSSES_APART = 0.5  # of the CPU's: dropout draws other numbers on a GPU
@@ -26,13 +26,13 @@ def shipped_networks() -> list[str]:
 
 def fault_of(name: str, device: str) -> str | None:
     rng, labels = np.random.default_rng(0), np.arange(16) % 2
-    waves = 20 * np.sin(np.arange(_SPEC.n_samples) * (0.2 + 0.6 * labels[:, None, None]))
-    windows = (waves + rng.normal(0, 10, (16, 4, _SPEC.n_samples))).astype(np.float32)
+    waves = 20 * np.sin(np.arange(SPEC.n_samples) * (0.2 + 0.6 * labels[:, None, None]))
+    windows = (waves + rng.normal(0, 10, (16, 4, SPEC.n_samples))).astype(np.float32)
     method = get_method(name)(**_BRIEF)
     try:
-        trained, loss = _fit(method, windows, labels, device)
-        _, usual_loss = _fit(method, windows, labels, "cpu")
-        loaded = Pipeline(method.nodes(_SPEC))
+        trained, loss = fit_method(method, windows, labels, device)
+        _, usual_loss = fit_method(method, windows, labels, "cpu")
+        loaded = Pipeline(method.nodes(SPEC))
         loaded.set_state(trained.get_state())
         gap = np.abs(trained.predict_proba(windows) - loaded.predict_proba(windows)).max()
     except Exception as error:
@@ -44,10 +44,10 @@ def fault_of(name: str, device: str) -> str | None:
     return None
 
 
-def _fit(
+def fit_method(
     method: Any, windows: np.ndarray, labels: np.ndarray, device: str
 ) -> tuple[Pipeline, float]:
-    nodes, results, epochs = method.nodes(_SPEC), {SIGNAL: windows}, list[dict[str, float]]()
+    nodes, results, epochs = method.nodes(SPEC), {SIGNAL: windows}, list[dict[str, float]]()
     training = Training(labels, np.arange(len(labels)), 2, 0, device, epochs.append)
     for node in nodes:
         inputs = [results[each] for each in node.inputs]

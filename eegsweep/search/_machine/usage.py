@@ -24,6 +24,15 @@ def reset_peaks(device: str) -> None:
         torch.cuda.reset_peak_memory_stats(device)
 
 
+def has_allocated(device: str) -> bool:
+    """Whether torch has taken memory on that GPU, and freed some, since `reset_peaks`."""
+    if device == "cpu":
+        return False
+    import torch
+
+    return torch.cuda.max_memory_allocated(device) > torch.cuda.memory_allocated(device)
+
+
 def peaks(device: str) -> dict[str, int]:
     """Where there is no /proc, the first is the peak of the process's whole life."""
     most = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -30,6 +30,7 @@ class Job:
     by_hand: bool = False  # the user's own setting, which no clock or rival stops
     done: Mapping[int, Any] = field(default_factory=dict, repr=False, compare=False)  # by share
     repeat: int = 0  # above 0, a complete trial is scored again, under the seed so many further on
+    uses_gpu: bool = True  # if its worker has one
 
     @property
     def members(self) -> list[dict[str, Any]]:

@@ -9,6 +9,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from eegsweep.search._machine.gpus import Gpu, probe_gpus, why_unused
 
 NodeResources = dict[str, float]
+GPU_BYTES = "GPU bytes"  # among them, the memory of the node's smallest GPU
 
 _answers: dict[str, list[Gpu]] = {}  # by node, whose id is never used again
 _asked: dict[tuple[str, str], Any] = {}  # by node and job, since a reference ends with its job
@@ -46,6 +47,8 @@ class Census:
                             f"Neither are the other GPUs of {name_of(node)}. Start it with "
                             "`eegsweep node`, or hide that one with CUDA_VISIBLE_DEVICES."
                         )
+                else:
+                    resources[GPU_BYTES] = min((gpu.memory or 0 for gpu in gpus), default=0)
             self.nodes.append(resources)
             self.ids.append(node["NodeID"])
 

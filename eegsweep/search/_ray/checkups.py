@@ -13,7 +13,7 @@ from eegsweep.search._ray.cluster import joined
 from eegsweep.search._ray.offer import Offer
 from eegsweep.search._ray.startup import ray_session
 
-_ANSWER_SECONDS = 300
+_ANSWER_SECONDS = 600
 
 
 def examine_cluster(address: str | None) -> list[Finding]:
@@ -36,8 +36,7 @@ def _examine_nodes() -> list[Finding]:
     remedy = None if cpus else "Start a worker with: eegsweep node --address HOST:PORT"
     findings = [finding("Ray", "cluster", f"{len(nodes)} node(s) with {cpus:g} CPUs", remedy)]
     asked = [
-        on_node(node, _examine, name_of(node), own_versions(), int(node["Resources"].get("GPU", 0)))
-        for node in nodes
+        on_node(node, _examine, name_of(node), own_versions(), node["Resources"]) for node in nodes
     ]
     deadline = time.monotonic() + _ANSWER_SECONDS
     for node, answer in zip(nodes, asked, strict=True):
@@ -50,5 +49,6 @@ def _examine_nodes() -> list[Finding]:
     return findings
 
 
-def _examine(where: str, expected: dict[str, str], n_gpus: int) -> list[Finding]:
-    return examine_node(where, expected, node_home_path(), n_gpus)
+def _examine(where: str, expected: dict[str, str], resources: dict[str, float]) -> list[Finding]:
+    n_gpus, n_cpus = (int(resources.get(kind, 0)) for kind in ("GPU", "CPU"))
+    return examine_node(where, expected, node_home_path(), n_gpus, n_cpus)

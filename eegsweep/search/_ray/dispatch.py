@@ -11,6 +11,7 @@ from eegsweep.search._problem.messages import Scored
 from eegsweep.search._ray import internals
 from eegsweep.search._ray.actor import Result
 from eegsweep.search._ray.demand import Demand
+from eegsweep.search._ray.devices import Devices
 from eegsweep.search._ray.locality import CacheLocality
 from eegsweep.search._ray.pool import Flight, Pool, PooledWorker
 from eegsweep.search._ray.resources import Capacity
@@ -36,7 +37,7 @@ class Dispatch:
         self.loop, self._capacity, self._on_look, self._warn = loop, capacity, on_look, warn
         self.pool, self.demand = Pool(), Demand()
         self._versions, self._locality = NodeVersions(), CacheLocality(loop.problem)
-        self._has_warned = False
+        self._devices, self._has_warned = Devices(loop.problem, capacity, warn), False
 
     def next_worker(self, name: str) -> dict[str, Any] | None:
         """The configuration of one that should start."""
@@ -119,20 +120,14 @@ class Dispatch:
             self.controller.stop(name)
 
     def _take_jobs(self) -> None:
-        capacity, problem = self._capacity, self.loop.problem
-        slots = capacity.slots()
+        slots = self._capacity.slots()
         for _ in range(slots - len(self.pool.flights)):
             if not (job := self.loop.next_job(slots, self._can_run)):
                 return
-            settings = [member["params"] for member in job.members]
-            gpus = max(capacity.gpus_for(problem.trainable_of(each)) for each in settings)
-            self.pool.waiting.append(Flight(job, gpus))
+            self.pool.waiting.append(self._devices.place(job, self.pool.flights))
 
     def _can_run(self, setting: Setting) -> bool:
-        """While the GPUs are busy, the CPUs go to families that need none."""
-        gpus = self._capacity.gpus_for(self.loop.problem.trainable_of(setting))
-        on_gpus = sum(flight.gpus > 0 for flight in self.pool.flights) if gpus else 0
-        return not gpus or on_gpus < self._capacity.slots(gpus)
+        return self._devices.can_run(setting, self.pool.flights)
 
     def _send(self, worker: PooledWorker, flight: Flight) -> None:
         flight.began, job = time.monotonic(), flight.job
@@ -151,7 +146,7 @@ class Dispatch:
     def _ask_for_workers(self) -> None:
         """Only while all that it has are busy: otherwise more would not help."""
         capacity, flights = self._capacity, self.pool.flights
-        gpus = min((flight.gpus for flight in flights), default=0)
+        gpus = min((each.gpus * each.job.uses_gpu for each in flights), default=0)
         room = capacity.most_workers - len(flights)
         is_full = len(flights) >= capacity.slots(gpus)
         count = int(min(room, self.loop.unstarted_trials())) if is_full and room > 0 else 0

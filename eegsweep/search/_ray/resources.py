@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import ray
 
 from eegsweep._errors import InputError
+from eegsweep.search._machine.packing import default_at_once, fraction
 from eegsweep.search._ray import internals
-from eegsweep.search._ray.census import Census, NodeResources
+from eegsweep.search._ray.census import GPU_BYTES, Census, NodeResources
 from eegsweep.search._ray.offer import Offer
 from eegsweep.trainables import Trainable
 
@@ -24,10 +25,13 @@ class Request:
     """The CPUs and GPUs that each trial asks for."""
 
     cpus: float
-    gpus: float | None  # None gives a network one, if there are any
+    gpus: float | None  # None gives a network a share of one, if any is free
 
-    def check(self, trainables: Collection[Trainable]) -> list[str]:
-        """Against the running Ray, or else this machine. Returns why any GPU will go unused."""
+    def check(self, trainables: Collection[Trainable], may_grow: bool = False) -> list[str]:
+        """Against the running Ray, or else this machine. Returns why any GPU will go unused.
+
+        A cluster that `may_grow` need not have a GPU yet.
+        """
         if ray.is_initialized():
             nodes, notices = (census := Census(wait=True)).nodes, census.notices
         else:
@@ -44,7 +48,12 @@ class Request:
         gpus = self.gpus or 0
         if not gpus >= 0 or (gpus > 1 and gpus % 1):
             raise InputError(f"--gpus-per-trial is {gpus:g}. Give 0, a fraction or a whole number.")
-        if gpus > most_gpus:
+        if gpus and not most_gpus and may_grow and not notices:
+            notices = [
+                "No node has a GPU yet, so networks wait for one to join. If no autoscaler will "
+                "start one, stop the sweep, and resume it with --gpus-per-trial 0."
+            ]
+        elif gpus > most_gpus:
             have = f"more than {most_gpus:g}" if most_gpus else "a GPU"
             fault = f"--gpus-per-trial is {gpus:g}, but no node has {have} that torch can use."
             raise InputError("\n".join([f"{fault} Lower it, or leave it out.", *notices]))
@@ -60,10 +69,10 @@ class Request:
 class Capacity:
     """This sweep's share of the cluster as it is now. Sweeps on one cluster share it equally."""
 
-    def __init__(self, request: Request, has_families: bool, most_workers: int = 0) -> None:
+    def __init__(self, request: Request, most_workers: int = 0) -> None:
         self.most_workers = most_workers  # to ask an autoscaler for
         self.census = Census(wait=True)
-        self.request, self._has_families = request, has_families
+        self.request = request
         self._key = f"{ray.get_runtime_context().get_job_id()}/{uuid.uuid4().hex}".encode()
         self._sweeps = [self._key]
         self._looked = -math.inf
@@ -98,10 +107,20 @@ class Capacity:
     def is_empty(self) -> bool:
         return not any(self._fit(node, 0) for node in self.census.nodes)
 
-    def gpus_for(self, trainable: Trainable) -> float:
-        if (gpus := self.request.gpus) is None:
-            return float(trainable.uses_gpu and any(node.get("GPU") for node in self.census.nodes))
-        return gpus if trainable.uses_gpu or not self._has_families else 0
+    @property
+    def lacks_gpu(self) -> bool:
+        gpus = self.request.gpus
+        return bool(gpus and not any(self._fit(node, gpus) for node in self.census.nodes))
+
+    @property
+    def default_gpus(self) -> float:
+        """A worker's share, or 0 with no GPU. It suits the poorest node, so that none is idle."""
+        counts = [
+            default_at_once(self._fit(node, 0), int(node["GPU"]), int(node[GPU_BYTES]))
+            for node in self.census.nodes
+            if node.get("GPU") and self._fit(node, 0)
+        ]
+        return fraction(min(counts)) if counts else 0
 
     def slots(self, gpus: float = 0) -> int:
         """At least one, which waits for a worker if there is none."""

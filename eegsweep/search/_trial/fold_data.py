@@ -44,7 +44,7 @@ class FoldData:
         below: "FoldData | None" = None,
     ) -> None:
         self._below = below  # that of the next rung down
-        self.problem, self._signals, self._cache, self._device = problem, signals, cache, device
+        self.problem, self._signals, self._cache, self.device = problem, signals, cache, device
         self._prepared = lru_cache(maxsize=8)(self._prepare)
 
     def signals(self) -> np.ndarray:
@@ -71,7 +71,7 @@ class FoldData:
             groups=prepared.examples.groups[rows],
             n_classes=len(problem.corpus.classes),
             seed=(problem.seed + repeat) % 2**32,
-            device=self._device,
+            device=self.device,
             sources=None if (sources := prepared.examples.sources) is None else sources[rows],
             is_frugal=is_frugal,
         )

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from eegsweep._digest import digest
+from eegsweep.search._machine.gpu_memory import gpu_room
 from eegsweep.search._problem.steps import plan_steps
 from eegsweep.search._trial.cache import CachedSnapshot, StepCache
 from eegsweep.search._trial.pieces import Joined, Piece, Pieces, Selection
@@ -94,6 +95,12 @@ class FoldFit:
         """The same after `predict`, by when a user's code has been watched."""
         return any(step._drew(self._n_training) for step in self._fitted_steps())
 
+    @property
+    def device(self) -> str:
+        """That which its steps trained on, after `predict`."""
+        is_used = any(step._uses_device() for step in self._fitted_steps())
+        return self._training.device if is_used else "cpu"
+
     def _fitted_steps(self) -> list[FittedStep]:
         return [node.step for node in self._nodes.values() if isinstance(node.step, FittedStep)]
 
@@ -140,16 +147,20 @@ class FoldFit:
 
         def report_epoch(metrics: dict[str, float]) -> None:
             epochs.append({k: float(v) if math.isfinite(v) else None for k, v in metrics.items()})
+            measure()
             self._checkpoint()
 
         def report_fit(metrics: dict[str, float]) -> None:
             epochs[-1] |= metrics
 
         inputs = [Selection(rows, np.arange(self._n_training)) for rows in self._inputs(node)]
-        began = time.perf_counter()
         training = replace(self._training, report_epoch=report_epoch, report_fit=report_fit)
-        node.step.fit(inputs, replace(training, snapshot=self._snapshot(node)))
-        self._fit_seconds[node.name] = time.perf_counter() - began
+        device = training.device if node.step._uses_device() else "cpu"
+        # Its features are computed by now, so the GPU is not held for them.
+        with gpu_room(device, type(node.step).__name__, self._checkpoint) as measure:
+            began = time.perf_counter()
+            node.step.fit(inputs, replace(training, snapshot=self._snapshot(node)))
+            self._fit_seconds[node.name] = time.perf_counter() - began
         self._fitted.add(node.name)
 
     def _snapshot(self, node: Node) -> CachedSnapshot | None:

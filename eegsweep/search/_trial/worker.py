@@ -6,6 +6,7 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import asdict, replace
 from functools import partial, reduce
 from pathlib import Path
@@ -15,8 +16,9 @@ import numpy as np
 
 from eegsweep._files import is_disk_full
 from eegsweep.evaluation import Predictions, Validation, confusion_matrix
+from eegsweep.search._machine.gpu_memory import alone_on_gpu
 from eegsweep.search._machine.gpus import is_broken, is_out_of_memory
-from eegsweep.search._machine.usage import device_name, peaks, reset_peaks
+from eegsweep.search._machine.usage import device_name, has_allocated, peaks, reset_peaks
 from eegsweep.search._problem.messages import Fit, FittedMember, Job, Refitted, Scored, failure
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._trial.cache import StepCache
@@ -58,17 +60,17 @@ class Worker:
         return join_shares(self._rungs[-1], job, members)
 
     def _refit_share(self, job: Job, share: int) -> FittedMember:
-        return _with_room(partial(fit_share, self._rungs[-1], job, share))
+        return _with_room(partial(fit_share, self._data(replace(job, rung=None)), job, share))
 
     def run_trial(self, job: Job) -> Iterator[Scored]:
         """Yields after each fold. The last record is no longer running, unless it is a share.
 
         It raises only if this worker is no use to the next trial either.
         """
-        began = time.time()
+        began, device = time.time(), self._data(job).device
         record = TrialRecord(job.number, job.params, started=began)
-        record.node, record.device = platform.node(), device_name(self._device)
-        reset_peaks(self._device)
+        record.node, record.device = platform.node(), device_name(device)
+        reset_peaks(device)
 
         def checkpoint() -> None:
             if time.time() - began > job.seconds:
@@ -81,11 +83,11 @@ class Worker:
             record.seconds = time.time() - began
             yield Scored(record)
         except (Exception, SystemExit) as error:
-            if is_disk_full(error) or is_broken(self._device):
+            if is_disk_full(error) or is_broken(device):
                 raise
             failed = failure(job, as_written(traceback.format_exc()), began, time.time() - began)
             failed.record.node, failed.record.device = record.node, record.device
-            failed.record.memory = peaks(self._device)
+            failed.record.memory = peaks(device)
             yield failed
 
     def _score(
@@ -125,7 +127,9 @@ class Worker:
         return range(job.repeat, job.repeat + count)
 
     def _data(self, job: Job) -> FoldData:
-        return self._rungs[-1 if job.rung is None else job.rung]
+        data = self._rungs[-1 if job.rung is None else job.rung]
+        data.device = self._device if job.uses_gpu else "cpu"
+        return data
 
     def fit(
         self,
@@ -138,23 +142,28 @@ class Worker:
         began, data = time.time(), self._data(job)
         seeds = self._repeats(job)
         fit = _with_room(partial(_fit, data, job.params, place, seeds, checkpoint, measures))
-        node, device, memory = platform.node(), device_name(self._device), peaks(self._device)
+        # A user's estimator may find the GPU by itself.
+        device = device_name(data.device if has_allocated(data.device) else fit.device or "cpu")
+        node, memory = platform.node(), peaks(data.device)
         fit = replace(fit, started=began, seconds=time.time() - began)
         return replace(fit, node=node, device=device, memory=memory)
 
 
 def _with_room(attempt: Callable[[bool], _Result]) -> _Result:
-    """If the GPU is full, once more and frugally."""
-    try:
-        return attempt(False)
-    except RuntimeError as error:
-        if not is_out_of_memory(error):
-            raise
-    # Outside the handler, where the error's frames no longer hold the tensors.
-    gc.collect()
-    if torch := sys.modules.get("torch"):
-        torch.cuda.empty_cache()
-    return attempt(True)
+    """If the GPU is full, again alone on it, lest a neighbour change the result; then frugally."""
+    for company in (nullcontext, alone_on_gpu):
+        try:
+            with company():
+                return attempt(False)
+        except RuntimeError as error:
+            if not is_out_of_memory(error):
+                raise
+        # Outside the handler, where the error's frames no longer hold the tensors.
+        gc.collect()
+        if torch := sys.modules.get("torch"):
+            torch.cuda.empty_cache()
+    with alone_on_gpu():
+        return attempt(True)
 
 
 def _fit(
@@ -190,12 +199,14 @@ def _fit(
         cost = total(costs)._replace(predict_ms=slowest)._asdict()
     joined, *again = (Predictions.join(list(own)) for own in zip(*parts, strict=True))
     fit = Fit(place, joined, seconds, 0, cost, graph.epochs, computed, is_frugal)
-    return replace(fit, repeats=again, is_random=is_random)
+    return replace(fit, repeats=again, is_random=is_random, device=graph.device)
 
 
 def _note_fit(record: TrialRecord, fit: Fit) -> None:
     if not record.folds:
         record.node, record.device = fit.node, fit.device
+    elif fit.device and record.device and fit.device not in record.device.split(" + "):
+        record.device += f" + {fit.device}"
     record.cost, record.is_random = record.cost or fit.cost, record.is_random or fit.is_random
     if fit.cost:  # of timings at several moments, the least was disturbed least
         fastest = min(record.cost["predict_ms"], fit.cost["predict_ms"])

@@ -21,7 +21,12 @@ from eegsweep.trainables._graph.step import EDITION, Method, Node, SignalSpec
 from eegsweep.trainables._nn.network import NetworkMethod
 from eegsweep.trainables._nn.options import TrainingOptions
 from eegsweep.trainables._users.calling import check_call, provided, takes_any
-from eegsweep.trainables._users.estimator import UserEstimator, may_be_bare, wants_gpu
+from eegsweep.trainables._users.estimator import (
+    UserEstimator,
+    is_likely_bare,
+    may_be_bare,
+    takes_device,
+)
 from eegsweep.trainables._users.function import UserFunction
 from eegsweep.trainables._users.hints import Hint
 from eegsweep.trainables._users.method import sandboxed
@@ -86,17 +91,24 @@ class Trainable:
 
     @property
     def uses_gpu(self) -> bool:
+        """A user's function that takes no `device` uses one too if it `gives_module`."""
         if self._braindecode:
             return True
         if not self._is_function:
             return self._method_type().uses_gpu
-        return bool(self.function and wants_gpu(self.function))
+        return bool(self.function and takes_device(self.function))
+
+    def gives_module(self, params: dict[str, Any], spec: SignalSpec, n_classes: int) -> bool:
+        """For a user's function, which this calls."""
+        step = UserEstimator(self.function, self._as_meant(params), spec, self.edition)
+        return step.gives_module(n_classes)
 
     def epochs(self, params: dict[str, Any]) -> int | None:
         """The most that it trains for. None if it is no network, or `epochs` does not decide."""
         if self._is_function or self.edition < 2:
             given = params.get("epochs")
-            return given if type(given) is int and self.uses_gpu else None
+            is_bare = self._is_function and self.function and is_likely_bare(self.function)
+            return given if type(given) is int and (self.uses_gpu or is_bare) else None
         if self._braindecode:
             return int(params.get("epochs", 0 if self.edition >= 3 else Loop().epochs)) or None
         options = self.training_options(params)

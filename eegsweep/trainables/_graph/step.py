@@ -13,7 +13,7 @@ from eegsweep.trainables._graph.explanation import Explanation, Sample
 SIGNAL = "signal"  # the graph's input: float32 (windows, channels, samples), in microvolts
 
 # Of the arithmetic. A stored sweep or model keeps the one that it began with.
-EDITION = 3
+EDITION = 4
 
 State = dict[str, np.ndarray]
 
@@ -102,6 +102,10 @@ class FittedStep(Step):
     def _drew(self, n_rows: int) -> bool:
         """The same, from what the step has seen of its own fit."""
         return self._draws(n_rows)
+
+    def _uses_device(self) -> bool:
+        """Whether it may train on `Training.device`. After its fit, whether it did."""
+        return False
 
     def count_parameters(self) -> int:
         return sum(array.size for array in self.get_state().values() if array.dtype.kind == "f")

@@ -32,6 +32,7 @@ class LoopParameters(BaseModel):
     learning_rate: float = Field(1e-3, gt=0, description="AdamW's learning rate.")
     weight_decay: float = Field(0.0, ge=0, description="AdamW's weight decay.")
     anneal: bool = Field(False, description="Warm the learning rate up, then lower it to zero.")
+    bfloat16: bool = Field(False, description="Train in mixed precision, on a GPU.")
 
     def training_options(self) -> TrainingOptions:
         return TrainingOptions(
@@ -42,7 +43,12 @@ class LoopParameters(BaseModel):
             self.anneal,
             self.epoch_windows,
             self.patience,
+            self.bfloat16,
         )
+
+
+def of_edition(options: TrainingOptions, edition: int) -> TrainingOptions:
+    return options if edition >= 4 else replace(options, bfloat16=None)
 
 
 class NetworkMethod(LoopParameters, Method):
@@ -57,7 +63,7 @@ class NetworkMethod(LoopParameters, Method):
     )
 
     def training_options(self) -> TrainingOptions:
-        own = super().training_options()
+        own = of_edition(super().training_options(), self._edition)
         if self.budget == "laptop":
             return own
         is_given = "patience" in self.model_fields_set and self._edition > 1
@@ -88,6 +94,9 @@ class NetworkStep(FittedStep):
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         return self._network.run(inputs)
+
+    def _uses_device(self) -> bool:
+        return True
 
     def count_parameters(self) -> int:
         return sum(weights.numel() for weights in self._network.parameters())

@@ -17,3 +17,4 @@ class TrainingOptions:
     anneal: bool = False  # warm the learning rate up, then lower it to zero along a cosine
     epoch_windows: int | None = None  # each epoch draws at most so many windows, afresh
     patience: int | None = None  # stop after so many epochs with no gain on held-out groups
+    bfloat16: bool | None = False  # on a GPU. None, as until edition 4, goes by the network's size

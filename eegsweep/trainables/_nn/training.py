@@ -22,7 +22,7 @@ from eegsweep.trainables._nn.progress import Progress
 
 _RESIDENT_VALUES = 1 << 26  # 256 MB; larger inputs are read batch by batch
 _SAMPLE_VALUES = 1 << 22
-_MIXED_PARAMETERS = 200_000
+_MIXED_PARAMETERS = 200_000  # from which editions 1 to 3 take bfloat16 unasked
 _HELD_OUT = 0.1  # the share of the training groups that `patience` watches
 _WARM_UP = 0.1  # the share of the steps
 
@@ -93,7 +93,7 @@ def train(
     sample = np.sort(rng.permutation(rows)[: max(2, _SAMPLE_VALUES // examples.row_values)])
     network.prepare(next(examples.batches([sample])).inputs)
     own_backprop = network.cpu_backprop() if training.device == "cpu" else None
-    backprop = own_backprop or autograd(network, training.device)
+    backprop = own_backprop or autograd(network, training.device, options.bfloat16)
     optimiser = AdamW(network.parameters(), options.weight_decay)
     done = Progress(network, optimiser, rng)
     # At a constant rate, a short training is exactly the start of a long one.
@@ -130,8 +130,8 @@ def train(
     network.eval().zero_grad()
 
 
-def autograd(network: Network, device: str) -> Backprop:
-    parameters, precision = list(network.parameters()), mixed_precision(network, device)
+def autograd(network: Network, device: str, bfloat16: bool | None = False) -> Backprop:
+    parameters, precision = list(network.parameters()), mixed_precision(network, device, bfloat16)
 
     def backprop(inputs: Sequence[Tensor], labels: Tensor, weights: Tensor) -> Tensor:
         for parameter in parameters:
@@ -144,15 +144,23 @@ def autograd(network: Network, device: str) -> Backprop:
     return backprop
 
 
-def mixed_precision(network: Network, device: str) -> Callable[[], AbstractContextManager[Any]]:
-    """bfloat16 for a large network on a GPU that has it. A small one is bound by overhead.
-
-    cuDNN would run a recurrent layer in float16, whose gradients underflow without a scaler.
-    """
-    if any(isinstance(layer, torch.nn.RNNBase) for layer in network.modules()):
+def mixed_precision(
+    network: Network, device: str, bfloat16: bool | None
+) -> Callable[[], AbstractContextManager[Any]]:
+    """The context for a forward pass. Raises SweepError if bfloat16 is asked for in vain."""
+    if bfloat16 is False or not device.startswith("cuda"):
         return nullcontext
+    obstacle = None
+    if any(isinstance(layer, torch.nn.RNNBase) for layer in network.modules()):
+        obstacle = "cuDNN would run its recurrent layer in float16, where gradients underflow"
+    elif not torch.cuda.is_bf16_supported(False):
+        obstacle = "this GPU lacks it"
+    if bfloat16 and obstacle:
+        raise SweepError(
+            f"The network cannot train in bfloat16: {obstacle}. Use --set params.bfloat16=false"
+        )
     is_large = sum(weights.numel() for weights in network.parameters()) >= _MIXED_PARAMETERS
-    if is_large and device.startswith("cuda") and torch.cuda.is_bf16_supported(False):
+    if bfloat16 or (is_large and not obstacle):
         return partial(torch.autocast, "cuda", torch.bfloat16)
     return nullcontext
 

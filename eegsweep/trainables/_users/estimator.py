@@ -8,11 +8,13 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
 from eegsweep.data import source_weights
 from eegsweep.trainables._graph.step import EDITION, FittedStep, Rows, SignalSpec, State, Training
 from eegsweep.trainables._users.calling import check_call, keywords, takes_any
+from eegsweep.trainables._users.cpu_pickle import DeviceName
 from eegsweep.trainables._users.fresh import afresh
 from eegsweep.trainables._users.function import UserFunction
 from eegsweep.trainables._users.module import LOOP_PARAMETERS, Loop, ModuleStep, is_bare_module
@@ -61,11 +63,9 @@ class UserEstimator(FittedStep):
             raise RuntimeError("A format 1 model cannot be fitted again.")
         self.function = function = afresh(self.function, training.seed)
         self._seed, self._device = training.seed, training.device
-        given = keywords(function, self.spec, training.n_classes, training.seed, training.device)
-        named = function.parameters()
-        own = {k: v for k, v in self.params.items() if k in named or k not in LOOP_PARAMETERS}
-        if own != self.params and not _is_likely_bare(function) and takes_any(function):
-            own = self.params
+        device = "cpu" if training.device == "cpu" else DeviceName(training.device)
+        given = keywords(function, self.spec, training.n_classes, training.seed, device)
+        own = self._own_params(function)
         with self._running():
             made = function.load()(**deepcopy(given | own))
             if own != self.params and not is_bare_module(made):  # the loop's were meant for it
@@ -76,6 +76,24 @@ class UserEstimator(FittedStep):
                 return self._fit_estimator(made, function.name, inputs[0], training)
             self._arguments, self._module = given | own, self._module_step(made)
             return self._module.fit(inputs, training)
+
+    def gives_module(self, n_classes: int) -> bool:
+        """Calls the function to see, and fits nothing."""
+        if (function := self.function) is None:
+            return False
+        given = keywords(function, self.spec, n_classes, 0, "cpu") | self._own_params(function)
+        with self._running():
+            return is_bare_module(function.load()(**deepcopy(given)))
+
+    def _uses_device(self) -> bool:
+        return self._estimator is None or bool(self.function and takes_device(self.function))
+
+    def _own_params(self, function: UserFunction) -> dict[str, Any]:
+        """Those to call it with first: for a module, without the training loop's."""
+        named = function.parameters()
+        own = {k: v for k, v in self.params.items() if k in named or k not in LOOP_PARAMETERS}
+        takes_all = own != self.params and not is_likely_bare(function) and takes_any(function)
+        return self.params if takes_all else own
 
     def _module_step(self, module: Any) -> ModuleStep:
         loop = Loop(**{k: v for k, v in self.params.items() if k in LOOP_PARAMETERS})
@@ -127,8 +145,6 @@ class UserEstimator(FittedStep):
         return state | {f"module.{name}": array for name, array in self._module.get_state().items()}
 
     def set_state(self, state: State) -> None:
-        import cloudpickle
-
         self._seed = int(state["seed"][0]) if "seed" in state else None
         unpickle = cloudpickle.loads
         if self.function:
@@ -154,12 +170,13 @@ def may_be_bare(function: UserFunction) -> bool:
     return function.mentions("torch") or function.mentions("braindecode")
 
 
-def _is_likely_bare(function: UserFunction) -> bool:
+def is_likely_bare(function: UserFunction) -> bool:
+    """A guess from its text, which must not decide where it trains."""
     return may_be_bare(function) and not function.mentions("predict_proba")
 
 
-def wants_gpu(function: UserFunction) -> bool:
-    return "device" in function.parameters() or _is_likely_bare(function)
+def takes_device(function: UserFunction) -> bool:
+    return "device" in function.parameters()
 
 
 def require_probabilities(given: np.ndarray, giver: str) -> None:

@@ -17,10 +17,13 @@ from pickle import PicklingError, Unpickler
 from types import ModuleType
 from typing import Any
 
+import cloudpickle
+
 from eegsweep._digest import digest
 from eegsweep._errors import InputError, suggest
 from eegsweep._text import decode_text
 from eegsweep.trainables._graph.step import Method
+from eegsweep.trainables._users.cpu_pickle import dumps_for_cpu
 from eegsweep.trainables._users.hints import Hint, hints_of
 from eegsweep.trainables._users.sandbox import Sandbox, as_written, sandbox_of
 from eegsweep.trainables._users.seeding import all_seeded
@@ -73,7 +76,7 @@ class UserFunction:
         module = sys.modules.get(getattr(function, "__module__", ""))
         folder = _import_root(module)
         try:
-            pickled = _pickle(function, [module] if module and folder else [])
+            pickled = _pickle(function, [module] if module and folder else [], cloudpickle.dumps)
         except Exception as error:
             raise InputError(
                 f"The trainable cannot be sent to a worker ({error}). Make the objects that it "
@@ -184,10 +187,10 @@ class UserFunction:
         with self.running():
             if not self.data:
                 try:
-                    return _pickle(value, list(self.sandbox.own_modules().values()))
+                    return _pickle(value, list(self.sandbox.own_modules().values()), dumps_for_cpu)
                 except (TypeError, ValueError, RecursionError, PicklingError):
                     pass  # a module holds something, such as a lock, that only its import can make
-            return _pickle(value, [])
+            return _pickle(value, [], dumps_for_cpu)
 
     def unpickle(self, content: bytes) -> Any:
         with self.running():
@@ -204,15 +207,13 @@ class _Unpickler(Unpickler):
         return found
 
 
-def _pickle(value: Any, by_value: list[ModuleType]) -> bytes:
-    import cloudpickle
-
+def _pickle(value: Any, by_value: list[ModuleType], dumps: Callable[[Any], bytes]) -> bytes:
     already = cloudpickle.list_registry_pickle_by_value()
     added = [m for m in by_value if sys.modules.get(m.__name__) is m and m.__name__ not in already]
     for module in added:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return cloudpickle.dumps(value)
+        return dumps(value)
     finally:
         for module in added:
             cloudpickle.unregister_pickle_by_value(module)

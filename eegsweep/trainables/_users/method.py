@@ -85,6 +85,9 @@ class _OwnFittedStep(_OwnStep, FittedStep):
         with self.function.running(), all_seeded(training.seed, training.device):
             self.inner.fit(inputs, training)
 
+    def _uses_device(self) -> bool:
+        return True
+
     def get_state(self) -> State:
         with self.function.running():
             return {name: np.asarray(value) for name, value in self.inner.get_state().items()}

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from eegsweep.trainables._graph.step import Rows, Training
 from eegsweep.trainables._nn.convergence import is_still_improving
-from eegsweep.trainables._nn.network import LoopParameters, NetworkStep, Shape
+from eegsweep.trainables._nn.network import LoopParameters, NetworkStep, Shape, of_edition
 from eegsweep.trainables._users.parts import is_torch_module
 from eegsweep.trainables._users.seeding import all_seeded
 
@@ -30,7 +30,9 @@ class Loop(LoopParameters):
         return _LEAST_STEPS if edition >= 3 and "epochs" not in self.model_fields_set else 0
 
     def step(self, make: Callable[[int], Any], edition: int) -> "ModuleStep":
-        return ModuleStep(self.training_options(), make, self.least_steps(edition))
+        return ModuleStep(
+            of_edition(self.training_options(), edition), make, self.least_steps(edition)
+        )
 
 
 LOOP_PARAMETERS = tuple(Loop.model_fields)

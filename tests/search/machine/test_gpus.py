@@ -1,6 +1,7 @@
 """What is decided about GPUs, with the faults that real ones have injected."""
 
 import warnings
+from contextlib import nullcontext
 from types import SimpleNamespace as Fake
 
 import pytest
@@ -14,6 +15,7 @@ from eegsweep.search._machine.gpus import Gpu, examine
 from eegsweep.search._problem.messages import Job
 from eegsweep.search._ray import offer
 from eegsweep.search._ray.resources import Request
+from eegsweep.search._trial import fold_fit
 from eegsweep.trainables._catalog.trainable import Trainable
 from eegsweep.trainables._nn import training
 from tests.support import pose, run_trial, segments, two_rhythms, worker_for
@@ -37,6 +39,7 @@ def fake_torch(cuda="13.0", available=True, errors=(None,)):
         is_available=is_available,
         device_count=lambda: len(errors),
         get_device_name=lambda number: f"card{number}",
+        get_device_properties=lambda number: Fake(total_memory=10**10),
         get_device_capability=lambda number: (7, 0),
     )
     return Fake(__version__="2", version=Fake(cuda=cuda, hip=None), cuda=calls, ones=ones)
@@ -87,6 +90,14 @@ def test_a_listed_gpu_that_this_torch_cannot_use_is_refused(listing):
         Request(1, 1).check([Trainable("mmff")])
 
 
+def test_a_cluster_that_may_grow_need_not_have_a_gpu_yet(listing):
+    listing(0)
+    [notice] = Request(1, 1).check([Trainable("mmff")], may_grow=True)
+    assert "wait for one to join" in notice
+    with pytest.raises(eegsweep.InputError, match="no node has a GPU"):
+        Request(1, 1).check([Trainable("mmff")])
+
+
 @pytest.mark.parametrize(
     "error",
     [
@@ -123,6 +134,7 @@ def test_a_worker_with_a_broken_context_ends(tmp_path, monkeypatch, is_broken):
         raise RuntimeError("CUDA error: device-side assert triggered")
 
     monkeypatch.setattr(worker, "_device", "cuda")
+    monkeypatch.setattr(fold_fit, "gpu_room", lambda *_: nullcontext())
     monkeypatch.setattr(training, "train", fail)
     monkeypatch.setattr(torch, "zeros", fail if is_broken else lambda *_, **__: torch.ones(1))
     for name in ("reset_peak_memory_stats", "get_device_name", "max_memory_allocated"):
@@ -139,13 +151,13 @@ def test_a_worker_with_a_broken_context_ends(tmp_path, monkeypatch, is_broken):
 @pytest.mark.system
 def test_the_doctor_passes_a_sound_device_and_finds_one_that_miscomputes(monkeypatch):
     assert examine_gpu("here", Gpu("card", None), "cpu")["found"].endswith("agree with the CPU")
-    fit = network_check._fit
+    fit = network_check.fit_method
 
     def miscomputing(method, windows, labels, device):
         pipeline, loss = fit(method, windows, labels, "cpu")
         return pipeline, loss * (3 if device == "cuda:0" else 1)
 
-    monkeypatch.setattr(network_check, "_fit", miscomputing)
+    monkeypatch.setattr(network_check, "fit_method", miscomputing)
     assert "on the CPU" in network_check.fault_of("cnn_lstm", "cuda:0")
 
 

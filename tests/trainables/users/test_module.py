@@ -8,6 +8,7 @@ from torch import nn
 
 import eegsweep
 from eegsweep.search._problem.preflight import check
+from eegsweep.search._ray.devices import gives_module
 from eegsweep.store._records import Winner
 from eegsweep.store._undertrained import undertrained
 from eegsweep.trainables._fitted.model import Model
@@ -49,7 +50,7 @@ def test_it_learns_with_the_loops_parameters_and_reports_its_epochs(tmp_path, ou
     setting = {"filters": 6, "epochs": 25, "learning_rate": 0.05}
     record = run_trial(worker_for(problem, tmp_path), setting).record
     assert (record.error, record.score > 0.9, len(record.epochs[0])) == (None, True, 25)
-    assert problem.resolve({}).trainable.uses_gpu
+    assert gives_module(problem, [setting])
 
 
 def test_a_small_set_gets_more_epochs_unless_the_space_or_an_earlier_sweep_says():
