@@ -38,14 +38,20 @@ def bytes_sent(network: Network, host: str) -> int:
 
 def start_nodes(network: Network, shared: Path) -> None:
     variables = {"RAY_AUTH_TOKEN": secrets.token_hex(32), "EEGSWEEP_NODE_HOME": "/srv/node"}
+    variables["RAY_worker_niceness"] = "0"  # or any other work on this machine starves them
     service = {"user": "root", "environment": variables, "volumes": ["node:/srv/node"]}
     of_head = service | {"volumes": ["home:/srv/home", f"{shared}:/srv/data"]}
-    network.start("head", of_head, ["eegsweep", "node", "--cpus", "0"])
+    start_node(network, "head", of_head, "--cpus", "0")
     for host in WORKERS:
-        joining = ["--address", "head:6379", "--wait", "300", "--cpus", "1"]
-        network.start(host, service, ["eegsweep", "node", *joining])
-    logs = [network.folder / host / "log" for host in WORKERS]
-    wait_for(lambda: all("This machine is" in log.read_text() for log in logs), 400, pause=1)
+        start_node(network, host, service, "--cpus", "1", "--address", "head:6379")
+
+
+def start_node(network: Network, host: str, service: dict[str, object], *options: str) -> None:
+    network.start(host, service, ["eegsweep", "node", *options])
+    log, process = network.folder / host / "log", network.running[host][0]
+    wait_for(lambda: "This machine is" in log.read_text() or process.poll() is not None, pause=1)
+    if process.poll() is not None:
+        raise SystemExit(f"{host} did not start:\n{log.read_text()}")
 
 
 def main() -> None:

@@ -27,7 +27,7 @@ Time = Annotated[
 Cpus = Annotated[float | None, Option(metavar="X", help="Cores for each trial. Else 1.")]
 Gpus = Annotated[
     float | None,
-    Option(metavar="X", help="GPUs for each trial. Else 1 for a network, if there are any."),
+    Option(metavar="X", help="GPUs for each trial. Else networks share those there are."),
 ]
 Port = Annotated[int, Option(metavar="P", help="The port to listen on.")]
 Data = Annotated[str, Option(metavar="PATH", help="The recordings, or `simulated`.")]

@@ -19,10 +19,11 @@ HERE = Path(__file__).parent
 def built_guard():
     source, library = HERE / "guard.cpp", Path(torch.__file__).parent
     key = hashlib.sha256(source.read_bytes() + torch.__version__.encode()).hexdigest()[:12]
-    if not (guard := Path(sys.prefix, f"cuda-stand-in-{key}.so")).exists():
+    if not (guard := HERE / "__pycache__" / f"guard-{key}.so").exists():
         if not shutil.which("g++"):
             sys.exit("The stand-in for CUDA is compiled with g++. Install it.")
         flags = ["-std=c++20", "-shared", "-fPIC", f"-I{library}/include", f"-L{library}/lib"]
+        guard.parent.mkdir(exist_ok=True)
         built = guard.with_suffix(f".{os.getpid()}")
         subprocess.run(["g++", source, *flags, "-lc10", "-ltorch_cpu", "-o", built], check=True)
         built.replace(guard)

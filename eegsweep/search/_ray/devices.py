@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import ray
+from pydantic import TypeAdapter, ValidationError
 
 from eegsweep.search._problem.messages import Job
 from eegsweep.search._problem.problem import Problem
@@ -14,6 +15,7 @@ from eegsweep.search_spaces import FAMILY, Setting
 from eegsweep.trainables import SignalSpec
 
 _ANSWER_SECONDS = 120
+_FLAG = TypeAdapter(bool)
 
 
 class Devices:
@@ -71,12 +73,10 @@ class Devices:
         return self._wants_gpu(setting) and (is_bound or self._asks_for_bfloat16(setting))
 
     def _asks_for_bfloat16(self, setting: Setting) -> bool:
-        return self._problem.resolve(setting).params.get("bfloat16") not in (
-            None,
-            False,
-            "no",
-            "off",
-        )
+        try:
+            return _FLAG.validate_python(self._problem.resolve(setting).params.get("bfloat16", 0))
+        except ValidationError:  # its trial will say so, unless it is a user's own parameter
+            return False
 
     def _network_families(self) -> set[str | None]:
         if self._networks is None:
