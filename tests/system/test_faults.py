@@ -129,13 +129,14 @@ def test_a_full_disk_stops_the_sweep_and_fails_no_trial(small_disk):
     assert_each_trial_once(summary, small_disk)
 
 
-def test_a_truncated_cache_is_computed_again_and_changed_data_is_refused(tmp_path):
+def test_a_truncated_cache_or_copy_is_made_again_and_changed_data_is_refused(tmp_path):
     rng, data = random.Random(0), tmp_path / "data"
     for number in range(20):
         (folder := data / "ab"[number % 2]).mkdir(parents=True, exist_ok=True)
         samples = (str(rng.gauss(0, 10 + 9 * (number % 2))) for _ in range(256))
         (folder / f"{number}.txt").write_text("\n".join(samples))
     eegsweep.run("baseline", data, sfreq=128, name="s", trials=2, home=tmp_path)
+    [copy] = (tmp_path / "signals").iterdir()
     for entry in (tmp_path / "cache").iterdir():
         os.truncate(entry, entry.stat().st_size // 2)
 
@@ -144,6 +145,8 @@ def test_a_truncated_cache_is_computed_again_and_changed_data_is_refused(tmp_pat
     assert "b/7" in cli("resume", "s", "--trials", 4, "--home", tmp_path, status=2).stderr
     (data / "b/7.txt").write_text(original)
 
+    assert list((tmp_path / "signals").iterdir()) == [copy]
+    os.truncate(copy, copy.stat().st_size // 2)
     summary = eegsweep.resume("s", trials=4, home=tmp_path)
     assert summary["trials"]["complete"] == 4
     assert any(record.computed for record in Home(tmp_path).open("s").trials()[2:])
