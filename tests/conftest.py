@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from eegsweep._environment import collect_less_often
+from eegsweep.tracking import _schema
 from eegsweep.tracking._session import STAY_LOCAL
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -12,6 +14,26 @@ settings.load_profile("seeded")
 os.environ.update(STAY_LOCAL)
 for variable in ("EEGSWEEP_HOME", "MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_URI", "RAY_ADDRESS"):
     os.environ.pop(variable, None)
+# Ray lowers its workers' priority, so the other test processes would starve them.
+os.environ["RAY_worker_niceness"] = "0"  # noqa: SIM112
+collect_less_often()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def mlflow_migrates_once():
+    """Each new database takes seconds to migrate, so later ones are copies of the first."""
+    make_tables, first = _schema._make_tables, bytearray()
+
+    def make_or_copy(draft):
+        if first:
+            draft.write_bytes(first)
+        else:
+            make_tables(draft)
+            first.extend(draft.read_bytes())
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_schema, "_make_tables", make_or_copy)
+        yield
 
 
 @pytest.fixture(scope="session")
