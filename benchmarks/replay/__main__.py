@@ -5,24 +5,26 @@ Each task is scored with a portfolio that was chosen without it.
 
 import os
 import sys
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from benchmarks.replay import peers
+from benchmarks.replay.plot import BLENDED, draw_contest
 from benchmarks.replay.portfolio import Blends, choose
 from benchmarks.replay.record import Recording, key_of, settings_of
 from benchmarks.replay.simulation import STARTUP_SECONDS, Outcome, Simulation, Table
 from benchmarks.replay.tasks import FEW, NINE, REAL
 from eegsweep.search._policy.config import PolicyConfig
 from eegsweep.search_spaces import Setting
-from eegsweep.store import COMPLETE, TrialRecord
+from eegsweep.store import COMPLETE, Home, TrialRecord
 
 SEEDS = range(int(os.environ.get("SEEDS", 50)))
 WORKERS = 2
-MINUTES, PEERS_MINUTES = (2, 3, 10, 30, 120), (2, 3, 10, 30)
+MINUTES, PEERS_MINUTES = (1, 2, 3, 10, 30, 120), (1, 2, 3, 10, 30)
 ABLATIONS = {
     "as shipped": {},
     "the portfolio alone": {"patience": 0, "patience_without_weight": 0},
@@ -80,23 +82,37 @@ def mean_test(outcomes: list[Outcome]) -> float:
     return float(np.mean([each.test for each in outcomes]))
 
 
+def peer_scores(task: str, peer: str) -> np.ndarray:
+    """At each of `PEERS_MINUTES`, the mean test score of its best trial and of our blend."""
+    table, found = table_of(task), []
+    shares = [peers.share_of(table, 60 * each, WORKERS) for each in PEERS_MINUTES]
+    for seed in SEEDS:
+        runs = peers.search(table, peer, seed, 60 * max(PEERS_MINUTES), WORKERS)
+        found.append([peers.scores_at(table, runs, each) for each in shares])
+    return np.mean(found, axis=0)
+
+
 def contest() -> None:
-    """The test score of `auto` and of its peers."""
+    """The test score of `auto` and of its peers, as a table and as the README's plot."""
     row("search", "minutes", *REAL, "mean")
-    row("plain band power", "", *percents(fixed(task, NINE[:1]) for task in REAL))
-    row("nine fixed settings", "", *percents(fixed(task, NINE) for task in REAL))
+    levels, curves = {}, defaultdict[str, dict[float, float]](dict)
+    for name, settings in {"plain band power": NINE[:1], "nine fixed settings": NINE}.items():
+        scores = [fixed(task, settings) for task in REAL]
+        levels[name] = float(np.mean(scores))
+        row(name, "", *percents(scores))
+
+    def note(name: str, minutes: float, scores: Sequence[float]) -> None:
+        curves[name][minutes] = float(np.mean(scores))
+        row(name, minutes, *percents(scores))
+
     for minutes in MINUTES:
-        row("`auto`", minutes, *percents(mean_test(ours(task, minutes)) for task in REAL))
+        note("eegsweep auto", minutes, [mean_test(ours(task, minutes)) for task in REAL])
     for peer in peers.PEERS:
-        scores = np.zeros((len(PEERS_MINUTES), 2, len(REAL)))
-        for place, table in enumerate(map(table_of, REAL)):
-            for seed in SEEDS:
-                runs = peers.search(table, peer, seed, 60 * max(PEERS_MINUTES), WORKERS)
-                shares = [peers.share_of(table, 60 * each, WORKERS) for each in PEERS_MINUTES]
-                scores[..., place] += [peers.scores_at(table, runs, each) for each in shares]
-        for kind, name in enumerate([peer, f"{peer}, with our blend"]):
-            for minutes, own in zip(PEERS_MINUTES, scores[:, kind] / len(SEEDS), strict=True):
-                row(name, minutes, *percents(own))
+        of_tasks = np.array([peer_scores(task, peer) for task in REAL])
+        for kind, name in enumerate([peer, peer + BLENDED]):
+            for place, minutes in enumerate(PEERS_MINUTES):
+                note(name, minutes, of_tasks[:, place, kind])
+    draw_contest(curves, levels, Home.find(None).folder / "replay/contest.png")
 
 
 def few() -> None:

@@ -10,7 +10,7 @@ from eegsweep.store import Home
 
 _WINDOWS = [4, 8, 16, None]
 _ALL = ["bands", "multi_domain", "amplitudes", "entropy", "spectrum", "rhythm"]
-_SVM = {"classifier": "svm", "svm_c": [10.0, 1.0, 100.0], "svm_gamma": [1.0, 0.3]}
+_SVM = {"classifier": "svm", "svm_c": [10.0, 1.0], "svm_gamma": [1.0, 0.3]}
 _BRIEF = {"anneal": True, "patience": None, "epoch_windows": 1024, "batch_size": 64}
 
 
@@ -52,7 +52,7 @@ _FAMILIES = {
         "features",
         window=_WINDOWS,
         groups=[_ALL, ["bands", "spectrum", "rhythm"], ["spectrum"]],
-        spectrum_frame=[0.5, 2],
+        spectrum_frame=0.5,
         **_SVM,
     ),
     "pooled_trees": _family(
@@ -154,7 +154,7 @@ _LONG = {
             "baseline": {"svm_c": _when("svm", 10.0), "svm_gamma": _when("svm", 1.0)},
             "multiview": {},
             "minirocket": {"window": [4, 16], "normalise": False},
-            "pooled_svm": {"window": [4, 16], "spectrum_frame": 0.5, "svm_c": 10.0},
+            "pooled_svm": {"window": [4, 16], "svm_c": 10.0},
             "pooled_trees": {},
             "channelwise": {"window": [4, 16]},
             "riemann": {"window": 8, "bands": "clinical"},
@@ -162,11 +162,6 @@ _LONG = {
         for each in [_FAMILIES[name]]
     },
     "ensemble": True,
-}
-# Its SVMs take a second for each fit.
-_FEWER_SVMS = {
-    "families.pooled_svm.params.svm_c": [10.0, 1.0],
-    "families.pooled_svm.params.spectrum_frame": 0.5,
 }
 _MMFF = {
     "params.gpca_sigma": [5, 2],
@@ -215,13 +210,13 @@ REAL = {
     "bonn": Task(_AUTO, ("bonn.zip",), {}),
     "chbmit-clips": Task(_AUTO, ("chbmit-clips",), {}),
     "siena-clips": Task(_AUTO, ("siena-clips",), {}),
-    "four-sets": Task(_AUTO, FOUR_SETS, _FEWER_SVMS),
+    "four-sets": Task(_AUTO, FOUR_SETS, {}),
     "guinea-bissau": Task(_AUTO, ("guinea-bissau",), {}),
     "adhd": Task(_AUTO, ("adhd",), {}),
 }
 # Parts of one task, which show what the search does with few patients.
 FEW = {
-    f"six-{name}": Task(_AUTO, ("chbmit-clips",), _FEWER_SVMS | {"patients": patients})
+    f"six-{name}": Task(_AUTO, ("chbmit-clips",), {"patients": patients})
     for name, patients in {
         "a": ["chb01", "chb04", "chb08", "chb12", "chb16", "chb22"],
         "b": ["chb02", "chb06", "chb10", "chb14", "chb18", "chb01"],
