@@ -59,6 +59,7 @@ class Sandbox:
         self.paths = [str(self._copy_of(folder))]  # and what its code adds to sys.path
         self.modules: dict[str, ModuleType] = {}  # those that it has imported
         self.unpickled: Any = None  # the function, if it was given in Python
+        self._before: set[str] = set()  # the loaded modules that cannot be its own
         self._is_running = self._is_at_home = False
 
     def apart(self) -> "Sandbox":
@@ -93,13 +94,14 @@ class Sandbox:
 
     def own_modules(self) -> dict[str, ModuleType]:
         """While it runs."""
-        places, names = (str(self.root), *(f"{p}/" for p in self._added_paths())), self._names
-        return {
-            name: module
-            for name, module in sys.modules.copy().items()  # in one step, as other threads import
-            if (name.partition(".")[0] in names or name not in self._before)
-            and _place_of(module).startswith(places)
-        }
+        places = str(self.root), *(f"{p}/" for p in self._added_paths())
+        new = self._new_modules().items()
+        return {name: module for name, module in new if _place_of(module).startswith(places)}
+
+    def _new_modules(self) -> dict[str, ModuleType]:
+        """Since it last began to run. To look at thousands of others would outlast a prediction."""
+        loaded = sys.modules.copy()  # in one step, as other threads import
+        return {name: loaded[name] for name in sorted(loaded.keys() - self._before)}
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -110,7 +112,7 @@ class Sandbox:
             _end_others_processes(self)
             others = {
                 name: sys.modules.pop(name)
-                for name in list(sys.modules)
+                for name in self._new_modules()
                 if name.partition(".")[0] in self._names or name in self.modules
             }
             self._before, self._path_before = set(sys.modules), list(sys.path)
