@@ -5,9 +5,11 @@ The recordings go to `replay/` in the home. One that is interrupted goes on wher
 
 import pickle
 import sys
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from unittest import mock
 
 from benchmarks.posing import worker_for
 from benchmarks.replay.tasks import TASKS
@@ -77,5 +79,7 @@ def _load(path: Path) -> list:
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or TASKS:
-        record(name)
+        # Steps are timed in CPU seconds, so that other work on the machine spoils no recording.
+        with mock.patch("time.perf_counter", time.process_time):
+            record(name)
         print(f"{name} is recorded.", flush=True)
