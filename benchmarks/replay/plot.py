@@ -11,7 +11,7 @@ BLENDED = ", with our blend"
 def draw_contest(
     curves: Mapping[str, Mapping[float, float]], levels: Mapping[str, float], path: Path
 ) -> None:
-    """`curves` have a score for each number of minutes, and ours is first. `levels` need no time."""
+    """`curves` give a score by minutes, and ours is first. `levels` need no time."""
     figure = Figure(figsize=(8, 3.8), layout="constrained")
     axes, tuners = figure.subplots(), [name for name in curves if not name.endswith(BLENDED)]
     for name, scores in curves.items():

@@ -1,8 +1,9 @@
 """Choose a portfolio: python -m benchmarks.replay.portfolio prints the content of `_starts.json`.
 
 It begins with each set of views of `multiview`, which share their features. A handful of tasks
-cannot say which of those an unseen one will need. Then it grows by the setting that most lowers the blend's Brier score on the outer folds for its cost,
-on the mean of the tasks, as in TabRepo (Salinas and Erickson 2024).
+cannot say which of those an unseen one will need. Then it grows by the setting that most lowers
+the blend's Brier score on the outer folds for its cost, on the mean of the tasks, as in TabRepo
+(Salinas and Erickson 2024).
 """
 
 import json

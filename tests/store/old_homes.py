@@ -47,6 +47,7 @@ TINY = [
     ("channelwise", _BRIEF | {"width": 2, "groups": ["bands"]}),
     ("tsfa", _BRIEF | {"hidden": 2}),
     ("cnn_lstm", _BRIEF | {"filters": 2, "lstm_width": 2, "hidden_width": 2}),
+    ("multiview", {"views": ["spectra", "scattering", "covariances", "synchrony", "channels"]}),
 ]
 
 

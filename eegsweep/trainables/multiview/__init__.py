@@ -1,6 +1,6 @@
 """Several views of a window, joined in one kernel machine."""
 
-from typing import Literal
+from typing import Final, Literal
 
 from pydantic import Field
 
@@ -17,6 +17,7 @@ from eegsweep.trainables.rocket import Rocket
 View = Literal["rocket", "shapes", "spectra", "scattering", "covariances", "synchrony", "channels"]
 
 _BETWEEN_CHANNELS = ("covariances", "synchrony")
+_SPECTRA: Final = ("bands", "spectrum", "rhythm")
 _SPECTRUM_FRAME = 0.5  # as in `features`, so that the two share their cache
 _KERNELS_OF_A_CHANNEL = 24 * N_KERNELS
 
@@ -60,8 +61,7 @@ class Multiview(Method):
         if view == "channels":
             return group_nodes(["spectrum"], spec, _SPECTRUM_FRAME, self._is_centred)
         if view == "spectra":
-            groups = ["bands", "spectrum", "rhythm"]
-            return _pooled(group_nodes(groups, spec, _SPECTRUM_FRAME, self._is_centred), spec)
+            return _pooled(group_nodes(_SPECTRA, spec, _SPECTRUM_FRAME, self._is_centred), spec)
         if view == "scattering":
             return _pooled([Node(view, Scattering(spec.sfreq))], spec)
         if view == "covariances":
