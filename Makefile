@@ -63,8 +63,8 @@ docs: install
 results: install
 	$(BIN)/python -m benchmarks.results $(ONLY)
 
-BENCHMARKS := replay.record replay replay.cluster workers driver mmff_sweep features epochs latency long_recordings describe \
-	staging transfer serving stream rungs
+BENCHMARKS := replay.record replay replay.cluster workers driver staging transfer rungs \
+	long_recordings describe features epochs latency stream serving
 
 # All of docs/benchmarks.md, or some: make bench ONLY="features epochs"
 bench: install

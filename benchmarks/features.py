@@ -1,5 +1,6 @@
 """Sample entropy against antropy, and the papers' features against mne-features, on one thread."""
 
+import math
 import sys
 import tempfile
 from collections.abc import Callable
@@ -9,9 +10,9 @@ from pathlib import Path
 import antropy
 import numpy as np
 from mne_features.feature_extraction import extract_features
+from numpy.lib.stride_tricks import sliding_window_view
 from threadpoolctl import threadpool_limits
 
-from benchmarks.peers.plain_mmff import sliding_entropy
 from benchmarks.race import print_row, race, real_data, timed, timed_command
 from eegsweep.data._open import open_dataset
 from eegsweep.features._amplitudes import AMPLITUDE_FEATURES, amplitude_features
@@ -50,6 +51,14 @@ FIRST_CALLS = {
     "mne-features": "from mne_features.feature_extraction import *; "
     "extract_features(x[None], 256, ['kurtosis'])",
 }
+
+
+def sliding_entropy(signals: np.ndarray, window: int, step: int, r: float) -> np.ndarray:
+    rows = []
+    for signal in signals.astype(np.float64):
+        tolerance, windows = r * signal.std(), sliding_window_view(signal, window)[::step]
+        rows.append([antropy.sample_entropy(each, tolerance=tolerance) for each in windows])
+    return np.where(np.isfinite(rows), rows, math.log(math.comb(window - 2, 2)))
 
 
 def compare(work: str, ours: Callable[[], object], peer: Callable[[], object]) -> None:

@@ -11,7 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import ablations, detectors, hospitals
+from benchmarks import ablations, hospitals
 from benchmarks.measure import EEGSWEEP
 from benchmarks.race import real_data
 from eegsweep.cli._summary import winner_of
@@ -86,7 +86,7 @@ def row(name: str, summary: dict) -> str:
 
 
 def main(names: list[str]) -> None:
-    known = [*SWEEPS, *hospitals.SWEEPS, "calibration", "detectors", "parameters"]
+    known = [*SWEEPS, *hospitals.SWEEPS, "calibration", "parameters"]
     if unknown := [name for name in names if name not in known]:
         raise SystemExit(f"There is no sweep {unknown[0]}. Choose from: {' '.join(known)}")
     home = Path(os.environ.get("EEGSWEEP_HOME", "eegsweep-home")).resolve()
@@ -99,8 +99,6 @@ def main(names: list[str]) -> None:
             hospitals.print_rows(name, home)
         elif name == "calibration":
             hospitals.print_calibration(home)
-        elif name == "detectors":
-            detectors.print_rows()
         else:
             ablations.print_tables(home, real_data("."))
 

@@ -35,7 +35,11 @@ PARAMS = {
     "mode": ["plain", AWKWARD],
     "extra": {"choices": [1, 2], "when": {"mode": AWKWARD}},
 }
-SPACE = {"trainable": f"{ESTIMATORS}:dice", "params": PARAMS, "split": {"folds": 3}}
+SPACE = {
+    "trainable": f"{ESTIMATORS.with_name('dice.py')}:dice",
+    "params": PARAMS,
+    "split": {"folds": 3},
+}
 SHIPPED = {name: load_space(name) for name in ("mmff", "transformer_lstm", "auto")}
 
 

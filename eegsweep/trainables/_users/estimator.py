@@ -23,7 +23,15 @@ from eegsweep.trainables._users.sandbox import as_written
 from eegsweep.trainables._users.seeding import all_seeded, streams
 
 _ROUNDING = 0.01  # of a row's sum, as in half precision
-_OTHER_GENERATORS = ("tensorflow", "keras", "jax", "default_rng", "RandomState", "Random(")
+_OTHER_GENERATORS = (
+    "tensorflow",
+    "keras",
+    "jax",
+    "default_rng",
+    "RandomState",
+    "Random(",
+    "Generator(",
+)
 
 
 @dataclass

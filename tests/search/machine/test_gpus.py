@@ -135,6 +135,7 @@ def test_a_worker_with_a_broken_context_ends(tmp_path, monkeypatch, is_broken):
 
     monkeypatch.setattr(worker, "_device", "cuda")
     monkeypatch.setattr(fold_fit, "gpu_room", lambda *_: nullcontext())
+    monkeypatch.setattr(training, "seeded", lambda *_: nullcontext())
     monkeypatch.setattr(training, "train", fail)
     monkeypatch.setattr(torch, "zeros", fail if is_broken else lambda *_, **__: torch.ones(1))
     for name in ("reset_peak_memory_stats", "get_device_name", "max_memory_allocated"):
@@ -145,6 +146,7 @@ def test_a_worker_with_a_broken_context_ends(tmp_path, monkeypatch, is_broken):
     else:
         record = run_trial(worker, MMFF).record
         assert (record.state, record.device) == ("failed", "cuda (7)")
+        assert "device-side" in record.error
         assert record.memory["peak_gpu_memory_bytes"] == 7
 
 

@@ -51,7 +51,8 @@ def test_a_network_waits_for_the_gpu_that_the_flag_gives_it(problem, placed):
 def test_a_network_waits_where_a_cpu_would_change_its_precision(problem, placed):
     waits = [(0.5, True)] * 2 + [None]
     assert placed(problem, [MIXED] * 3) == waits
-    assert placed(replace(problem, edition=3), [NETWORK] * 3) == waits
+    old = {name: replace(each, edition=3) for name, each in problem.trainables.items()}
+    assert placed(replace(problem, trainables=old), [NETWORK] * 3) == waits
 
 
 def test_bfloat16_with_no_gpu_is_said_once(problem, placed):
