@@ -18,4 +18,6 @@ def test_auto_is_at_chance_on_shuffled_labels(real_data, tmp_path):
     )
     assert summary["ensemble"]["validation"]
     standard_error = 0.5 / np.sqrt(len(labels))
-    assert summary["test"]["scores"]["accuracy"] == pytest.approx(0.5, abs=2.6 * standard_error)
+    excess = (summary["test"]["scores"]["accuracy"] - 0.5) / standard_error
+    # Two like records predict each other's labels, which doubles the variance. A leak only adds.
+    assert -2.6 * np.sqrt(2) < excess < 2.6

@@ -85,6 +85,7 @@ def test_a_job_that_reaches_its_time_limit_is_queued_again_and_resumes(tmp_path_
     ]
     variables = {
         "SLURM_CONF": str(folder / "slurm.conf"),
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "1",  # or a caller's 0 would keep the worker out
         "EEGSWEEP_HOME": str(folder / "home"),
         "PATH": f"{Path(sys.executable).parent}:/usr/sbin:{os.environ['PATH']}",
     }

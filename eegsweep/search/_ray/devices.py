@@ -6,6 +6,7 @@ from dataclasses import replace
 import ray
 from pydantic import TypeAdapter, ValidationError
 
+from eegsweep._environment import environment
 from eegsweep.search._problem.messages import Job
 from eegsweep.search._problem.problem import Problem
 from eegsweep.search._ray.census import on_node
@@ -97,7 +98,7 @@ def _uses_gpu(problem: Problem, settings: list[Setting]) -> bool:
     )
     try:
         return bool(ray.get(asked, timeout=_ANSWER_SECONDS))
-    except ray.exceptions.RayError:  # its trials will show what is wrong
+    except ray.exceptions.RayError:  # it may need a GPU, or its trials will show what is wrong
         ray.cancel(asked, force=True)
         return True
 
@@ -105,8 +106,9 @@ def _uses_gpu(problem: Problem, settings: list[Setting]) -> bool:
 def gives_module(problem: Problem, settings: list[Setting]) -> bool:
     """Whether the user's function returns a bare torch module for any of them."""
     corpus = problem.corpus
-    for trainable, options, params in map(problem.resolve, settings):
-        spec = SignalSpec(corpus.sfreq, tuple(corpus.channels), options.length(corpus))
-        if trainable.gives_module(params, spec, len(corpus.classes)):
-            return True
+    with environment({"CUDA_VISIBLE_DEVICES": ""}):  # they belong to the trials
+        for trainable, options, params in map(problem.resolve, settings):
+            spec = SignalSpec(corpus.sfreq, tuple(corpus.channels), options.length(corpus))
+            if trainable.gives_module(params, spec, len(corpus.classes)):
+                return True
     return False
