@@ -1,6 +1,6 @@
 """python -m benchmarks.replay [contest] [few] [grid] [long] [ablations] [workers]. SEEDS is 50.
 
-Each task is scored with a portfolio that was chosen without it.
+Each task is scored with a portfolio that was chosen without it. FOUR_SETS=1 adds that task.
 """
 
 import os

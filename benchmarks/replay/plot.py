@@ -23,7 +23,7 @@ def draw_contest(
         axes.axhline(100 * score, color="gray", linestyle=style, linewidth=1, label=name)
     minutes = [*curves[tuners[0]]]
     axes.set(xscale="log", xlabel="minutes allowed, on two cores")
-    axes.set_ylabel("test balanced accuracy (%), mean of six tasks")
+    axes.set_ylabel("test balanced accuracy (%), mean of the tasks")
     axes.set_xticks(minutes, [f"{each:g}" for each in minutes])
     axes.minorticks_off()
     axes.spines[["top", "right"]].set_visible(False)

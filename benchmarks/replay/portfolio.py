@@ -1,4 +1,4 @@
-"""Choose a portfolio: python -m benchmarks.replay.portfolio prints the content of `_starts.json`.
+"""Choose a portfolio: FOUR_SETS=1 python -m benchmarks.replay.portfolio prints `_starts.json`.
 
 It begins with each set of views of `multiview`, which share their features. A handful of tasks
 cannot say which of those an unseen one will need. Then it grows by the setting that most lowers

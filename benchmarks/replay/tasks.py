@@ -1,5 +1,6 @@
 """The tasks that are recorded. Each has a finite space, of which every setting is run."""
 
+import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -210,10 +211,11 @@ REAL = {
     "bonn": Task(_AUTO, ("bonn.zip",), {}),
     "chbmit-clips": Task(_AUTO, ("chbmit-clips",), {}),
     "siena-clips": Task(_AUTO, ("siena-clips",), {}),
-    "four-sets": Task(_AUTO, FOUR_SETS, {}),
     "guinea-bissau": Task(_AUTO, ("guinea-bissau",), {}),
     "adhd": Task(_AUTO, ("adhd",), {}),
 }
+if os.environ.get("FOUR_SETS"):  # they are by far the slowest to record
+    REAL["four-sets"] = Task(_AUTO, FOUR_SETS, {})
 # Parts of one task, which show what the search does with few patients.
 FEW = {
     f"six-{name}": Task(_AUTO, ("chbmit-clips",), {"patients": patients})
