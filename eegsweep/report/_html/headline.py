@@ -67,7 +67,9 @@ def _tested(results: Results, test: HeldOutSummary) -> list[Html]:
 
 
 def _untested(results: Results) -> list[Html]:
-    if results.definition.space["test"] == "none":
+    if results.definition.ablation:
+        cause = "An ablation never touches the test."
+    elif results.definition.space["test"] == "none":
         cause = "The sweep held no data out for a test."
     else:
         cause = "The test comes when the search has ended and its winner is refitted."
