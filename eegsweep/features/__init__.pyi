@@ -51,5 +51,6 @@ from ._spectral.spectrogram import (
     hertz_spectrogram as hertz_spectrogram,
     reorder_bins as reorder_bins,
 )
+from ._spectral.waveforms import waveform_features as waveform_features
 from ._spectral.wavelets import LEVELS as LEVELS, Denoising as Denoising, denoise as denoise
 from ._statistics import shape_statistics as shape_statistics

@@ -6,7 +6,12 @@ from scipy.linalg import logm
 from scipy.spatial.distance import cdist
 
 from eegsweep._errors import MisfitError
-from eegsweep.features import log_covariances, scattering_features, synchrony_features
+from eegsweep.features import (
+    log_covariances,
+    scattering_features,
+    synchrony_features,
+    waveform_features,
+)
 from eegsweep.trainables._graph.step import SignalSpec, Training, identity
 from eegsweep.trainables.multiview import Multiview
 from eegsweep.trainables.multiview._kernel_ridge import KernelRidge
@@ -84,6 +89,27 @@ def test_scattering_tells_bursts_from_a_steady_rhythm_and_scales_only_its_means(
     assert plain[is_mean].argmax() == 6
     assert np.exp(plain[eight_hz]) == pytest.approx(10, rel=0.02)  # the positive frequency's half
     assert (modulated - plain)[eight_hz + 5 : eight_hz + 10].argmax() == 2  # 1 Hz
+
+
+@pytest.mark.parametrize("sfreq", [100, 173.61, 256])
+def test_waveforms_tell_apart_signals_of_one_spectrum(sfreq):
+    phase = 2 * np.pi * np.arange(round(8 * sfreq)) / sfreq
+    spikes, saw = (sum(wave(k * phase) * 50 / k for k in range(1, 45)) for wave in (np.cos, np.sin))
+    found = waveform_features(np.stack([spikes, -spikes, saw, saw[::-1], 10 * spikes]), sfreq)
+    found = found.reshape(5, 6, 2, 10)  # octaves; the even filter and the odd one
+    even, odd = found[:4, 2, :, 1].T  # at 6 Hz, the highest hundredth plus the lowest
+    assert even[0] > 1 > -1 > even[1]
+    assert odd[2] > 1 > -1 > odd[3]
+    np.testing.assert_allclose([*even[2:], *odd[:2]], 0, atol=0.4)
+    np.testing.assert_allclose(
+        found[4] - found[0], np.tile([0] * 9 + [np.log(10)], (6, 2, 1)), atol=0.01
+    )
+
+
+@pytest.mark.parametrize(("samples", "sfreq"), [(16, 2000), (17, 256), (64, 2)])
+def test_waveforms_of_flat_short_or_coarse_signals_are_finite(samples, sfreq):
+    signals = np.random.default_rng(0).normal(size=(2, samples)) * [[0], [30]]
+    assert np.isfinite(waveform_features(signals, sfreq)).all()
 
 
 def test_the_features_of_covariances():

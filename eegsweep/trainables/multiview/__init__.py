@@ -11,10 +11,12 @@ from eegsweep.trainables._graph.step import Method, Node, SignalSpec, Step
 from eegsweep.trainables.baseline import ChannelQuartiles
 from eegsweep.trainables.features import group_nodes
 from eegsweep.trainables.multiview._kernel_ridge import KernelRidge
-from eegsweep.trainables.multiview._views import LogCovariances, Scattering, Synchrony
+from eegsweep.trainables.multiview._views import LogCovariances, Scattering, Synchrony, Waveforms
 from eegsweep.trainables.rocket import Rocket
 
-View = Literal["rocket", "shapes", "spectra", "scattering", "covariances", "synchrony", "channels"]
+View = Literal[
+    "rocket", "shapes", "spectra", "scattering", "waveforms", "covariances", "synchrony", "channels"
+]
 
 _BETWEEN_CHANNELS = ("covariances", "synchrony")
 _SPECTRA: Final = ("bands", "spectrum", "rhythm")
@@ -64,6 +66,8 @@ class Multiview(Method):
             return _pooled(group_nodes(_SPECTRA, spec, _SPECTRUM_FRAME, self._is_centred), spec)
         if view == "scattering":
             return _pooled([Node(view, Scattering(spec.sfreq))], spec)
+        if view == "waveforms":
+            return _pooled([Node(view, Waveforms(spec.sfreq))], spec)
         if view == "covariances":
             return [Node(view, LogCovariances(spec.sfreq, self.shrinkage))]
         return [Node(view, Synchrony(spec.sfreq) if view == "synchrony" else _kernels(view, spec))]

@@ -11,6 +11,7 @@ from eegsweep.features import (
     log_covariances,
     scattering_features,
     synchrony_features,
+    waveform_features,
 )
 from eegsweep.trainables._graph.step import Step
 
@@ -26,6 +27,16 @@ class Scattering(Step):
 
     def transform(self, *inputs: np.ndarray) -> np.ndarray:
         return scattering_features(centre(*inputs), self.sfreq)
+
+
+@dataclass
+class Waveforms(Step):
+    """The shape of each channel's waves in each octave, as (windows, channels, features)."""
+
+    sfreq: float
+
+    def transform(self, *inputs: np.ndarray) -> np.ndarray:
+        return waveform_features(centre(*inputs), self.sfreq)
 
 
 @dataclass
