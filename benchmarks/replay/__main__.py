@@ -82,11 +82,15 @@ def mean_test(outcomes: list[Outcome]) -> float:
     return float(np.mean([each.test for each in outcomes]))
 
 
+def seeds_of(peer: str) -> range:
+    return SEEDS[: peers.MOST_SEEDS.get(peer)]
+
+
 def peer_scores(task: str, peer: str) -> np.ndarray:
     """At each of `PEERS_MINUTES`, the mean test score of its best trial and of our blend."""
     table, found = table_of(task), []
     shares = [peers.share_of(table, 60 * each, WORKERS) for each in PEERS_MINUTES]
-    for seed in SEEDS:
+    for seed in seeds_of(peer):
         runs = peers.search(table, peer, seed, 60 * max(PEERS_MINUTES), WORKERS)
         found.append([peers.scores_at(table, runs, each) for each in shares])
     return np.mean(found, axis=0)
@@ -136,7 +140,8 @@ def grid(minutes: float = 2) -> None:
         outcomes = ours("mmff", minutes, **changes)
         found[name] = np.mean([curve(each.curve) for each in outcomes], 0), mean_test(outcomes)
     for peer in peers.PEERS:
-        runs = [peers.search(table, peer, seed, 60 * minutes, WORKERS)[0] for seed in SEEDS]
+        seeds = seeds_of(peer)
+        runs = [peers.search(table, peer, seed, 60 * minutes, WORKERS)[0] for seed in seeds]
         points = [[(STARTUP_SECONDS + t / WORKERS, r.score) for t, r in run.trials] for run in runs]
         tests = [peers.scores_at(table, [run], np.inf)[0] for run in runs]
         found[peer] = np.mean([*map(curve, points)], 0), float(np.mean(tests))

@@ -20,6 +20,8 @@ from eegsweep.search._policy.portfolio import Portfolio
 from eegsweep.search_spaces import FAMILY, Setting, identity, setting_with
 from eegsweep.store import COMPLETE, TrialRecord, ranked
 
+_MOST_IN_VAIN = 20  # suggestions in a row that FLAML had already tried
+
 
 class _OutOfTimeError(Exception):
     pass
@@ -133,7 +135,7 @@ def flaml(run: Run) -> None:
         seed=run.seed,
     )
     in_vain = number = 0
-    while in_vain < 100:
+    while in_vain < _MOST_IN_VAIN:
         config, before, number = search.suggest(str(number)), run.spent, number + 1
         in_vain = 0 if config else in_vain + 1
         if config:
@@ -147,6 +149,8 @@ PEERS: dict[str, Callable[[Run], None]] = {
     "TPE with Hyperband": tpe_with_hyperband,
     "FLAML": flaml,
 }
+# Their own samplers take up to a hundred times as long as a replay of ours.
+MOST_SEEDS = {"TPE with Hyperband": 10, "FLAML": 5}
 
 
 def share_of(table: Table, seconds: float, workers: int) -> float:
