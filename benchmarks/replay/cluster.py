@@ -24,9 +24,11 @@ from eegsweep.search import Job
 from eegsweep.search._policy.config import PolicyConfig
 from eegsweep.search._problem.messages import Fit, Scored
 from eegsweep.search_spaces import Setting, Space, load_space
+from eegsweep.trainables.mmff import Mmff
 
 DRIVER_SECONDS = 0.01  # for a job; `benchmarks.workers` measures it
 TRIALS_A_WORKER = 20
+RECORDED_EPOCHS = Mmff().epochs  # where a setting names none
 SEEDS = range(int(os.environ.get("SEEDS", 3)))
 TASKS = os.environ.get("TASKS", " ".join(REAL)).split()
 
@@ -76,7 +78,7 @@ class Widened(Table):
 
     def step_seconds(self, setting: Setting, rung: int | None = None) -> dict[str, list[float]]:
         recorded, steps = self.recording.recorded(setting), self.problem.steps(setting)
-        times = setting.get("epochs", 1) / recorded.get("epochs", 1)
+        times = setting.get("epochs", RECORDED_EPOCHS) / recorded.get("epochs", RECORDED_EPOCHS)
         return {
             name: [fit * (times if steps[name].is_network else 1), transform]
             for name, (fit, transform) in self._narrow.step_seconds(recorded, rung).items()
@@ -103,7 +105,7 @@ def grid() -> None:
     row("workers", "epochs", "trials", "seconds a trial", "busy")
     mmff = table_of("mmff")
     for workers in (256, 1024):
-        for fewest in (40, 400):
+        for fewest in (RECORDED_EPOCHS, 10 * RECORDED_EPOCHS):
             count = math.ceil(TRIALS_A_WORKER * workers / mmff.problem.space.size())
             keys = {"sampler": "grid", "pruner": "none", "first": None}
             table = Widened(mmff, "epochs", [*range(fewest, fewest + count)], **keys)
