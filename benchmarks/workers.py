@@ -52,7 +52,8 @@ def watch(driver: subprocess.Popen, database: Path) -> np.ndarray:
     marks, process = [], psutil.Process(driver.pid)
     while driver.poll() is None:
         with suppress(psutil.Error):
-            loop, whole = process.threads()[0], sum(process.cpu_times()[:2])
+            [loop] = [each for each in process.threads() if each.id == driver.pid]
+            whole = sum(process.cpu_times()[:2])
             marks.append((time.time(), ended_runs(database), sum(loop[1:]), whole))
         time.sleep(0.5)
     return np.array([*marks, (time.time(), ended_runs(database), *marks[-1][2:])])
