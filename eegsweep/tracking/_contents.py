@@ -3,7 +3,7 @@
 import json
 import re
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -56,6 +56,9 @@ class Contents:
         self.metrics += [
             (safe_key(prefix + k), v, step) for k, v in values.items() if v is not None
         ]
+
+
+Fill = Callable[[Path], Contents]  # it also writes the run's artifacts into that folder
 
 
 def safe_key(name: str) -> str:

@@ -1,15 +1,17 @@
-"""Put a whole, ended run into MLflow's database in one transaction.
+"""Write a whole, ended run to MLflow's database in one transaction.
 
 MLflow's client takes about ten transactions for a run, which is more than a short trial costs.
 """
 
 import math
 import sys
+import tempfile
 import uuid
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from eegsweep.tracking._contents import Contents
+from eegsweep.tracking._contents import Contents, Fill
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -70,20 +72,20 @@ class Database:
         name: str,
         span: tuple[int, int],
         status: str,
-        contents: Contents,
-        artifacts: str,
+        fill: Fill,
+        tags: dict[str, str],
         datasets_of: str = "",
     ) -> None:
         """`span` is in milliseconds, and `datasets_of` a run whose datasets it shares.
 
         The artifacts go first, so a run that shows has them.
         """
-        from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
         from mlflow.store.tracking.dbmodels import models
         from mlflow.utils.uri import append_to_uri_path
 
         location = append_to_uri_path(self._artifacts, run_id, "artifacts")
-        get_artifact_repository(location).log_artifacts(artifacts)
+        contents = _with_artifacts(location, fill)
+        contents.tags |= tags | {"mlflow.runName": name}
         run = {
             "name": name,
             "experiment_id": int(self._experiment),
@@ -95,21 +97,9 @@ class Database:
             "source_type": "UNKNOWN",
             **dict.fromkeys(("source_name", "source_version", "entry_point_name"), ""),
         }
-        metrics = [
-            {"key": key, "step": step, "timestamp": span[1], **_stored(value)}
-            for key, value, step in sorted(set(contents.metrics), key=lambda m: (m[2], m[1]))
-        ]
-        tables: dict[Any, list[dict[str, Any]]] = {
-            models.SqlRun: [run],
-            models.SqlTag: _pairs(contents.tags | {"mlflow.runName": name}),
-            models.SqlParam: _pairs(contents.params),
-            models.SqlMetric: metrics,
-            models.SqlLatestMetric: list({metric["key"]: metric for metric in metrics}.values()),
-        }
         with self._engine.begin() as link:
-            for model, rows in tables.items():
-                if rows:
-                    link.execute(model.__table__.insert(), [r | {"run_uuid": run_id} for r in rows])
+            link.execute(models.SqlRun.__table__.insert(), run | {"run_uuid": run_id})
+            _insert(link, run_id, contents, _metric_rows(contents, span[1]))
             inputs = models.SqlInput.__table__
             link.execute(inputs.delete().where(inputs.c.destination_id == run_id))  # gc leaves them
             shared = inputs.select().where(inputs.c.destination_id == datasets_of)
@@ -117,12 +107,83 @@ class Database:
                 own = {"input_uuid": uuid.uuid4().hex, "destination_id": run_id}
                 link.execute(inputs.insert(), row._asdict() | own)
 
+    def update_run(
+        self, run_id: str, ended: int, status: str, fill: Fill, tags: dict[str, str], untag: str
+    ) -> None:
+        """Add to a run and end it again. It keeps all else that it has, but the tag `untag`."""
+        from mlflow.store.tracking.dbmodels import models
+
+        runs = models.SqlRun.__table__
+        with self._engine.connect() as link:
+            run = link.execute(runs.select().where(runs.c.run_uuid == run_id)).one()
+        contents = _with_artifacts(run.artifact_uri, fill)
+        contents.tags |= tags
+        with self._engine.begin() as link:
+            ending = runs.update().where(runs.c.run_uuid == run_id)
+            link.execute(ending, {"status": status, "end_time": ended})
+            metrics = _metric_rows(contents, ended)
+            for model, keys in {
+                models.SqlTag: [*contents.tags, untag],
+                models.SqlParam: [*contents.params],
+                models.SqlMetric: (metric_keys := [each.key for each in metrics]),
+                models.SqlLatestMetric: metric_keys,
+            }.items():
+                table = model.__table__
+                is_replaced = (table.c.run_uuid == run_id) & table.c.key.in_(set(keys))
+                if model is models.SqlMetric:
+                    earlier = table.select().with_only_columns(table.c[_Metric._fields])
+                    metrics |= {_Metric(*row) for row in link.execute(earlier.where(is_replaced))}
+                link.execute(table.delete().where(is_replaced))
+            _insert(link, run_id, contents, metrics)
+
+
+class _Metric(NamedTuple):
+    """A row of a metric's history. Of those with one key, MLflow shows the greatest."""
+
+    step: int
+    timestamp: int
+    value: float
+    is_nan: bool
+    key: str
+
+
+def _with_artifacts(location: str, fill: Fill) -> Contents:
+    from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+    from mlflow.store.artifact.local_artifact_repo import LocalArtifactRepository
+
+    repository = get_artifact_repository(location)
+    if isinstance(repository, LocalArtifactRepository):  # a copy would cost as much as writing
+        (own := Path(repository.artifact_dir)).mkdir(parents=True, exist_ok=True)
+        return fill(own)
+    with tempfile.TemporaryDirectory() as folder:
+        contents = fill(Path(folder))
+        repository.log_artifacts(folder)
+        return contents
+
+
+def _insert(link: Any, run_id: str, contents: Contents, metrics: set[_Metric]) -> None:
+    from mlflow.store.tracking.dbmodels import models
+
+    history = [each._asdict() for each in sorted(metrics)]
+    for model, rows in {
+        models.SqlTag: _pairs(contents.tags),
+        models.SqlParam: _pairs(contents.params),
+        models.SqlMetric: history,
+        models.SqlLatestMetric: list({row["key"]: row for row in history}.values()),
+    }.items():
+        if rows:
+            link.execute(model.__table__.insert(), [row | {"run_uuid": run_id} for row in rows])
+
 
 def _pairs(values: dict[str, str]) -> list[dict[str, Any]]:
     return [{"key": key, "value": value} for key, value in values.items()]
 
 
-def _stored(value: float) -> dict[str, Any]:
-    """As MLflow stores NaN and infinity."""
+def _metric_rows(contents: Contents, timestamp: int) -> set[_Metric]:
+    return {_Metric(step, timestamp, *_stored(value), key) for key, value, step in contents.metrics}
+
+
+def _stored(value: float) -> tuple[float, bool]:
+    """The value and whether it is NaN, as MLflow stores NaN and infinity."""
     largest, is_nan = sys.float_info.max, math.isnan(value)
-    return {"value": 0.0 if is_nan else min(max(float(value), -largest), largest), "is_nan": is_nan}
+    return 0.0 if is_nan else min(max(float(value), -largest), largest), is_nan

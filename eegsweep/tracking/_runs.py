@@ -4,7 +4,7 @@ import json
 import tempfile
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -24,7 +24,7 @@ from eegsweep.store import (
 from eegsweep.tracking._access import open_experiment, restored
 from eegsweep.tracking._client import connect
 from eegsweep.tracking._contents import (
-    Contents,
+    Fill,
     closing_contents,
     ensemble_contents,
     opening_contents,
@@ -40,9 +40,8 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
     from mlflow.entities import DatasetInput, Run
 
-_Fill = Callable[[Path], Contents]
-
 _PARENT = "mlflow.parentRunId"
+_PRUNED_FOR = "eegsweep.pruned_for"
 _STAGE = "eegsweep.rung", "eegsweep.seeds"  # a trial is written again when one of these changes
 _SWEEP_STATUS = {FINISHED: "FINISHED", INTERRUPTED: "KILLED", FAILED: "FAILED"}
 
@@ -101,7 +100,7 @@ class SweepRuns:
             key, name = f"outer{outer}/{number}", f"{search.name} outer fold {outer + 1} #{number}"
             search, parent = search.outer(outer), self._outer_run_id(outer, record.started)
             tags["eegsweep.outer_fold"] = str(outer + 1)
-        known = {"eegsweep.pruned_for": record.pruned_for, "eegsweep.node": record.node}
+        known = {_PRUNED_FOR: record.pruned_for, "eegsweep.node": record.node}
         known["eegsweep.device"] = record.device
         known["eegsweep.reduced_batch_folds"] = " ".join(map(str, record.reduced_batch))
         known["eegsweep.rung"] = None if record.rung is None else str(record.rung)
@@ -110,36 +109,32 @@ class SweepRuns:
         stage = [*map(tags.get, _STAGE)]
         if self._ended.get(key) == stage or key in self._deleted:
             return
-        if (
-            key in self._ended
-        ):  # it has climbed or was repeated. It is open meanwhile, in case of a kill
-            self._client.update_run(self.run_ids[key], status="RUNNING")
-        if key in self.run_ids:
-            self._retag(self.run_ids[key], tags)
         tags[_PARENT], ended = parent, record.started + record.seconds
         params = self._in_force(record.params)
         fill = partial(trial_contents, self._sweep, search, self._corpus, record, params)
         status = "FAILED" if record.state == FAILED else "FINISHED"
-        if self._database and key not in self.run_ids:
+        span = _milliseconds(record.started), _milliseconds(ended)
+        if not self._database:
+            if key in self.run_ids:
+                self._reopen(self.run_ids[key], tags)
+            self._end(self._run_id(key, name, record.started, tags), ended, fill, status)
+        elif key in self.run_ids:  # it has climbed, or was repeated
+            self._database.update_run(self.run_ids[key], span[1], status, fill, tags, _PRUNED_FOR)
+        else:
             # A fixed id, so that the artifacts of an attempt that was killed are written over.
             run_id = uuid.uuid5(uuid.UUID(self._sweep.definition.id), key).hex
-            with tempfile.TemporaryDirectory() as folder:
-                contents = fill(Path(folder))
-                contents.tags |= self._tags(key, tags)
-                span = _milliseconds(record.started), _milliseconds(ended)
-                like = self.run_ids["sweep"]
-                self._database.add_run(run_id, name, span, status, contents, folder, like)
+            tags, like = self._tags(key, tags), self.run_ids["sweep"]
+            self._database.add_run(run_id, name, span, status, fill, tags, like)
             self.run_ids[key] = run_id
-        else:
-            self._end(self._run_id(key, name, record.started, tags), ended, fill, status)
         self._ended[key] = stage
 
-    def _retag(self, run_id: str, tags: dict[str, str]) -> None:
+    def _reopen(self, run_id: str, tags: dict[str, str]) -> None:
+        """It stays open until it is written whole, in case of a kill."""
         from mlflow.entities import RunTag
 
-        reason = "eegsweep.pruned_for"
-        if reason not in tags and reason in self._client.get_run(run_id).data.tags:
-            self._client.delete_tag(run_id, reason)
+        self._client.update_run(run_id, status="RUNNING")
+        if _PRUNED_FOR not in tags and _PRUNED_FOR in self._client.get_run(run_id).data.tags:
+            self._client.delete_tag(run_id, _PRUNED_FOR)
         self._client.log_batch(run_id, tags=[RunTag(*item) for item in tags.items()])
 
     def write_winners(self) -> None:
@@ -170,7 +165,7 @@ class SweepRuns:
         return self._run_id(f"outer{outer}", name, started, tags)
 
     def _end(
-        self, run_id: str, moment: float, fill: _Fill, status: str, ended: float | None = None
+        self, run_id: str, moment: float, fill: Fill, status: str, ended: float | None = None
     ) -> None:
         self._log(run_id, moment, fill)
         self._client.set_terminated(run_id, status, _milliseconds(ended or moment))
@@ -216,7 +211,7 @@ class SweepRuns:
             tags["eegsweep.test_seen_by"] = str(definition.started_from)
         return tags | {"eegsweep.key": key, **own}
 
-    def _log(self, run_id: str, moment: float, fill: _Fill) -> None:
+    def _log(self, run_id: str, moment: float, fill: Fill) -> None:
         log_contents(self._client, run_id, moment, fill)
 
 
@@ -251,7 +246,7 @@ def datasets_of(definition: Definition) -> list["DatasetInput"]:
     ]
 
 
-def log_contents(client: "MlflowClient", run_id: str, moment: float, fill: _Fill) -> None:
+def log_contents(client: "MlflowClient", run_id: str, moment: float, fill: Fill) -> None:
     from mlflow.entities import Metric, Param, RunTag
 
     with tempfile.TemporaryDirectory() as folder:

@@ -1,6 +1,7 @@
 """A run that is written in one transaction, against one that MLflow's own client writes."""
 
 import math
+from copy import deepcopy
 from pathlib import Path
 
 import pytest
@@ -15,15 +16,14 @@ keys = st.text("ab/_ 1", min_size=1, max_size=3).map("k{}k".format).filter(lambd
 texts = st.dictionaries(keys, st.text(st.characters(categories=["L", "P", "Zs"])), max_size=4)
 values = st.floats() | st.integers(-9, 9) | st.sampled_from([math.nan, math.inf, -math.inf])
 metrics = st.dictionaries(st.tuples(keys, st.integers(0, 3)), values, max_size=12)
+statuses = st.sampled_from(["FINISHED", "FAILED"])
 
 
 @pytest.fixture(scope="module")
 def mlflow(tmp_path_factory):
     folder = tmp_path_factory.mktemp("mlflow")
-    (folder / "files").mkdir()
-    (folder / "files/note.txt").write_text("kept")
     client = connect(f"sqlite:///{folder}/mlflow.db")
-    return client, client.create_experiment("e", (folder / "stored").as_uri()), folder / "files"
+    return client, client.create_experiment("e", (folder / "stored").as_uri())
 
 
 def everything(client, run_id):
@@ -38,28 +38,53 @@ def everything(client, run_id):
     return found
 
 
-@settings(max_examples=15)
-@given(texts, metrics, texts, st.sampled_from(["FINISHED", "FAILED"]))
-def test_the_rows_are_those_of_mlflows_client(mlflow, params, metrics, tags, status):
-    client, experiment, files = mlflow
-    contents = Contents(
-        params, [(key, value, step) for (key, step), value in metrics.items()], tags
-    )
-    plain = client.create_run(experiment, 5, run_name="name").info.run_id
+def log(client, run_id, moment, contents, status):
     client.log_batch(
-        plain,
-        [Metric(key, value, 9, step) for key, value, step in contents.metrics],
-        [Param(*item) for item in params.items()],
-        [RunTag(*item) for item in tags.items()],
+        run_id,
+        [Metric(key, value, moment, step) for key, value, step in contents.metrics],
+        [Param(*item) for item in contents.params.items()],
+        [RunTag(*item) for item in contents.tags.items()],
     )
-    client.set_terminated(plain, status, 9)
+    client.set_terminated(run_id, status, moment)
 
-    quick = plain[::-1]
-    Database.behind(client, experiment).add_run(quick, "name", (5, 9), status, contents, str(files))
+
+def noting(text, contents):
+    def fill(folder):
+        (folder / "note.txt").write_text(text)
+        return deepcopy(contents)
+
+    return fill
+
+
+def listed(metrics):
+    return [(key, value, step) for (key, step), value in metrics.items()]
+
+
+@settings(max_examples=15)
+@given(texts, metrics, texts, metrics, texts, st.sampled_from([8, 9, 12]), statuses, statuses)
+def test_the_rows_are_those_of_mlflows_client(
+    mlflow, params, metrics, tags, more_metrics, more_tags, later, status, last_status
+):
+    client, experiment = mlflow
+    first = Contents(params, listed(metrics), tags)
+    plain = client.create_run(experiment, 5, {"why": "slow"}, "name").info.run_id
+    log(client, plain, 9, first, status)
+    quick, database = plain[::-1], Database.behind(client, experiment)
+    database.add_run(quick, "name", (5, 9), status, noting("first", first), {"why": "slow"})
     assert everything(client, quick) == everything(client, plain)
-    assert Path(client.download_artifacts(quick, "note.txt")).read_text() == "kept"
+    assert Path(client.download_artifacts(quick, "note.txt")).read_text() == "first"
+
+    # Half of the metrics come again, as when a trial climbs.
+    again = dict.fromkeys(list(metrics)[::2], 1.0)
+    second = Contents(params, listed(again | more_metrics), more_tags | {"rung": "1"})
+    log(client, plain, later, second, last_status)
+    client.delete_tag(plain, "why")
+    second.tags = more_tags
+    database.update_run(quick, later, last_status, noting("second", second), {"rung": "1"}, "why")
+    assert everything(client, quick) == everything(client, plain)
+    assert Path(client.download_artifacts(quick, "note.txt")).read_text() == "second"
 
 
 def test_an_unknown_release_is_left_to_the_client(mlflow, monkeypatch):
     monkeypatch.setattr("mlflow.__version__", "3.180.0")
-    assert Database.behind(*mlflow[:2]) is None
+    assert Database.behind(*mlflow) is None
