@@ -63,7 +63,7 @@ docs: install
 results: install
 	$(BIN)/python -m benchmarks.results $(ONLY)
 
-BENCHMARKS := replay.record replay replay.cluster workers driver staging transfer rungs \
+BENCHMARKS := replay.record replay replay.cluster rivals workers driver staging transfer rungs \
 	long_recordings describe features epochs latency stream serving
 
 # All of docs/benchmarks.md, or some: make bench ONLY="features epochs"

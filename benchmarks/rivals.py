@@ -1,7 +1,7 @@
 """What a user might pick in place of `auto`: python -m benchmarks.rivals [hydra] [autogluon].
 
 Both are tested on the outer folds of a nested sweep. AutoGluon needs an environment of its own,
-with `autogluon.tabular[lightgbm,xgboost,catboost]`, whose Python is named by AUTOGLUON_PYTHON.
+with torch and `autogluon.tabular[lightgbm,xgboost,catboost]`. AUTOGLUON_PYTHON names its Python.
 """
 
 import os

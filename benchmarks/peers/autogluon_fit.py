@@ -1,5 +1,6 @@
 """AutoGluon on a folder's `given.npz`, in its own environment: autogluon_fit.py FOLDER SECONDS."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -20,6 +21,7 @@ predictor = TabularPredictor(
 ).fit(
     train.assign(label=given["labels"], fold=given["folds"]),
     time_limit=seconds,
+    num_cpus=len(os.sched_getaffinity(0)),
     calibrate_decision_threshold=False,  # the probabilities are scored, and not its classes
     ag_args_ensemble={"fold_fitting_strategy": "sequential_local"},
 )
