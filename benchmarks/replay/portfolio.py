@@ -1,9 +1,9 @@
-"""Choose a portfolio: FOUR_SETS=1 python -m benchmarks.replay.portfolio prints `_starts.json`.
+"""Choose a portfolio: python -m benchmarks.replay.portfolio prints `_starts.json`.
 
 It begins with each set of views of `multiview`, which share their features. A handful of tasks
 cannot say which of those an unseen one will need. Then it grows by the setting that most lowers
 the blend's Brier score on the outer folds for its cost, on the mean of the tasks, as in TabRepo
-(Salinas and Erickson 2024).
+(Salinas and Erickson 2024). The last places are close, so a new recording can change one or two.
 """
 
 import json
