@@ -101,8 +101,10 @@ class Database:
             link.execute(models.SqlRun.__table__.insert(), run | {"run_uuid": run_id})
             _insert(link, run_id, contents, _metric_rows(contents, span[1]))
             inputs = models.SqlInput.__table__
-            link.execute(inputs.delete().where(inputs.c.destination_id == run_id))  # gc leaves them
-            shared = inputs.select().where(inputs.c.destination_id == datasets_of)
+            of_run = inputs.c.destination_type == "RUN"  # their index begins with it
+            # `mlflow gc` leaves those of a run that it purges.
+            link.execute(inputs.delete().where(of_run, inputs.c.destination_id == run_id))
+            shared = inputs.select().where(of_run, inputs.c.destination_id == datasets_of)
             for row in link.execute(shared.where(inputs.c.source_type == "DATASET")).all():
                 own = {"input_uuid": uuid.uuid4().hex, "destination_id": run_id}
                 link.execute(inputs.insert(), row._asdict() | own)
@@ -121,19 +123,19 @@ class Database:
         with self._engine.begin() as link:
             ending = runs.update().where(runs.c.run_uuid == run_id)
             link.execute(ending, {"status": status, "end_time": ended})
-            metrics = _metric_rows(contents, ended)
-            for model, keys in {
-                models.SqlTag: [*contents.tags, untag],
-                models.SqlParam: [*contents.params],
-                models.SqlMetric: (metric_keys := [each.key for each in metrics]),
-                models.SqlLatestMetric: metric_keys,
-            }.items():
+            replaced = {models.SqlTag: [*contents.tags, untag], models.SqlParam: [*contents.params]}
+            for model, keys in replaced.items():
                 table = model.__table__
-                is_replaced = (table.c.run_uuid == run_id) & table.c.key.in_(set(keys))
-                if model is models.SqlMetric:
-                    earlier = table.select().with_only_columns(table.c[_Metric._fields])
-                    metrics |= {_Metric(*row) for row in link.execute(earlier.where(is_replaced))}
-                link.execute(table.delete().where(is_replaced))
+                link.execute(
+                    table.delete().where(table.c.run_uuid == run_id, table.c.key.in_(keys))
+                )
+            # All its metrics: asked for by key, SQLite would look through those of every run.
+            history = models.SqlMetric.__table__
+            own = history.select().where(history.c.run_uuid == run_id)
+            rows = link.execute(own.with_only_columns(history.c[_Metric._fields]))
+            metrics = {_Metric(*row) for row in rows} | _metric_rows(contents, ended)
+            for table in (history, models.SqlLatestMetric.__table__):
+                link.execute(table.delete().where(table.c.run_uuid == run_id))
             _insert(link, run_id, contents, metrics)
 
 

@@ -1,12 +1,14 @@
 """A run that is written in one transaction, against one that MLflow's own client writes."""
 
 import math
+import re
 from copy import deepcopy
 from pathlib import Path
 
 import pytest
 from hypothesis import given, settings, strategies as st
 from mlflow.entities import Metric, Param, RunTag
+from sqlalchemy import event
 
 from eegsweep.tracking._client import connect
 from eegsweep.tracking._contents import Contents
@@ -83,6 +85,28 @@ def test_the_rows_are_those_of_mlflows_client(
     database.update_run(quick, later, last_status, noting("second", second), {"rung": "1"}, "why")
     assert everything(client, quick) == everything(client, plain)
     assert Path(client.download_artifacts(quick, "note.txt")).read_text() == "second"
+
+
+def test_each_query_finds_its_run_by_an_index(mlflow):
+    """Or a trial would cost more, the more trials there are."""
+    client, experiment = mlflow
+    engine, database = client._tracking_client.store.engine, Database.behind(client, experiment)
+    plans, fill = [], noting("", Contents({"p": "1"}, [("m", 1.0, 0)], {"t": "1"}))
+
+    def explain(link, cursor, statement, values, context, is_many):
+        if "WHERE" in statement:
+            plans.extend(
+                row[-1] for row in cursor.execute(f"EXPLAIN QUERY PLAN {statement}", values)
+            )
+
+    event.listen(engine, "before_cursor_execute", explain)
+    try:
+        database.add_run("a" * 32, "name", (5, 9), "FINISHED", fill, {}, "b" * 32)
+        database.update_run("a" * 32, 12, "FINISHED", fill, {}, "why")
+    finally:
+        event.remove(engine, "before_cursor_execute", explain)
+    assert plans
+    assert [each for each in plans if not re.search(r"(run_uuid|destination_id)=\?", each)] == []
 
 
 def test_an_unknown_release_is_left_to_the_client(mlflow, monkeypatch):
