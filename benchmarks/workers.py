@@ -21,7 +21,7 @@ from benchmarks.race import ONE_THREAD
 from benchmarks.sleeper import write_task
 from eegsweep.search._ray.offer import Offer
 
-SIZES = ("32:3000", "48:4000", "16:10000")
+SIZES = ("32:3000:1000", "16:10000:600")  # the peer would take most of an hour for as many
 COLUMNS = (
     "workers | tuner | trials | joined | all up after | busy once up | busy in all | seconds | "
     "waiting for MLflow | after the last trial | the loop, ms of CPU a trial | the whole driver"
