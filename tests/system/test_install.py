@@ -29,10 +29,12 @@ print(eegsweep.features.sample_entropy([1.0, 2.0, 1.0, 2.0]))
 """
 
 
-@pytest.fixture(autouse=True)
-def no_path_to_the_checkout(monkeypatch):
-    for variable in ("PYTHONPATH", "MYPYPATH"):
-        monkeypatch.delenv(variable, raising=False)
+@pytest.fixture(scope="module", autouse=True)
+def no_path_to_the_checkout():
+    with pytest.MonkeyPatch.context() as patch:
+        for variable in ("PYTHONPATH", "MYPYPATH"):
+            patch.delenv(variable, raising=False)
+        yield
 
 
 def call(*command, **options):
@@ -71,17 +73,30 @@ def install(tmp_path, form):
     return python
 
 
-@pytest.mark.parametrize("form", ["wheel", "git"])
-def test_an_installed_copy_runs_the_demo(tmp_path, form):
-    python = install(tmp_path, form)
+@pytest.fixture(scope="module")
+def python(tmp_path_factory):
+    return install(tmp_path_factory.mktemp("wheel"), "wheel")
+
+
+def installed_files(python):
+    [packages] = python.parents[1].glob("lib/*/site-packages")
+    paths = [*packages.glob("eegsweep/**/*.*"), *packages.glob("eegsweep-*/entry_points.txt")]
+    return {p.relative_to(packages): p.read_bytes() for p in paths if "__pycache__" not in p.parts}
+
+
+def test_an_installed_wheel_runs_the_demo(python, tmp_path):
     result = json.loads(call(python.with_name("eegsweep"), "demo", "--json", cwd=tmp_path))
     assert result["sweep"]["test"]["scores"]["balanced_accuracy"] > 0.6
     assert len(result["predictions"]) == 2
 
 
-def test_mypy_checks_a_users_script_against_the_installed_package(tmp_path):
-    python = install(tmp_path, "wheel")
+def test_an_install_from_git_is_the_same_as_the_wheels(python, tmp_path):
+    from_git = installed_files(install(tmp_path, "git"))
+    assert Path("eegsweep/search_spaces/auto.yaml") in from_git
+    assert from_git == installed_files(python)
 
+
+def test_mypy_checks_a_users_script_against_the_installed_package(python, tmp_path):
     def check(script):
         (tmp_path / "script.py").write_text(script)
         command = [python, "-m", "mypy", "--strict", "script.py"]
