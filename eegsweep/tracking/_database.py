@@ -123,16 +123,16 @@ class Database:
         with self._engine.begin() as link:
             ending = runs.update().where(runs.c.run_uuid == run_id)
             link.execute(ending, {"status": status, "end_time": ended})
-            replaced = {models.SqlTag: [*contents.tags, untag], models.SqlParam: [*contents.params]}
-            for model, keys in replaced.items():
-                table = model.__table__
-                link.execute(
-                    table.delete().where(table.c.run_uuid == run_id, table.c.key.in_(keys))
-                )
+            for table, keys in (
+                (models.SqlTag.__table__, [*contents.tags, untag]),
+                (models.SqlParam.__table__, [*contents.params]),
+            ):
+                is_replaced = (table.c.run_uuid == run_id) & table.c.key.in_(keys)
+                link.execute(table.delete().where(is_replaced))
             # All its metrics: asked for by key, SQLite would look through those of every run.
             history = models.SqlMetric.__table__
             own = history.select().where(history.c.run_uuid == run_id)
-            rows = link.execute(own.with_only_columns(history.c[_Metric._fields]))
+            rows = link.execute(own.with_only_columns(*(history.c[n] for n in _Metric._fields)))
             metrics = {_Metric(*row) for row in rows} | _metric_rows(contents, ended)
             for table in (history, models.SqlLatestMetric.__table__):
                 link.execute(table.delete().where(table.c.run_uuid == run_id))
@@ -167,12 +167,13 @@ def _insert(link: Any, run_id: str, contents: Contents, metrics: set[_Metric]) -
     from mlflow.store.tracking.dbmodels import models
 
     history = [each._asdict() for each in sorted(metrics)]
-    for model, rows in {
+    tables: dict[Any, list[dict[str, Any]]] = {
         models.SqlTag: _pairs(contents.tags),
         models.SqlParam: _pairs(contents.params),
         models.SqlMetric: history,
         models.SqlLatestMetric: list({row["key"]: row for row in history}.values()),
-    }.items():
+    }
+    for model, rows in tables.items():
         if rows:
             link.execute(model.__table__.insert(), [row | {"run_uuid": run_id} for row in rows])
 
