@@ -1,5 +1,6 @@
 """Change the process's environment for a while."""
 
+import atexit
 import gc
 import os
 from collections.abc import Iterator
@@ -22,5 +23,9 @@ def environment(variables: dict[str, str]) -> Iterator[None]:
 
 
 def collect_less_often() -> None:
-    """For a process of our own: at Python's pace, collecting slows the large imports."""
+    """For a process of our own: at Python's pace, collecting slows the large imports.
+
+    Nothing is collected at the exit either, where that takes a second.
+    """
     gc.set_threshold(50_000, 10, 10)
+    atexit.register(gc.freeze)

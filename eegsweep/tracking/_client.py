@@ -1,8 +1,11 @@
 """Reach MLflow without letting it reach or change anything else."""
 
+import atexit
 import os
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING
 
 from eegsweep._errors import InputError, SweepError
@@ -25,6 +28,7 @@ def _connect(uri: str, home: Home | None, registry: str | None = None) -> "Mlflo
     import_quietly()
     from mlflow import MlflowClient
 
+    _close_databases_at_exit()
     path = sqlite_path(uri)
     owner = Home.of_database(path) if path else None
     is_ours = owner is not None and owner == home
@@ -37,6 +41,16 @@ def _connect(uri: str, home: Home | None, registry: str | None = None) -> "Mlflo
     if path and owner:
         follow_move(path, owner.artifacts)
     return client
+
+
+@cache
+def _close_databases_at_exit() -> None:
+    """MLflow never closes one, and until then SQLite keeps the last writes in a second file."""
+    from sqlalchemy import Engine, event
+
+    engines = weakref.WeakSet[Engine]()
+    event.listen(Engine, "engine_connect", lambda link: engines.add(link.engine))
+    atexit.register(lambda: [engine.dispose() for engine in list(engines)])
 
 
 def require_reachable(uri: str, home: Home | None = None) -> "MlflowClient":

@@ -82,6 +82,7 @@ def test_a_sweep_whose_trials_all_fail_exits_1(tmp_path):
     space = write_space(tmp_path, params={"power": {"low": 1.0, "high": 2}, "fault": "raise"})
     done = cli("run", space, "--data", "simulated", "--name", "s", cwd=tmp_path, status=1)
     assert "the planted fault" in done.stderr
+    assert not (tmp_path / "eegsweep-home/mlflow.db-wal").exists()  # so a copy of one file is whole
     summary = cli_json("show", "s", cwd=tmp_path)
     assert (summary["state"], summary["trials"]["failed"]) == ("failed", 5)
 

@@ -3,7 +3,9 @@
 Its argument is a folder with `job.json` and `windows.npy`, where it leaves `result.json`.
 """
 
+import atexit
 import errno
+import gc
 import json
 import os
 import sys
@@ -73,4 +75,6 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(50_000)  # as `collect_less_often` does, which is not yet on the path
+    atexit.register(gc.freeze)
     main(Path(sys.argv[1]))
