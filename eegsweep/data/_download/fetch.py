@@ -33,7 +33,7 @@ class RemoteFile:
 
 
 class _TransientError(Exception):
-    """Another attempt may succeed."""
+    """A failure of a download that another attempt may get past."""
 
 
 def fetch(url: str, target: Path, sha256: str, progress: Progress | None = None) -> None:

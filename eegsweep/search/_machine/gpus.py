@@ -23,6 +23,8 @@ _FULL = (
 
 @dataclass(frozen=True)
 class Gpu:
+    """A GPU that the system lists, as torch finds it."""
+
     name: str
     fault: str | None  # why torch cannot use it, and the remedy
     memory: int | None = None  # in bytes

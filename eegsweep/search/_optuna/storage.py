@@ -119,7 +119,7 @@ class Journal:
 
 
 class Numbering:
-    """In place of a journal, for a study that is not stored: it only counts the trials."""
+    """A counter of trials, which a study that is not stored has in place of a journal."""
 
     def __init__(self, length: int) -> None:
         self._length = length

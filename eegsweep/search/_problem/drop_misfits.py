@@ -30,6 +30,8 @@ def _require_training(problem: Problem, window: float | None) -> None:
 
 @dataclass(frozen=True)
 class _Narrower:
+    """Drops from a space what one corpus cannot take, and says what it dropped."""
+
     trainables: Trainables
     corpus: Corpus
     kept: Collection[str]

@@ -22,6 +22,8 @@ _FEWEST_EPOCHS = 12
 
 @dataclass(frozen=True)
 class Rung:
+    """A fidelity of successive halving: the shares of the data and of the epochs that it uses."""
+
     background: float  # the share of it that is sampled
     size: float  # the share of all the labelled signal that this leaves
     epochs: float  # the share of a network's

@@ -27,7 +27,10 @@ def name_of(node: dict[str, Any]) -> str:
 
 
 class Census:
-    """Ray deals a node's GPUs out blindly, so a node with one that fails counts as having none."""
+    """The cluster's live nodes, with the CPUs and the working GPUs of each.
+
+    Ray deals a node's GPUs out blindly, so a node with one that fails counts as having none.
+    """
 
     def __init__(self, wait: bool) -> None:
         self.nodes: list[NodeResources] = []

@@ -14,6 +14,8 @@ def _nothing() -> None:
 
 
 class Demand:
+    """Tasks that wait for a worker, which an autoscaler reads as a request for more."""
+
     def __init__(self) -> None:
         self._shape: tuple[float, float] | None = None
         self._waiting: list[Any] = []

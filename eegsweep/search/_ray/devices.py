@@ -20,7 +20,9 @@ _FLAG = TypeAdapter(bool)
 
 
 class Devices:
-    """With `--gpus-per-trial`, a network gets just that, and waits for it.
+    """Decides each job's share of a GPU.
+
+    With `--gpus-per-trial`, a network gets just that, and waits for it.
 
     By default, some workers have a share of a GPU and the rest have none. A network prefers the
     first kind and any other job the second, but each takes the other kind before a CPU is left

@@ -29,6 +29,8 @@ def _reporter() -> Callable[[], str]:
 
 
 class NodeVersions:
+    """Compares each node's eegsweep with the driver's, once, as the node joins."""
+
     def __init__(self) -> None:
         self._seen = {ray.get_runtime_context().get_node_id()}
         self._asked: dict[Any, str] = {}

@@ -21,6 +21,8 @@ _SHARE_OF_THE_DISK = 0.8
 
 @dataclass(frozen=True, eq=False)
 class CachedArray:
+    """A step's result in the cache, with the notes that were stored beside it."""
+
     array: np.ndarray
     notes: Any
 
@@ -122,6 +124,8 @@ class StepCache:
 
 @dataclass(frozen=True)
 class CachedSnapshot:
+    """A network's state after a cheap rung, from which a higher one trains on."""
+
     cache: StepCache
     key: str
     is_wanted: bool  # by a later training

@@ -19,6 +19,8 @@ _WINDOWS = 8
 
 
 class _Need(NamedTuple):
+    """The seconds and the bytes of cache that one setting's shared features take."""
+
     name: str
     seconds: float
     size: float

@@ -33,6 +33,8 @@ class Selection:
 
 @dataclass(frozen=True, eq=False)
 class Piece:
+    """Some windows of a table, whose steps are cached together."""
+
     signal: Rows
     key: str
     ids: np.ndarray
@@ -41,6 +43,8 @@ class Piece:
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
+    """A table of windows, as the pieces that hold its rows."""
+
     parts: Sequence[Piece]
     owners: np.ndarray  # for each row of the table, its piece
     places: np.ndarray  # and its row there

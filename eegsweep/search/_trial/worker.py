@@ -31,7 +31,7 @@ _Result = TypeVar("_Result")
 
 
 class _OutOfTimeError(Exception):
-    pass
+    """A trial has run past its deadline."""
 
 
 class Worker:

@@ -26,7 +26,7 @@ def shared(*parameters: torch.Tensor) -> tuple[np.ndarray, np.ndarray]:
 
 
 class LinearBackprop:
-    """Several layers with one input give their outputs side by side."""
+    """The two passes of linear layers that share an input. Their outputs stand side by side."""
 
     def __init__(self, *layers: nn.Linear) -> None:
         self._weight, self._weight_gradient = shared(*(layer.weight for layer in layers))
@@ -50,7 +50,10 @@ class LinearBackprop:
 
 
 class AttentionBackprop:
-    """If `is_pooled`, it gives the mean over tokens, which spares most of the output layer."""
+    """The forward and backward passes of multi-head attention.
+
+    If `is_pooled`, it gives the mean over tokens, which spares most of the output layer.
+    """
 
     def __init__(self, layer: Attention, is_pooled: bool) -> None:
         self._heads, self._is_pooled = layer.heads, is_pooled
@@ -81,7 +84,7 @@ class AttentionBackprop:
 
 
 class FusionBackprop:
-    """For branches with the same number of tokens."""
+    """The two passes of a fusion of branches that have the same number of tokens."""
 
     def __init__(self, layer: Fusion) -> None:
         self._kind = layer.kind
