@@ -23,15 +23,19 @@ $(INSTALLED): $(RUNNABLE)
 demo: $(RUNNABLE)
 	$(BIN)/eegsweep demo
 
-# One thread in each of the two processes: with more, they spin against each other.
+# One thread in each process: with more, they spin against each other.
 test test-system test-lowest: export OMP_NUM_THREADS = 1
+# The tests start hundreds of processes, which should not each compile the package.
+test test-system test-lowest: export PYTHONDONTWRITEBYTECODE =
+BY_FILE := --dist loadfile --no-loadscope-reorder --ignore tests/gpu
 
 test: install
-	$(BIN)/pytest -m 'not system' --numprocesses 2 --dist loadfile --ignore tests/gpu
+	$(BIN)/pytest -m 'not system' --numprocesses 2 $(BY_FILE)
 	$(BIN)/python -m tests.cuda_stand_in $(BIN)/pytest -m 'not system' tests/gpu
 
+# Three processes on two cores, since these tests often wait.
 test-system: install
-	$(BIN)/pytest -m system --numprocesses 2 --dist loadfile --ignore tests/gpu
+	$(BIN)/pytest -m system --numprocesses 3 $(BY_FILE)
 	$(BIN)/python -m tests.cuda_stand_in $(BIN)/pytest -m system tests/gpu
 
 # Each dependency at its lower bound, in an environment of its own.

@@ -5,18 +5,25 @@ import pytest
 from hypothesis import settings
 
 from eegsweep._environment import collect_less_often
+from eegsweep.store import Home
 from eegsweep.tracking import _schema
 from eegsweep.tracking._session import STAY_LOCAL
+from tests.support import SHARED_CORES
+
+SYSTEM = Path(__file__).with_name("system")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
-os.environ.update(STAY_LOCAL)
+os.environ.update(STAY_LOCAL | SHARED_CORES)
 for variable in ("EEGSWEEP_HOME", "MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_URI", "RAY_ADDRESS"):
     os.environ.pop(variable, None)
-# Ray lowers its workers' priority, so the other test processes would starve them.
-os.environ["RAY_worker_niceness"] = "0"  # noqa: SIM112
 collect_less_often()
+
+
+def pytest_collection_modifyitems(items):
+    """The long files go first, so that no process ends alone."""
+    items.sort(key=lambda item: (item.path.name != "test_compose.py", item.path.parent != SYSTEM))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -34,6 +41,13 @@ def mlflow_migrates_once():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_schema, "_make_tables", make_or_copy)
         yield
+
+
+@pytest.fixture
+def migrated(tmp_path):
+    """Makes the test's folder a home with such a copy, for a command in another process."""
+    (home := Home(tmp_path)).make()
+    _schema.require_our_schema(home.tracking_uri(None), is_ours=True)
 
 
 @pytest.fixture(scope="session")

@@ -28,6 +28,8 @@ from eegsweep.tracking._client import connect
 ROOT = Path(__file__).parents[1]
 ESTIMATORS = Path(__file__).with_name("estimators.py")
 EEGSWEEP = [sys.executable, "-m", "eegsweep"]
+# Ray lowers its workers' priority, so the other test processes would starve them.
+SHARED_CORES = {"RAY_worker_niceness": "0", "OMP_NUM_THREADS": "1"}
 
 
 def segments(signals, labels, sfreq=128.0, patients=None):

@@ -7,13 +7,14 @@ import pytest
 
 import eegsweep
 from eegsweep.data._simulate.recordings import write_simulated_recordings
-from eegsweep.search._ray.startup import ray_session
+from tests.shortcuts import without_ray, without_rehearsal
 
 pytestmark = pytest.mark.system
 
 SPACE = {"trainable": "baseline", "split": {"folds": 2}, "params": {"trees": [2, 3], "balance": 2}}
 
 
+@without_rehearsal()
 def test_an_earlier_releases_sweep_carries_on_and_says_so(tmp_path, capsys):
     """The list stands for the earlier reading: without it, the folder has other patients."""
     data, home = tmp_path / "data", tmp_path / "home"
@@ -22,7 +23,7 @@ def test_an_earlier_releases_sweep_carries_on_and_says_so(tmp_path, capsys):
     [listed] = eegsweep.describe_data(data, write_list=True)["written"]
     text = (data / listed).read_text().replace(",sim0", ",old0")
     (data / listed).write_text(text + "gone.edf,old01,gone,,,\n")
-    with ray_session():
+    with without_ray():
         first = eegsweep.run(SPACE, data, name="old", trials=1, home=home)
         said = capsys.readouterr().err
         assert said.index("gone.edf") < said.index("Sweep old")

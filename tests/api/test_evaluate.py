@@ -11,9 +11,9 @@ import requests
 import eegsweep
 from eegsweep.data._core.channels import BIPOLAR
 from eegsweep.data._simulate.recordings import write_simulated_recordings
-from eegsweep.search._ray.startup import ray_session
 from eegsweep.tracking._client import connect
 from tests.result_types import faults
+from tests.shortcuts import without_ray, without_rehearsal
 from tests.signal_files import npy, write_files
 from tests.support import EEGSWEEP, cli, cli_json, server
 
@@ -45,9 +45,10 @@ def elsewhere(home):
 
 
 @pytest.fixture(scope="module")
+@without_rehearsal()
 def sweeps(home, sources):
     by_source = {"split.by": "source", "params.classifier": "logistic", "traces": False}
-    with ray_session():
+    with without_ray():
         pooled = eegsweep.run(SPACE, sources, name="all", home=home, quiet=True)
         apart = eegsweep.run(SPACE, sources, name="apart", overrides=by_source, home=home)
     eegsweep.promote("all", model="m", home=home)
@@ -200,6 +201,7 @@ def test_the_user_chooses_the_alarm_rate(elsewhere, model):
 
 
 @pytest.mark.system
+@without_rehearsal()
 def test_promote_refuses_a_model_that_is_worse_on_the_check(home, elsewhere, sweeps):
     """The other sweep has another split, so validation alone would let the worse one in."""
     options = {"model": "checked", "check": elsewhere, "home": home}

@@ -25,8 +25,10 @@ from eegsweep.search._problem.messages import Job
 from eegsweep.search._ray.startup import ray_session
 from tests.data.sparse_edf import write_sparse_edf
 from tests.public_api import FUNCTIONS
+from tests.report.sweeps import spread
 from tests.result_types import faults, typed_dicts_in
-from tests.support import answers, free_port, pose, wait_for, worker_for
+from tests.shortcuts import without_ray, without_rehearsal
+from tests.support import answers, free_port, pose, two_rhythms, wait_for, worker_for
 
 ALONE = ("describe_data", "list_spaces", "show_space", "mic", "sample_entropy")
 # Each may use the sweeps, the model and the files of those before it.
@@ -97,11 +99,22 @@ def test_an_example_that_follows_the_first_sweep(problems, name):
     assert not problems[name], problems[name]
 
 
-@pytest.mark.parametrize(
-    "name", ["serve", *(pytest.param(name, marks=pytest.mark.system) for name in BLOCKING[1:])]
-)
 @pytest.mark.usefixtures("problems")
-def test_an_example_that_serves_opens_its_port(folder, name):
+def test_the_example_of_serve_opens_its_port(folder):
+    assert_opens_its_port("serve", folder)
+
+
+@pytest.mark.system
+@pytest.mark.parametrize("name", ["ui", "node"])
+def test_the_example_of_a_server_opens_its_port(tmp_path, name):
+    if name == "ui":
+        with without_ray():
+            home = tmp_path / "eegsweep-home"
+            eegsweep.run(spread(), two_rhythms(), sfreq=128, name="first", home=home)
+    assert_opens_its_port(name, tmp_path)
+
+
+def assert_opens_its_port(name, folder):
     port, script = free_port(), "".join(each.source for each in example_of(name).examples)
     with doomed_group() as group:
         process = subprocess.Popen(
@@ -145,12 +158,15 @@ def test_the_example_of_download(tmp_path, monkeypatch):
 
 
 @pytest.mark.system
+@without_ray()
+@without_rehearsal()
 def test_the_example_of_demo(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert not run_example("demo")
 
 
 @pytest.mark.system
+@without_ray()
 def test_the_example_of_reproduce(real_data, tmp_path, monkeypatch):
     (tmp_path / "bonn.zip").symlink_to(real_data / "bonn.zip")
     monkeypatch.chdir(tmp_path)
@@ -158,6 +174,8 @@ def test_the_example_of_reproduce(real_data, tmp_path, monkeypatch):
 
 
 @pytest.mark.system
+@without_ray()
+@without_rehearsal()
 def test_the_parts_that_no_example_shows_match_their_types(tmp_path):
     data, options = tmp_path / "data", {"home": tmp_path, "quiet": True}
     write_simulated_recordings(

@@ -19,13 +19,12 @@ from eegsweep.api._succession import breaks
 from eegsweep.cli import app
 from eegsweep.store._home import Home
 from eegsweep.tracking._client import connect
-from eegsweep.tracking._packaging.rehearsal import Rehearsal
-from eegsweep.tracking._packaging.requirements import Needs
 from eegsweep.trainables import StoredModel
 from tests.detectors import CHANNELS, RATE, night
 from tests.environments import environment_of
 from tests.report.sweeps import in_process, run_here
 from tests.result_types import faults
+from tests.shortcuts import without_rehearsal
 from tests.support import two_rhythms
 
 URI = "models:/m@champion"
@@ -50,14 +49,8 @@ def ward(folder, patients, size=150, seizures=((120, 160),), seed=0):
 
 @pytest.fixture(scope="module")
 def unrehearsed():
-    """The fresh processes take most of the time, and have their own tests."""
-
     def quickly(function, *arguments, **options):
-        with (
-            patch.object(Rehearsal, "needs", return_value=Needs(["numpy"], [], [])),
-            patch.object(Rehearsal, "check"),
-            in_process(),
-        ):
+        with without_rehearsal(), in_process():
             return function(*arguments, **options)
 
     return quickly

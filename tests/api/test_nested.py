@@ -6,6 +6,7 @@ import pytest
 import eegsweep
 from eegsweep.store._home import Home
 from eegsweep.tracking._client import connect
+from tests.shortcuts import without_rehearsal
 from tests.support import ESTIMATORS, assert_mlflow_matches, cli
 
 pytestmark = pytest.mark.system
@@ -57,6 +58,7 @@ def test_only_trials_carry_a_state_in_mlflow(summary, home):
         assert_mlflow_matches(summary | {"run_id": run.info.run_id}, search.trials())
 
 
+@without_rehearsal()
 def test_the_promoted_ensemble_is_the_blend_of_its_members(summary, home):
     def probabilities(**options):
         uri = eegsweep.promote("n", model="m", force=True, home=home, **options)["uri"]

@@ -13,6 +13,7 @@ from eegsweep.data._open import open_dataset
 from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.search._problem.messages import Job
 from eegsweep.trainables._fitted.model import Model
+from tests.shortcuts import without_ray, without_rehearsal
 from tests.support import cli, cli_json, pose, run_trial, trial_runs, two_rhythms, worker_for
 
 CHANNELS = ("F7-T7", "T7-P7", "F8-T8", "T8-P8")
@@ -108,6 +109,8 @@ def test_channels_in_another_order_and_spelling_give_the_same_probabilities(
 
 
 @pytest.mark.system
+@without_ray()
+@without_rehearsal()
 def test_real_clips_by_patient_and_a_clip_with_its_channels_reversed(real_data, tmp_path):
     clips = real_data / "chbmit-clips"
     summary = eegsweep.run("baseline", clips, trials=1, home=tmp_path)
@@ -151,6 +154,7 @@ def test_a_model_with_ica_serves_what_was_tested_and_takes_whole_recordings_only
         model.predict_proba(np.zeros((1, 6, 448)))
 
 
+@without_ray()
 def test_arrays_split_by_window_are_called_leaky_and_resume(tmp_path, capsys):
     settings = {"split.by": "window", "params.window": 1, "params.classifier": "logistic"}
     summary = eegsweep.run(

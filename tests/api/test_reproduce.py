@@ -1,7 +1,9 @@
 import pytest
+from typer.testing import CliRunner
 
 import eegsweep
 from eegsweep.api._reproduce import _choose, _is_whole
+from eegsweep.cli import app
 from eegsweep.data._core.recording import Dataset, Recording
 from eegsweep.data._simulate.recordings import write_simulated_recordings
 from eegsweep.search._problem.problem import divide
@@ -9,7 +11,7 @@ from eegsweep.search_spaces._load import load_space
 from eegsweep.search_spaces._papers import load_paper, papers
 from eegsweep.trainables._catalog.trainable import Trainable
 from eegsweep.trainables._graph.step import SignalSpec
-from tests.support import cli
+from tests.shortcuts import without_ray
 
 
 @pytest.mark.parametrize("method", papers())
@@ -53,6 +55,7 @@ def test_other_segments_are_refused(tmp_path):
         ("cnn_lstm", "four stages"),
     ],
 )
+@without_ray()
 def test_long_recordings_get_both_of_our_figures(tmp_path, method, experiment):
     write_simulated_recordings(tmp_path / "data", n_patients=2, hours=0.6, seizures=2, sfreq=64)
     brief = {"params.epochs": 1, "params.epoch_windows": 64, "params.ica": False}
@@ -71,9 +74,11 @@ def test_long_recordings_get_both_of_our_figures(tmp_path, method, experiment):
 
 
 @pytest.mark.system
+@without_ray()
 def test_the_three_figures_on_bonn(real_data, tmp_path):
     options = ["--experiment", "STFT alone", "--set", "params.epochs=3", "--home", tmp_path]
-    printed = cli("reproduce", "mmff", "--data", real_data / "bonn.zip", *options).stdout
+    command = ["reproduce", "mmff", "--data", real_data / "bonn.zip", *options]
+    printed = CliRunner().invoke(app, [*map(str, command)], catch_exceptions=False).stdout
     ours = [each["best"]["validation"]["accuracy"] for each in eegsweep.list_sweeps(home=tmp_path)]
     [row] = [line for line in printed.splitlines() if "STFT alone" in line]
     assert [word for word in row.split() if word.startswith("0.")] == [

@@ -13,6 +13,7 @@ from docs.reference import pages
 from eegsweep.data._open import open_dataset
 from eegsweep.store._home import Home
 from eegsweep.tracking._client import connect
+from tests.shortcuts import without_ray, without_rehearsal
 from tests.support import assert_mlflow_matches, cli, cli_json, trial_runs
 
 SETTINGS = {"params.epochs": 3, "params.gpca_landmarks": 64, "params.window": 4, "split.folds": 2}
@@ -136,6 +137,8 @@ def test_a_wrong_model_is_explained(home, promoted, uri, cause):
         eegsweep.load_model(uri, home=home)
 
 
+@without_ray()
+@without_rehearsal()
 def test_a_worse_model_replaces_the_champion_only_by_force(home, summary):
     blind = {"split.folds": 2, "params.classifier": "extra_trees", "params.min_leaf": 10_000}
     eegsweep.run("baseline", "simulated", name="blind", trials=1, overrides=blind, home=home)

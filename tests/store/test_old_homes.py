@@ -7,6 +7,7 @@ import pytest
 
 import eegsweep
 from eegsweep.trainables._catalog.registry import method_names
+from tests.shortcuts import without_ray
 from tests.store.old_homes import FOLDER, SIGNALS, unpack
 from tests.support import assert_each_trial_once
 
@@ -32,6 +33,7 @@ def test_its_models_predict_as_they_did(stored, tmp_path):
 
 
 @pytest.mark.system
+@without_ray()
 def test_its_sweep_is_shown_promoted_and_resumed(stored, tmp_path):
     shown = eegsweep.show("old", home=tmp_path)
     assert shown["trials"] == stored["summary"]["trials"]

@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 import yaml
 
-from tests.support import ROOT, wait_for
+from tests.support import ROOT, SHARED_CORES, wait_for
 
 POSTGRES = max(Path("/usr/lib/postgresql").glob("*/bin"), default="")
 PATH = f"{Path(sys.executable).parent}:{POSTGRES}:/usr/sbin:/usr/bin:/sbin:/bin"
@@ -85,6 +85,7 @@ class Network:
             "PATH": PATH,
             "HOME": "/tmp",
             "PYTHONPATH": str(ROOT),
+            **SHARED_CORES,
             **service["environment"],
         }
         namespaces = ["--net", "--uts", "--pid", "--mount-proc", "--kill-child"]

@@ -11,7 +11,7 @@ from ray.autoscaler.v2.sdk import get_cluster_status
 from eegsweep.search._ray.startup import ray_session
 from tests.support import EEGSWEEP, wait_for, write_space
 
-pytestmark = pytest.mark.system
+pytestmark = [pytest.mark.system, pytest.mark.usefixtures("migrated")]
 
 
 def test_it_asks_for_what_it_could_use_up_to_its_most_and_releases_it(tmp_path):

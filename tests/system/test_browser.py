@@ -7,6 +7,7 @@ import pytest
 import eegsweep
 from tests.browser import mlflow_ui, open_page
 from tests.report.sweeps import MARKUP, full_sweep, run_here, spread
+from tests.shortcuts import without_rehearsal
 
 pytestmark = pytest.mark.system
 
@@ -38,6 +39,7 @@ def test_the_report_draws_every_figure_with_no_request_and_no_error(tmp_path):
     assert hidden == []
 
 
+@without_rehearsal()
 def test_mlflow_shows_the_sweep_compares_two_trials_and_lists_the_champion(tmp_path):
     space = spread(power=[1.25, 2.75]) | {"split": {"folds": 2}}
     sweep = run_here(tmp_path, "tiny", space, "simulated")

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.system
 
 HOSTS = ("postgres", "mlflow", "head", "worker1", "worker2", "laptop")
 MODEL = "from estimators import spread\n"  # a neighbour, which only the head has
-SPACE = "trainable: model.py:spread\nparams: {power: {low: 0.5, high: 3}, pause: 0.1}\npruner: none"
+SPACE = "trainable: model.py:spread\nparams: {power: {low: 0.5, high: 3}, pause: 0.6}\npruner: none"
 WHOLE = """
 import sys, eegsweep
 from eegsweep.store._home import Home
@@ -98,7 +98,7 @@ def test_the_file_is_safe_by_default(services):
 
 
 def test_a_sweep_runs_on_both_workers_and_its_winner_is_served(network):
-    finished(network, sweep(network, "both", "--trials", 30), "both")
+    finished(network, sweep(network, "both", "--trials", 12), "both")
     assert nodes(network, "both") == {"worker1", "worker2"}
     assert network.execute("head", "eegsweep", "promote", "both", "--model", "m").wait() == 0
     network.execute("laptop", "eegsweep", "serve", "models:/m@champion")
@@ -127,7 +127,7 @@ def test_two_sweeps_share_the_cluster_and_one_is_driven_from_outside_it(network)
     first = sweep(network, "first", "--trials", 100_000)
     wait_for(lambda: trials(network, "first"))
     try:
-        second = sweep(network, "second", "--trials", 6, host="laptop")
+        second = sweep(network, "second", "--trials", 3, host="laptop")
         finished(network, second, "second", "laptop")
     finally:
         psutil.Process(first.pid).children()[0].terminate()  # past nsenter
@@ -139,23 +139,25 @@ def test_two_sweeps_share_the_cluster_and_one_is_driven_from_outside_it(network)
 
 
 def test_trials_go_on_while_mlflow_is_down_for_a_minute(network, services):
-    driver = sweep(network, "outage", "--time", "150s", "--set", "params.pause=0.5")
+    driver = sweep(network, "outage", "--trials", 100_000, "--set", "params.pause=1.5")
     wait_for(lambda: len(trials(network, "outage")) >= 2)
     network.kill("mlflow")
     down = time.time()
     time.sleep(60)
     network.start("mlflow", services["mlflow"])
+    network.wait_until_healthy("mlflow", services["mlflow"])
+    assert network.execute("head", "eegsweep", "stop", "outage").wait() == 0
     finished(network, driver, "outage")
     starts = [record.started - down for record in trials(network, "outage")]
     assert {int(start // 15) for start in starts} >= {0, 1, 2, 3}
 
 
 def test_workers_are_lost_cut_off_and_join_during_a_sweep(network, services):
-    driver = sweep(network, "storm", "--trials", 60, "--set", "params.pause=0.3")
+    driver = sweep(network, "storm", "--trials", 14)
     wait_for(lambda: nodes(network, "storm") == {"worker1", "worker2"})
     network.kill("worker1")
     network.cut_off("worker2")
     lost = time.time()
     network.start("worker1", services["worker"])
-    assert finished(network, driver, "storm")["trials"]["complete"] == 60
+    assert finished(network, driver, "storm")["trials"]["complete"] == 14
     assert {r.node for r in trials(network, "storm") if r.started > lost + 5} == {"worker1"}

@@ -12,6 +12,7 @@ import pytest
 import eegsweep
 from eegsweep.store._home import Home
 from eegsweep.tracking._client import connect
+from tests.shortcuts import without_ray
 from tests.support import (
     EEGSWEEP,
     assert_each_trial_once,
@@ -23,7 +24,7 @@ from tests.support import (
     write_space,
 )
 
-pytestmark = pytest.mark.system
+pytestmark = [pytest.mark.system, pytest.mark.usefixtures("migrated")]
 
 POWERS = {"power": {"low": 0.5, "high": 3}}
 
@@ -124,11 +125,13 @@ def test_a_full_disk_stops_the_sweep_and_fails_no_trial(small_disk):
     assert "No space left" in complaint
     assert "Traceback" not in complaint, complaint
     (small_disk / "ballast").unlink()
-    summary = cli_json("resume", "s", "--home", small_disk)
+    with without_ray():
+        summary = eegsweep.resume("s", home=small_disk)
     assert (sum(summary["trials"].values()), summary["trials"]["failed"]) == (14, 0)
     assert_each_trial_once(summary, small_disk)
 
 
+@without_ray()
 def test_a_truncated_cache_or_copy_is_made_again_and_changed_data_is_refused(tmp_path):
     rng, data = random.Random(0), tmp_path / "data"
     for number in range(20):

@@ -1,6 +1,9 @@
 """Installed copies run away from the checkout. They borrow this environment's dependencies."""
 
+import ipaddress
 import json
+import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, SHARED_CORES
 
 pytestmark = pytest.mark.system
 
@@ -84,10 +87,32 @@ def installed_files(python):
     return {p.relative_to(packages): p.read_bytes() for p in paths if "__pycache__" not in p.parts}
 
 
-def test_an_installed_wheel_runs_the_demo(python, tmp_path):
-    result = json.loads(call(python.with_name("eegsweep"), "demo", "--json", cwd=tmp_path))
+@pytest.fixture(scope="module")
+def demo(python, tmp_path_factory):
+    """The folder where the wheel ran the demo, with a trace of its use of the network."""
+    ((folder := tmp_path_factory.mktemp("demo")) / "user").mkdir()
+    # MLflow's telemetry turns itself off under CI and pytest, so it must see neither.
+    bare = {"PATH": os.environ["PATH"], "HOME": str(folder / "user")} | SHARED_CORES
+    trace = ["strace", "-f", "--seccomp-bpf", "-o", "trace", "-e", "connect,sendto,sendmsg,bind"]
+    command = [ROOT / ".ci/offline", *trace, python.with_name("eegsweep"), "demo", "--json"]
+    (folder / "result.json").write_text(call(*command, cwd=folder, env=bare))
+    return folder
+
+
+def test_an_installed_wheel_runs_the_demo(demo):
+    result = json.loads((demo / "result.json").read_text())
     assert result["sweep"]["test"]["scores"]["balanced_accuracy"] > 0.6
     assert len(result["predictions"]) == 2
+
+
+def test_a_sweep_a_promotion_and_a_prediction_try_no_address_but_loopback(demo):
+    calls = (demo / "trace").read_text(errors="replace")
+    tried = set(re.findall(r'inet_(?:addr\(|pton\(AF_INET6, )"([^"]+)"', calls))
+    addresses = {ipaddress.ip_address(text.removeprefix("::ffff:")) for text in tried}
+    assert addresses
+    assert [address for address in addresses if not address.is_loopback] == []
+    assert "htons(53)" not in calls
+    assert not (demo / "user/.ray").exists()
 
 
 def test_an_install_from_git_is_the_same_as_the_wheels(python, tmp_path):
@@ -97,6 +122,10 @@ def test_an_install_from_git_is_the_same_as_the_wheels(python, tmp_path):
 
 
 def test_mypy_checks_a_users_script_against_the_installed_package(python, tmp_path):
+    large = "torch mlflow ray optuna sqlalchemy matplotlib numba mne huggingface_hub"  # and unused
+    sections = ",".join(f"{name}.*" for name in large.split())
+    (tmp_path / "mypy.ini").write_text(f"[mypy]\n[mypy-{sections}]\nfollow_imports = skip")
+
     def check(script):
         (tmp_path / "script.py").write_text(script)
         command = [python, "-m", "mypy", "--strict", "script.py"]

@@ -6,7 +6,9 @@ import uuid
 
 import pytest
 
+import eegsweep
 from eegsweep.store._home import Home
+from tests.shortcuts import without_ray
 from tests.support import (
     EEGSWEEP,
     assert_mlflow_matches,
@@ -18,7 +20,7 @@ from tests.support import (
     write_space,
 )
 
-pytestmark = pytest.mark.system
+pytestmark = [pytest.mark.system, pytest.mark.usefixtures("migrated")]
 
 
 @pytest.fixture(autouse=True)
@@ -41,15 +43,13 @@ def subreaper():
 )
 def test_a_stopped_sweep_leaves_no_process_and_resumes_whole(tmp_path, stop, status):
     space = write_space(tmp_path, params={"power": {"low": 0.5, "high": 3}, "pause": 0.2})
-    home, mark = tmp_path / "home", uuid.uuid4().hex
+    home, mark = tmp_path, uuid.uuid4().hex
     command = ["run", space, "--data", "simulated", "--name", "s", "--trials", "999"]
     driver = subprocess.Popen(
         [*EEGSWEEP, *command, "--home", home], env=marked(mark), start_new_session=True
     )
     try:
         wait_for(lambda: len(list(home.glob("sweeps/s/trials/*.json"))) >= 4)
-        assert "still running" in cli("resume", "s", "--home", home, status=2).stderr
-        assert "still running" in cli(*command, "--home", home, status=2).stderr
         assert len(processes_marked(mark)) > 3
         stop(driver.pid)
         assert driver.wait(60) == status
@@ -61,7 +61,8 @@ def test_a_stopped_sweep_leaves_no_process_and_resumes_whole(tmp_path, stop, sta
     sweep = Home(home).open("s")
     before = sweep.trials()
     assert cli_json("show", "s", "--home", home)["state"] == "interrupted"
-    summary = cli_json("resume", "s", "--trials", len(before) + 4, "--home", home)
+    with without_ray():
+        summary = eegsweep.resume("s", trials=len(before) + 4, home=home)
     after = sweep.trials()
     assert summary["state"] == "finished"
     assert [record.number for record in after] == list(range(len(before) + 4))
@@ -75,6 +76,8 @@ def test_stop_ends_a_running_sweep_with_a_tested_winner_and_loses_no_trial(tmp_p
     with subprocess.Popen([*EEGSWEEP, *command, "--home", tmp_path]) as driver:
         try:
             wait_for(lambda: any(tmp_path.glob("sweeps/s/trials/*.json")))
+            assert "still running" in cli("resume", "s", "--home", tmp_path, status=2).stderr
+            assert "still running" in cli(*command, "--home", tmp_path, status=2).stderr
             summary = cli_json("stop", "s", "--home", tmp_path)
             assert driver.wait(60) == 0
         finally:

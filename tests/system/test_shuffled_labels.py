@@ -3,10 +3,12 @@ import pytest
 
 import eegsweep
 from eegsweep.data._open import open_dataset
+from tests.shortcuts import without_ray
 
 pytestmark = pytest.mark.system
 
 
+@without_ray()
 def test_auto_is_at_chance_on_shuffled_labels(real_data, tmp_path):
     """Whole records keep their quirks, so any leak between folds would show as skill."""
     recordings = open_dataset(real_data / "bonn.zip").recordings[::3]

@@ -12,6 +12,7 @@ import requests
 import eegsweep
 from eegsweep._watchdog import doomed_group
 from tests.report.sweeps import run_here
+from tests.shortcuts import without_rehearsal
 from tests.support import answers, cli, free_port, server, two_rhythms, wait_for
 
 pytestmark = pytest.mark.system
@@ -101,6 +102,7 @@ def sweep(home):
     return eegsweep.resume("s", home=home, quiet=True)
 
 
+@without_rehearsal()
 def test_two_users_sweep_and_promote_to_s3(uri, s3, tmp_path, monkeypatch):
     log_in(monkeypatch, uri, "first")
     sweep(tmp_path / "first")

@@ -13,6 +13,7 @@ import eegsweep
 from eegsweep.store._home import Home
 from eegsweep.tracking._client import connect
 from tests.report.sweeps import run_here
+from tests.shortcuts import without_rehearsal
 from tests.support import two_rhythms
 
 pytestmark = pytest.mark.system
@@ -23,6 +24,7 @@ URI = "models:/m@champion"
 
 
 @pytest.fixture(scope="module")
+@without_rehearsal()
 def first(tmp_path_factory):
     """Version 2 of the model is the champion. The first home is gone."""
     home = tmp_path_factory.mktemp("first") / "home"
@@ -86,6 +88,7 @@ def test_a_read_only_home_is_read_and_never_written(first, home, monkeypatch):
     assert {path: path.stat().st_mtime_ns for path in home.rglob("*")} == before
 
 
+@without_rehearsal()
 def test_purged_runs_are_rebuilt_from_the_home(first, home, capsys):
     purge(home, delete_runs)
     assert answer_of(home) == first[2]

@@ -20,6 +20,7 @@ from eegsweep.store._home import Home
 from eegsweep.tracking._writer import RunWriter
 from eegsweep.trainables.baseline import ChannelQuartiles
 from tests.report.sweeps import run_here, spread
+from tests.shortcuts import without_ray
 from tests.support import assert_mlflow_matches, pose, trial_runs, two_rhythms, worker_for
 
 PARAMS = {"classifier": "extra_trees", "trees": 5, "min_leaf": {"low": 1, "high": 40}, "balance": 5}
@@ -90,7 +91,11 @@ def test_pieces_give_back_each_tables_rows(tables):
 
 
 @pytest.mark.system
-def test_the_best_climb_and_an_interrupted_sweep_keeps_its_rungs(data, tmp_path, monkeypatch):
+@pytest.mark.parametrize("route", ["database", "client"])
+@without_ray()
+def test_the_best_climb_and_an_interrupted_sweep_keeps_them(data, tmp_path, monkeypatch, route):
+    if route == "client":  # as with a tracking server
+        monkeypatch.setattr("eegsweep.tracking._database.Database.behind", lambda *_: None)
     next_job = Loop.next_job
 
     def until_the_second_climb(loop):
