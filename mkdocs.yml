@@ -44,6 +44,7 @@ nav:
       - Train on several sources: sources.md
       - Report and compare: reports.md
       - Work with MLflow: mlflow.md
+      - Deploy a cluster: deploy.md
       - Use a model elsewhere: other-hospitals.md
       - Serve a model: serving.md
   - Background:
