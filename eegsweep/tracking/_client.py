@@ -50,7 +50,11 @@ def _close_databases_at_exit() -> None:
 
     engines = weakref.WeakSet[Engine]()
     event.listen(Engine, "engine_connect", lambda link: engines.add(link.engine))
-    atexit.register(lambda: [engine.dispose() for engine in list(engines)])
+
+    @atexit.register
+    def close() -> None:
+        for engine in list(engines):
+            engine.dispose()
 
 
 def require_reachable(uri: str, home: Home | None = None) -> "MlflowClient":
