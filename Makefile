@@ -67,8 +67,9 @@ docs: install
 results: install
 	$(BIN)/python -m benchmarks.results $(ONLY)
 
-BENCHMARKS := replay.record replay replay.cluster rivals workers driver staging transfer rungs \
-	long_recordings describe features epochs latency stream serving
+# `rivals` needs an environment of its own, so it runs only when it is named.
+BENCHMARKS := replay.record replay replay.cluster workers driver staging transfer rungs \
+	long_recordings features epochs latency stream serving
 
 # All of docs/benchmarks.md, or some: make bench ONLY="features epochs"
 bench: install

@@ -19,12 +19,7 @@ from eegsweep.cli._summary import winner_of
 _BONN = "--data bonn.zip"
 _CLIPS = "--data chbmit-clips"
 _AUTO = "--set test=nested --time 30m"
-_OF_STAGES = [
-    f"{task}_{score}"
-    for task in ("prediction", "detection")
-    for score in ("sensitivity", "specificity")
-]
-_FOUR = f"transformer_lstm {_BONN} --task F,N,Z,O+S --set metric=accuracy"
+_BY_ACCURACY = f"transformer_lstm {_BONN} --set metric=accuracy"
 _ON_CLIPS = {
     f"{name}-clips": f"{name} {_CLIPS} --trials 6" for name in ("tsfa", "pamfc", "cnn_lstm")
 }
@@ -35,25 +30,17 @@ SWEEPS = {
         f"auto-{name.partition('.')[0]}-3m": f"auto --data {name} --set test=nested --time 3m"
         for name in ("bonn.zip", "chbmit-clips", "siena-clips", "guinea-bissau", "adhd")
     },
-    "band-power": f"baseline {_CLIPS} --set test=nested --trials 1",
     "mmff-five": f"mmff {_BONN}",
     **{f"mmff-seed{seed}": f"mmff {_BONN} --seed {seed}" for seed in (1, 41)},
-    "transformer_lstm-two": f"transformer_lstm {_BONN} --task Z,F+S --set metric=accuracy",
-    "transformer_lstm-four": _FOUR,
-    "transformer_lstm-paper": f"{_FOUR} --set params.budget=paper --trials 1",
-    "transformer_lstm-five": f"transformer_lstm {_BONN} --set metric=accuracy",
+    "transformer_lstm-two": f"{_BY_ACCURACY} --task Z,F+S",
+    "transformer_lstm-four": f"{_BY_ACCURACY} --task F,N,Z,O+S",
+    "transformer_lstm-five": _BY_ACCURACY,
     "pamfc-bonn": f"pamfc {_BONN} --task Z,S --trials 8",
     **_ON_CLIPS,
-    "braindecode-five": f"braindecode {_BONN} --trials 6 --set metric=accuracy",
-    "cnn_lstm-stages": "cnn_lstm_postictal --data stay --task stages --set labels.gap=0 "
-    "--set test=none",
 }
 
 
 def sweep(name: str, home: Path, data: Path) -> dict:
-    if "--data stay" in SWEEPS[name] and not ((data := home) / "stay").exists():
-        options = ["--patients", "1", "--hours", "3", "--seizures", "3"]
-        subprocess.run([*EEGSWEEP, "simulate", home / "stay", *options], check=True)
     exists = (home / "sweeps" / name).exists()
     command = ["resume", name] if exists else ["run", *shlex.split(SWEEPS[name]), "--name", name]
     done = subprocess.run(
@@ -66,23 +53,15 @@ def sweep(name: str, home: Path, data: Path) -> dict:
 
 def row(name: str, summary: dict) -> str:
     metric, test, winner = summary["metric"], summary["test"], winner_of(summary)
-    tested = "none"
-    if test:
-        scores = (100 * each for each in (test["scores"][metric], *test["interval"]))
-        tested = "{:.1f} ({:.1f} to {:.1f})".format(*scores)
+    scores = (100 * each for each in (test["scores"][metric], *test["interval"]))
     cells = [
         f"`{SWEEPS[name]}`",
         summary["split"]["by"],
         f"{summary['seconds'] / 60:.0f} min",
         f"{100 * winner['validation'][metric]:.1f}",
-        tested,
+        "{:.1f} ({:.1f} to {:.1f})".format(*scores),
     ]
-    rows = [cells]
-    if summary["data"]["task"] == "stages":
-        for trial in summary["leaderboard"]:
-            scores = [f"{100 * trial['validation'][key]:.1f}" for key in (metric, *_OF_STAGES)]
-            rows.append([f"untrained: {trial['params']['untrained']}", *scores])
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
+    return f"| {' | '.join(cells)} |"
 
 
 def main(names: list[str]) -> None:
