@@ -33,7 +33,7 @@ def client(port: int, window: np.ndarray, expected: dict, seconds: float) -> lis
     link, body = HTTPConnection("127.0.0.1", port), json.dumps({"inputs": [window.tolist()]})
     latencies, end = [], time.perf_counter() + seconds
     while (began := time.perf_counter()) < end:
-        if post(link, "/invocations", body) != {"predictions": [expected]}:
+        if post(link, "/invocations", body)["predictions"] != [expected]:
             raise SystemExit("The server's answer differs from predict's.")
         latencies.append(1000 * (time.perf_counter() - began))
     return latencies
