@@ -1,8 +1,10 @@
 """A sweep's summary as text."""
 
+from typing import Any
+
 from eegsweep._results.leakage import LeakageScores
 from eegsweep._results.scores import EnsembleSummary, ModelCost, ScoresByMetric, TrialSummary
-from eegsweep._results.sweeps import SweepOverview, SweepSummary
+from eegsweep._results.sweeps import SweepData, SweepOverview, SweepSummary
 from eegsweep._wording import (
     counted,
     interval,
@@ -111,8 +113,7 @@ def _scores(summary: SweepSummary) -> None:
 
 def _leaders(summary: SweepSummary) -> None:
     leaders, metric = summary["leaderboard"][:_LEADERS], summary["metric"]
-    names = dict.fromkeys(name for trial in leaders for name in trial["params"])
-    varied = [name for name in names if len({str(t["params"].get(name)) for t in leaders}) > 1]
+    varied = _varied([trial["params"] for trial in leaders])
     rows = [["trial", f"validation {metric}", "differs in"]]
     for each in leaders:
         marks = trial_marks(each["trial"], summary["ties"], summary["reference"])
@@ -144,22 +145,30 @@ def _winner(summary: SweepSummary, metric: str) -> None:
         paragraph(f"trial {best['trial']}, {chosen}", "Winner: ")
     else:
         print(f"\nWinner: an ensemble of {counted(len(ensemble['members']), 'trial')}")
-        table(
-            [
-                [
-                    f"{m['weight']:.2f}",
-                    f"trial {m['trial']}",
-                    setting(m["params"], ["family", "window"], data),
-                ]
-                for m in ensemble["members"]
-            ]
-        )
+        _members(ensemble, data)
     if ensemble and ensemble["validation"]:
         blend, alone = (
             number(ensemble["validation"][metric]),
             number(ensemble["best_trial"][metric]),
         )
         print(f"  Chosen without the fold that scores it: ensemble {blend}, best trial {alone}")
+
+
+def _members(ensemble: EnsembleSummary, data: SweepData) -> None:
+    """Print each member's family and window, and what tells it from the others of its family."""
+    settings, rows = [each["params"] for each in ensemble["members"]], []
+    for each in ensemble["members"]:
+        own = each["params"]
+        alike = [other for other in settings if other.get("family") == own.get("family")]
+        names = dict.fromkeys(["family", "window", *_varied(alike)])
+        rows.append([f"{each['weight']:.2f}", f"trial {each['trial']}", setting(own, names, data)])
+    table(rows, wraps=True)
+
+
+def _varied(settings: list[dict[str, Any]]) -> list[str]:
+    """The parameters in which the settings differ."""
+    names = dict.fromkeys(name for each in settings for name in each)
+    return [name for name in names if len({str(each.get(name)) for each in settings}) > 1]
 
 
 def _cost(cost: ModelCost) -> str:

@@ -25,3 +25,21 @@ def test_a_summary_fits_the_screen_and_speaks_plainly(tmp_path, capsys, monkeypa
         assert "too few groups for an interval" in text
         assert not any(each in text for each in ("window=null", "0.000 to 1.000"))
     assert "<h2>Parallel coordinates" not in page.read_text()
+
+
+def test_members_of_one_family_are_told_apart(tmp_path, capsys):
+    space = {"trainable": "baseline", "params": {"trees": 2}, "ensemble": True}
+    run_here(tmp_path, "s", space | {"split": {"folds": 2}}, "simulated", trials=1)
+    summary = eegsweep.show("s", home=tmp_path)
+    settings = [("a", 1), ("a", 2), ("b", 3)]
+    summary["ensemble"]["kept"] = True
+    summary["ensemble"]["members"] = [
+        {"trial": n, "weight": 0.3, "params": {"family": family, "window": 4, "k": k, "same": 0}}
+        for n, (family, k) in enumerate(settings)
+    ]
+    print_sweep(summary)
+    assert [line for line in capsys.readouterr().out.splitlines() if "family=" in line] == [
+        "  0.30  trial 0  family=a window=4 k=1",
+        "  0.30  trial 1  family=a window=4 k=2",
+        "  0.30  trial 2  family=b window=4",
+    ]
