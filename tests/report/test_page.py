@@ -184,3 +184,9 @@ def test_the_clock_stops_between_a_kill_and_a_resume():
     spans = [(100, 10), (102, 3), (9000, 5)]
     records = [TrialRecord(n, {}, started=s, seconds=d) for n, (s, d) in enumerate(spans)]
     assert finishing_times(records) == {0: 10, 1: 5, 2: 15}
+
+
+def test_the_importance_of_the_family_has_a_title_and_comes_first(page):
+    section = page.source.partition("Parameter importance</h2>")[2]
+    assert section.partition("<figcaption>")[2].startswith("all families<")
+    assert page.figures["Parameter importance"][0]["layout"]["yaxis"]["ticktext"] == ["family"]

@@ -132,6 +132,8 @@ def _importance(results: Results) -> Html:
         "included. A blue bar passes the band. Any other may be chance, or an effect too small for "
         "so few trials."
     )
+    if len(by_family) > 1 and "" in by_family:
+        by_family = {"all families": by_family.pop(""), **by_family}
     figures = (importance_figure(family, own) for family, own in by_family.items())
     return section("Parameter importance", caption(text), grid(figures))
 
