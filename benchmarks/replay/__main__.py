@@ -1,5 +1,6 @@
-"""python -m benchmarks.replay [contest] [few] [grid] [long] [ablations] [workers]. SEEDS is 50.
+"""python -m benchmarks.replay [contest] [few] [grid] [long] [ablations]. SEEDS is 50.
 
+`ablations` is for changes to the policy, and runs only when it is named.
 Each task is scored with a portfolio that was chosen without it. FOUR_SETS=1 adds that task.
 """
 
@@ -56,10 +57,10 @@ def starts_for(task: str) -> list[Setting]:
     return [each for each in chosen if key_of(each) in known]
 
 
-def ours(task: str, minutes: float, workers: int = WORKERS, **changes: float) -> list[Outcome]:
+def ours(task: str, minutes: float, **changes: float) -> list[Outcome]:
     table, config = table_of(task), PolicyConfig(**changes)
     problems = [replace(table.problem, seed=seed, starts=starts_for(task)) for seed in SEEDS]
-    return [Simulation(table, each, workers, config).run(60 * minutes) for each in problems]
+    return [Simulation(table, each, WORKERS, config).run(60 * minutes) for each in problems]
 
 
 def fixed(task: str, settings: list[Setting]) -> float:
@@ -170,15 +171,8 @@ def ablations(minutes: float = 30) -> None:
         row(name, *percents(map(mean_test, found)), f"{used:.1f}")
 
 
-def workers() -> None:
-    row("workers", *REAL, "mean", "minutes used")
-    for count in (2, 16, 256):
-        found = [ours(task, 30, count) for task in REAL]
-        used = np.mean([each.seconds for own in found for each in own]) / 60
-        row(str(count), *percents(map(mean_test, found)), f"{used:.1f}")
-
-
 if __name__ == "__main__":
-    for part in (contest, few, grid, long, ablations, workers):
-        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+    named = sys.argv[1:] or ["contest", "few", "grid", "long"]
+    for part in (contest, few, grid, long, ablations):
+        if part.__name__ in named:
             part()
